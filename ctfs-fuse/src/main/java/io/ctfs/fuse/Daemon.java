@@ -1,0 +1,215 @@
+package io.ctfs.fuse;
+
+import io.ctfs.kernel.Kernel;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.host.LiveKernel;
+import io.ctfs.kernel.host.Locations;
+import io.ctfs.kernel.host.MountTable;
+import io.ctfs.kernel.host.Mounter;
+import io.ctfs.kernel.host.Threads;
+import io.ctfs.kernel.machine.BackingSpec;
+import io.ctfs.kernel.machine.MinorSpec;
+import io.ctfs.kernel.storage.BackingCheck;
+import io.ctfs.kernel.storage.StateFolder;
+import io.ctfs.kernel.text.TextRecord;
+import java.io.IOException;
+import java.lang.ref.Reference;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One mount, from the first check to the last clean-up. */
+final class Daemon {
+  private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
+  private static final Duration FIRST_REQUEST = Duration.ofSeconds(30);
+  private static final String LOG_FILE = "daemon.log";
+
+  private final Mounter.Plan plan;
+  private final Path point;
+  private final Path stateFolder;
+  private final Semaphore stopping = new Semaphore(0);
+  private final Semaphore answering = new Semaphore(0);
+
+  // What stop() has to undo.
+  private @Nullable LiveKernel kernel;
+  private Optional<MountTable.Mount> mount = Optional.empty();
+  private boolean madeMountPoint;
+
+  Daemon(Mounter.Plan plan) {
+    this.plan = plan;
+    this.point = MountTable.canonical(plan.mountPoint());
+    this.stateFolder = MountTable.canonical(plan.stateFolder());
+  }
+
+  void run(Runnable ready) throws SetupException {
+    check();
+    if (plan.detach()) {
+      Libc.get().setsid();
+    }
+    var onSignal =
+        new Thread(
+            () -> {
+              stop();
+              Runtime.getRuntime().halt(0);
+            });
+    Runtime.getRuntime().addShutdownHook(onSignal);
+    try {
+      Kernel started = start();
+      ready.run();
+      if (plan.detach()) {
+        redirectOutput();
+      }
+      Threads.start("ctfs-console", () -> started.followAnnouncements(LOG::info));
+      stopping.acquireUninterruptibly();
+    } finally {
+      stop();
+      try {
+        Runtime.getRuntime().removeShutdownHook(onSignal);
+      } catch (IllegalStateException signalled) {
+        // The hook is running, and will end the process.
+      }
+    }
+  }
+
+  /** Finds all that can be found wrong before anything is made. */
+  private void check() throws SetupException {
+    for (Mounter.Finding finding : HostChecks.all()) {
+      require(finding);
+    }
+    Optional<MountTable.Mount> existing = MountTable.at(point);
+    if (existing.isPresent() && Mounts.health(existing.get()) != Mounts.Health.STALE) {
+      throw new SetupException(
+          "ctfs is already mounted at " + point + "; 'ctfs unmount " + point + "' stops it");
+    }
+    if (stateFolder.startsWith(point)) {
+      throw new SetupException(
+          "the state folder " + stateFolder + " must lie outside the mount point");
+    }
+    for (MinorSpec minor : plan.machine().minors()) {
+      if (minor.backing() instanceof BackingSpec.HostFile file
+          && MountTable.canonical(file.path()).startsWith(point)) {
+        throw new SetupException(
+            minor.origin() + ": the backing " + file.path() + " must lie outside the mount point");
+      }
+    }
+    BackingCheck.require(plan.machine());
+    require(PlaceChecks.stateFolder(stateFolder));
+    if (existing.isPresent()) {
+      Mounts.detach(point);
+      LOG.info("cleared the stale mount at {}", point);
+    }
+    require(PlaceChecks.mountPoint(point));
+  }
+
+  private static void require(Mounter.Finding finding) throws SetupException {
+    if (finding.cure().isPresent()) {
+      throw new SetupException(
+          finding.subject() + ": " + finding.state() + "; " + finding.cure().get());
+    }
+  }
+
+  private synchronized Kernel start() throws SetupException {
+    TextRecord about =
+        new TextRecord()
+            .put("pid", ProcessHandle.current().pid())
+            .put("state_dir", stateFolder.toString());
+    var settings =
+        new Kernel.Settings(
+            plan.machine(),
+            plan.timing(),
+            plan.bypassRetireStore(),
+            Locations.uid(),
+            Locations.gid(),
+            about);
+    var exits = new ExitWatcher(ExitWatcher.hasThreadPidfds());
+    kernel = new LiveKernel(settings, StateFolder.open(stateFolder), exits, stopping::release);
+    Kernel started = kernel.kernel();
+    exits.start(started.processEvents());
+    makeMountPoint();
+
+    var fileSystem =
+        new CtfsFileSystem(
+            started.files(), () -> exits.drain(started.processEvents()), answering::release);
+    Runnable loop =
+        fileSystem
+            .attach(point, Locations.uid() == 0)
+            .orElseThrow(
+                () ->
+                    new SetupException(
+                        "FUSE would not mount " + point + "; 'ctfs doctor' may say why"));
+    mount = MountTable.at(point);
+    Threads.start(
+        "ctfs-fuse",
+        () -> {
+          try {
+            loop.run();
+          } finally {
+            // libfuse calls back through this object, which the collector cannot know.
+            Reference.reachabilityFence(fileSystem);
+            stopping.release();
+          }
+        });
+    awaitFirstRequest();
+    return started;
+  }
+
+  private void makeMountPoint() throws SetupException {
+    if (!Files.exists(point)) {
+      try {
+        Files.createDirectories(point);
+        madeMountPoint = true;
+      } catch (IOException e) {
+        throw new SetupException("cannot make the mount point " + point, e);
+      }
+    }
+  }
+
+  private void awaitFirstRequest() throws SetupException {
+    try {
+      if (answering.tryAcquire(FIRST_REQUEST.toSeconds(), TimeUnit.SECONDS)) {
+        return;
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    throw new SetupException("Linux mounted " + point + " but has not started to use it");
+  }
+
+  private void redirectOutput() {
+    Libc libc = Libc.get();
+    String file = stateFolder.resolve(LOG_FILE).toString();
+    int log = libc.open(file, Libc.O_WRONLY | Libc.O_CREAT | Libc.O_APPEND | Libc.O_CLOEXEC, 0600);
+    if (log >= 0) {
+      libc.dup2(log, 1);
+      libc.dup2(log, 2);
+      libc.close(log);
+    }
+  }
+
+  /** The state folder is released first, so whoever sees the mount go can mount again at once. */
+  private synchronized void stop() {
+    if (kernel != null) {
+      kernel.close();
+    }
+    try {
+      if (mount.isPresent() && mount.equals(MountTable.at(point))) {
+        Mounts.detach(point);
+      }
+      if (madeMountPoint) {
+        Files.deleteIfExists(point);
+      }
+    } catch (SetupException e) {
+      LOG.warn("{}", e.getMessage());
+    } catch (IOException inUse) {
+      LOG.debug("the mount point stays", inUse);
+    }
+    mount = Optional.empty();
+    madeMountPoint = false;
+  }
+}

@@ -1,0 +1,39 @@
+package io.ctfs.kernel.base;
+
+/** The reasons for which the kernel refuses a call, with Linux's numbers. */
+public enum Errno {
+  EPERM(1),
+  ENOENT(2),
+  ESRCH(3),
+  EINTR(4),
+  EIO(5),
+  ENXIO(6),
+  E2BIG(7),
+  EBADF(9),
+  EAGAIN(11),
+  EACCES(13),
+  EBUSY(16),
+  ENODEV(19),
+  ENOTDIR(20),
+  EISDIR(21),
+  EINVAL(22),
+  ENFILE(23),
+  ENOTTY(25),
+  ENOSPC(28),
+  EROFS(30),
+  ERANGE(34),
+  EIDRM(43),
+  EOVERFLOW(75),
+  ENOTSUP(95),
+  ETIMEDOUT(110);
+
+  private final int number;
+
+  Errno(int number) {
+    this.number = number;
+  }
+
+  public int number() {
+    return number;
+  }
+}

@@ -1,0 +1,133 @@
+package io.ctfs.kernel.base;
+
+import static io.ctfs.kernel.base.Errno.ENODEV;
+
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.locks.ReentrantLock;
+
+/**
+ * The kernel's one lock. All kernel state is read and changed under it, and nothing slow runs under
+ * it.
+ */
+public final class KernelLock {
+  /** Work under the lock that gives a result. */
+  public interface Call<T> {
+    T run() throws ErrnoException;
+  }
+
+  /** Work under the lock that gives none. */
+  public interface Action {
+    void run() throws ErrnoException;
+  }
+
+  private final ReentrantLock lock = new ReentrantLock();
+  private final Queue<Runnable> steps = new ArrayDeque<>();
+  private final WaitQueue halting = new WaitQueue();
+  private volatile boolean halted;
+
+  /** Serves a system call. */
+  public <T> T call(Call<T> call) throws ErrnoException {
+    lock.lock();
+    try {
+      requireRunning();
+      return call.run();
+    } finally {
+      leave();
+    }
+  }
+
+  /** Serves a system call that has no result. */
+  public void perform(Action action) throws ErrnoException {
+    call(
+        () -> {
+          action.run();
+          return true;
+        });
+  }
+
+  /** Runs work that cannot be refused, such as a close. It runs after a halt too. */
+  public void run(Runnable work) {
+    lock.lock();
+    try {
+      work.run();
+    } finally {
+      leave();
+    }
+  }
+
+  /** Serves a call, sleeping without the lock for as long as it would block. */
+  public <T> T await(Sleeper.Source sleepers, Sleeper.Patience patience, Call<T> call)
+      throws ErrnoException {
+    while (true) {
+      Sleeper sleeper;
+      Runnable waker;
+      WaitQueue queue;
+      lock.lock();
+      try {
+        requireRunning();
+        return call.run();
+      } catch (WouldBlockException e) {
+        sleeper = sleepers.sleeper();
+        waker = sleeper::wake;
+        queue = e.queue();
+        queue.add(waker);
+        halting.add(waker);
+      } finally {
+        leave();
+      }
+      try {
+        sleeper.sleep(patience);
+      } finally {
+        run(
+            () -> {
+              queue.remove(waker);
+              halting.remove(waker);
+            });
+        sleeper.close();
+      }
+    }
+  }
+
+  /**
+   * Runs a step after the current one, before the lock is released. State machines advance this
+   * way, so that they are never re-entered and a walk over any number of nodes uses no stack.
+   */
+  public void next(Runnable step) {
+    steps.add(step);
+  }
+
+  /** Fails every sleeping call, and every later one, with ENODEV. */
+  public void halt() {
+    run(
+        () -> {
+          halted = true;
+          halting.wakeAll();
+        });
+  }
+
+  public boolean halted() {
+    return halted;
+  }
+
+  /** Woken at the halt. Needs the lock. */
+  public WaitQueue halting() {
+    return halting;
+  }
+
+  private void requireRunning() throws ErrnoException {
+    if (halted) {
+      throw new ErrnoException(ENODEV, "the machine has shut down");
+    }
+  }
+
+  private void leave() {
+    try {
+      while (lock.getHoldCount() == 1 && !steps.isEmpty()) {
+        steps.remove().run();
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+}

@@ -1,0 +1,26 @@
+package io.ctfs.kernel.base;
+
+/** Puts the thread that serves a request to sleep, in a way that the caller's signals can end. */
+public interface Sleeper extends AutoCloseable {
+  /** Makes a way to put the calling thread to sleep once. */
+  interface Source {
+    Sleeper sleeper() throws ErrnoException;
+  }
+
+  /** Which signals end a sleep. */
+  enum Patience {
+    /** Any: the call has done nothing yet, and can be made again. */
+    ANY_SIGNAL,
+    /** Not SIGCHLD and its like: the caller's program would report a failure that did not occur. */
+    IGNORE_ROUTINE_SIGNALS
+  }
+
+  /** Returns once {@link #wake} has been called, even if that was earlier; else gives EINTR. */
+  void sleep(Patience patience) throws ErrnoException;
+
+  /** Called under the kernel's lock, so it must not block. */
+  void wake();
+
+  @Override
+  default void close() {}
+}

@@ -1,0 +1,328 @@
+package io.ctfs.kernel.contract;
+
+import static io.ctfs.kernel.base.Errno.EACCES;
+import static io.ctfs.kernel.base.Errno.EBUSY;
+import static io.ctfs.kernel.base.Errno.EINVAL;
+import static io.ctfs.kernel.base.Errno.EPERM;
+import static io.ctfs.kernel.base.Errno.ERANGE;
+import static io.ctfs.kernel.base.Errno.ESRCH;
+import static io.ctfs.kernel.base.Errno.ETIMEDOUT;
+import static java.util.Objects.requireNonNull;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.Errno;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Privilege;
+import io.ctfs.kernel.text.TextRecord;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** What every contract has: terms, a holder, events, and the commands of its {@code ctl} file. */
+public abstract class Contract<T> {
+  /** What the core decides about a new contract. */
+  public record Origin(int id, int author, Holder holder) {}
+
+  private enum NegotiationEvent {
+    NEGEND
+  }
+
+  private final int id;
+  private final int author;
+  private final ContractType<T> type;
+  private final Terms<T> terms;
+  private final Instant created;
+  private final EventQueue queue;
+
+  /** This contract's events that are on any queue, by id. */
+  private final NavigableMap<Long, Event> queued = new TreeMap<>();
+
+  private @Nullable Holder holder;
+  private @Nullable Negotiation<T> negotiation;
+  private int pendingCount;
+  private int references;
+  private boolean listed = true;
+  private Instant lastEvent;
+
+  private record Negotiation<T>(Event event, Ballot<T> ballot) {}
+
+  protected Contract(Origin origin, ContractType<T> type, Terms<T> terms) {
+    this.id = origin.id();
+    this.author = origin.author();
+    this.holder = origin.holder();
+    this.type = type;
+    this.terms = terms;
+    this.created = type.contracts().now();
+    this.lastEvent = created;
+    this.queue = type.contracts().newQueue();
+  }
+
+  /** Adds the status items that are neither common nor terms. */
+  protected abstract void describeState(TextRecord status);
+
+  /** The holder has let go, and the contract is about to die. */
+  protected abstract void abandoned();
+
+  public final int id() {
+    return id;
+  }
+
+  public final ContractType<T> type() {
+    return type;
+  }
+
+  public final Terms<T> terms() {
+    return terms;
+  }
+
+  /** The uid that wrote it. */
+  public final int author() {
+    return author;
+  }
+
+  /** Its holder. Only for a contract that is owned. */
+  public final Holder holder() {
+    return requireNonNull(holder);
+  }
+
+  public final Instant created() {
+    return created;
+  }
+
+  public final Instant lastEvent() {
+    return lastEvent;
+  }
+
+  public final TextRecord status() {
+    TextRecord status =
+        new TextRecord()
+            .put("id", id)
+            .put("type", type.name())
+            .put("zoneid", 0)
+            .put("state", holder == null ? ContractState.DEAD : ContractState.OWNED)
+            .put("holder", holder == null ? 0 : holder.pid())
+            .put("nevents", pendingCount)
+            .put(
+                "ntime",
+                negotiation == null ? -1 : wholeSeconds(negotiation.ballot().negotiationLeft()))
+            .put(
+                "qtime",
+                negotiation == null ? -1 : wholeSeconds(negotiation.ballot().quantumLeft()))
+            .put("nevid", negotiation == null ? 0 : negotiation.event().id())
+            .putAll(type.describe(terms));
+    describeState(status);
+    return status;
+  }
+
+  private static long wholeSeconds(Duration left) {
+    return left.isNegative() ? 0 : left.toSeconds() + (left.toNanosPart() > 0 ? 1 : 0);
+  }
+
+  /** Keeps the contract listed until the matching {@link #release}. */
+  public final void hold() {
+    references++;
+  }
+
+  public final void release() {
+    references--;
+    unlistIfUnused();
+  }
+
+  /** Refuses with EACCES unless the caller may open {@code ctl}. Root gets no exception. */
+  public final void requireController(Caller caller) throws ErrnoException {
+    requireHolder(caller, EACCES);
+  }
+
+  /** Refuses with EPERM unless the caller may see this contract's events. */
+  public final void requireObserver(Caller caller) throws ErrnoException {
+    if (!isVisibleTo(caller)) {
+      throw new ErrnoException(
+          EPERM,
+          "contract "
+              + id
+              + " is another user's; watching it needs the contract_observer privilege");
+    }
+  }
+
+  public final EventReader openEvents() {
+    return new EventReader(queue, type.contracts().privileges(), /* filtered= */ false);
+  }
+
+  public final void ack(Caller caller, long eventId) throws ErrnoException {
+    requireHolder(caller, EBUSY);
+    Event event = requirePending(eventId);
+    acknowledge(event);
+    openBallot(event).ifPresent(Ballot::agree);
+  }
+
+  public final void nack(Caller caller, long eventId) throws ErrnoException {
+    Event event = requireProposal(caller, eventId);
+    type.contracts().privileges().require(caller, Privilege.SYS_DEVICES, "a veto");
+    acknowledge(event);
+    openBallot(event).orElseThrow(() -> tooLate(ETIMEDOUT, event)).veto();
+  }
+
+  /** Asks for another quantum of time. */
+  public final void qack(Caller caller, long eventId) throws ErrnoException {
+    Event event = requireProposal(caller, eventId);
+    openBallot(event).orElseThrow(() -> tooLate(ERANGE, event)).extend();
+  }
+
+  /** Asks for a successor, on this contract's terms as amended, should the change happen. */
+  public final void newct(Caller caller, long eventId, List<Amendment<T>> amendments)
+      throws ErrnoException {
+    Event event = requireProposal(caller, eventId);
+    Ballot<T> ballot = openBallot(event).orElseThrow(() -> tooLate(ESRCH, event));
+    Terms<T> successor = terms;
+    for (Amendment<T> amendment : amendments) {
+      successor = amendment.apply(caller, successor);
+    }
+    ballot.nameSuccessor(caller, successor);
+  }
+
+  /** Only an inherited contract can be adopted. A device contract is never inherited. */
+  public void adopt() throws ErrnoException {
+    throw holder == null
+        ? new ErrnoException(EINVAL, "contract " + id + " is dead")
+        : new ErrnoException(EBUSY, "contract " + id + " is owned, so it cannot be adopted");
+  }
+
+  public final void abandon(Caller caller) throws ErrnoException {
+    requireHolder(caller, EBUSY);
+    abandon();
+  }
+
+  final void abandon() {
+    Holder former = holder();
+    abandoned();
+    former.letGo(this);
+    negotiation = null;
+    List<Event> events = List.copyOf(queued.values());
+    events.stream().filter(Event::isPending).forEach(this::acknowledge);
+    former.bundle(type).remove(events);
+    type.bundle().purge(events);
+    queue.shut();
+    holder = null;
+    unlistIfUnused();
+  }
+
+  /** Sends an event if the terms subscribe to it. */
+  protected final void sendIfSubscribed(Enum<?> what) {
+    if (terms.critical().contains(what)) {
+      sendCritical(what);
+    } else if (terms.informative().contains(what)) {
+      send(what, Event.Kind.INFORMATIVE, new TextRecord());
+    }
+  }
+
+  protected final void sendCritical(Enum<?> what) {
+    send(what, Event.Kind.CRITICAL, new TextRecord());
+  }
+
+  /** Asks the holder about a change. The answer goes to the ballot. */
+  protected final void propose(Enum<?> what, Ballot<T> ballot) {
+    negotiation = new Negotiation<>(send(what, Event.Kind.NEGOTIATION, new TextRecord()), ballot);
+  }
+
+  /**
+   * Sends NEGEND.
+   *
+   * @param newct this contract's id if the change did not happen; else its successor's, or 0
+   */
+  protected final void endNegotiation(int newct) {
+    long proposal = requireNonNull(negotiation).event().id();
+    negotiation = null;
+    send(
+        NegotiationEvent.NEGEND,
+        Event.Kind.CRITICAL,
+        new TextRecord().put("nevid", proposal).put("newct", newct));
+  }
+
+  private Event send(Enum<?> what, Event.Kind kind, TextRecord details) {
+    var event = new Event(this, type.nextEventId(), what, kind, details);
+    lastEvent = type.contracts().now();
+    if (event.isPending()) {
+      pendingCount++;
+    }
+    queue.offer(event);
+    type.bundle().offer(event);
+    holder().bundle(type).offer(event);
+    return event;
+  }
+
+  private void acknowledge(Event event) {
+    pendingCount--;
+    event.acknowledge();
+  }
+
+  /** The ballot behind a negotiation event, while an answer still counts. */
+  private Optional<Ballot<T>> openBallot(Event event) {
+    return Optional.ofNullable(negotiation)
+        .filter(n -> n.event() == event)
+        .map(Negotiation::ballot)
+        .filter(Ballot::isOpen);
+  }
+
+  private static ErrnoException tooLate(Errno errno, Event event) {
+    return new ErrnoException(errno, "the time to answer event " + event.id() + " has run out");
+  }
+
+  private void requireHolder(Caller caller, Errno refusal) throws ErrnoException {
+    if (holder == null) {
+      throw new ErrnoException(refusal, "contract " + id + " is dead");
+    }
+    if (holder.pid() != caller.pid()) {
+      throw new ErrnoException(
+          refusal, "contract " + id + " belongs to " + holder.label() + ", not to this process");
+    }
+  }
+
+  private Event requirePending(long eventId) throws ErrnoException {
+    Event event = queued.get(eventId);
+    if (event == null || !event.isPending()) {
+      throw new ErrnoException(
+          ESRCH,
+          "contract "
+              + id
+              + " has no unacknowledged critical event "
+              + Long.toUnsignedString(eventId));
+    }
+    return event;
+  }
+
+  private Event requireProposal(Caller caller, long eventId) throws ErrnoException {
+    requireHolder(caller, EBUSY);
+    Event event = requirePending(eventId);
+    if (event.kind() != Event.Kind.NEGOTIATION) {
+      throw new ErrnoException(
+          ESRCH, "event " + eventId + " is not a negotiation, so it can only be acknowledged");
+    }
+    return event;
+  }
+
+  final boolean isVisibleTo(Caller caller) {
+    return caller.uid() == author
+        || (holder != null && (holder.pid() == caller.pid() || holder.uid() == caller.uid()))
+        || type.contracts().privileges().has(caller, Privilege.CONTRACT_OBSERVER);
+  }
+
+  final void eventQueued(Event event) {
+    queued.put(event.id(), event);
+  }
+
+  final void eventDropped(Event event) {
+    queued.remove(event.id());
+    unlistIfUnused();
+  }
+
+  private void unlistIfUnused() {
+    if (listed && holder == null && references == 0 && queued.isEmpty()) {
+      listed = false;
+      type.unlist(this);
+    }
+  }
+}

@@ -1,0 +1,7 @@
+package io.ctfs.kernel.contract;
+
+/** Who holds a contract. */
+public enum ContractState {
+  OWNED,
+  DEAD
+}

@@ -1,0 +1,207 @@
+package io.ctfs.kernel.contract;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+import static io.ctfs.kernel.base.Errno.ESRCH;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.text.Names;
+import io.ctfs.kernel.text.Numbers;
+import io.ctfs.kernel.text.TextRecord;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** A type of contract: its terms, its events, and how one is written. */
+public abstract class ContractType<T> {
+  private static final List<String> COMMON_TERMS = List.of("cookie", "critical", "informative");
+
+  private final String name;
+  private final Contracts contracts;
+  private final EventQueue bundle;
+  private final NavigableMap<Integer, Contract<T>> listed = new TreeMap<>();
+  private final Map<ThreadId, Terms<T>> activeTemplates = new HashMap<>();
+  private final Map<ThreadId, Contract<T>> latest = new HashMap<>();
+  private long lastEventId;
+  private Instant lastCreation;
+
+  protected ContractType(String name, Contracts contracts) {
+    this.name = name;
+    this.contracts = contracts;
+    this.bundle = contracts.newQueue();
+    this.lastCreation = contracts.now();
+  }
+
+  /** The terms of a new template. */
+  public abstract Terms<T> defaults();
+
+  /** Reads a set of this type's events. */
+  protected abstract Set<? extends Enum<?>> parseEvents(String names) throws ErrnoException;
+
+  /** The names of the terms that only this type has. */
+  protected abstract List<String> specificTerms();
+
+  /** Reads a new value for one of {@link #specificTerms}. */
+  protected abstract Amendment<T> specificAmendment(String term, String value)
+      throws ErrnoException;
+
+  protected abstract void describeSpecific(T terms, TextRecord out);
+
+  /** Writes a contract at once: {@code ct_tmpl_create}. */
+  public abstract Contract<T> create(Caller caller, Terms<T> terms) throws ErrnoException;
+
+  public final String name() {
+    return name;
+  }
+
+  public final List<String> termNames() {
+    return Stream.concat(COMMON_TERMS.stream(), specificTerms().stream()).toList();
+  }
+
+  /** Reads a new value for any term. */
+  public final Amendment<T> amendment(String term, String value) throws ErrnoException {
+    if (!termNames().contains(term)) {
+      throw new ErrnoException(EINVAL, Names.unknown("term", term, termNames()));
+    }
+    if (!COMMON_TERMS.contains(term)) {
+      return specificAmendment(term, value);
+    }
+    if (term.equals("cookie")) {
+      long cookie = Numbers.parseUnsigned(value);
+      return (caller, terms) -> terms.withCookie(cookie);
+    }
+    Set<? extends Enum<?>> events = parseEvents(value);
+    return (caller, terms) ->
+        term.equals("critical") ? terms.withCritical(events) : terms.withInformative(events);
+  }
+
+  public final TextRecord describe(Terms<T> terms) {
+    TextRecord out =
+        new TextRecord()
+            .put("cookie", Long.toUnsignedString(terms.cookie()))
+            .put("informative", terms.informative())
+            .put("critical", terms.critical());
+    describeSpecific(terms.specific(), out);
+    return out;
+  }
+
+  /** Makes these terms the calling thread's active template, until it clears or replaces them. */
+  public void activate(Caller caller, Terms<T> terms) throws ErrnoException {
+    contracts.processes().track(caller);
+    activeTemplates.put(caller.thread(), terms);
+  }
+
+  public final void clear(Caller caller) {
+    activeTemplates.remove(caller.thread());
+  }
+
+  protected final Optional<Terms<T>> activeTemplate(Caller caller) {
+    return Optional.ofNullable(activeTemplates.get(caller.thread()));
+  }
+
+  /** The last contract of this type that the calling thread wrote. */
+  public final Contract<T> latest(Caller caller) throws ErrnoException {
+    Contract<T> contract = latest.get(caller.thread());
+    if (contract == null) {
+      throw new ErrnoException(
+          ESRCH,
+          "this thread has written no "
+              + name
+              + " contract (a command that a shell starts is another thread)");
+    }
+    return contract;
+  }
+
+  public final Optional<Contract<T>> find(int id) {
+    return Optional.ofNullable(listed.get(id));
+  }
+
+  /** The ids of the listed contracts, rising. */
+  public final Set<Integer> ids() {
+    return Collections.unmodifiableSet(listed.keySet());
+  }
+
+  public final Instant lastCreation() {
+    return lastCreation;
+  }
+
+  /** Reads the events of every contract of this type that the reader may observe. */
+  public final EventReader openBundle() {
+    return new EventReader(bundle, contracts.privileges(), /* filtered= */ true);
+  }
+
+  /** Reads the events of the contracts of this type that the caller's process holds. */
+  public final EventReader openProcessBundle(Caller caller) throws ErrnoException {
+    return new EventReader(
+        contracts.processes().holder(caller).bundle(this),
+        contracts.privileges(),
+        /* filtered= */ false);
+  }
+
+  /** Writes a contract for the calling thread, and makes it that thread's latest. */
+  protected final <C extends Contract<T>> C write(
+      Caller caller, Function<Contract.Origin, C> writer) throws ErrnoException {
+    C contract = writeFor(contracts.processes().track(caller), caller.uid(), writer);
+    contract.hold();
+    releaseLatest(caller.thread());
+    latest.put(caller.thread(), contract);
+    return contract;
+  }
+
+  /** Writes a contract that no thread is waiting for. Gives EAGAIN at the author's limit. */
+  protected final <C extends Contract<T>> C writeFor(
+      Holder holder, int author, Function<Contract.Origin, C> writer) throws ErrnoException {
+    C contract = writer.apply(new Contract.Origin(contracts.admit(author), author, holder));
+    listed.put(contract.id(), contract);
+    holder.acquire(contract);
+    lastCreation = contract.created();
+    return contract;
+  }
+
+  final void unlist(Contract<T> contract) {
+    listed.remove(contract.id());
+    contracts.discharge(contract.author());
+  }
+
+  /** Gives a new thread a copy of its creator's active template. Returns whether there was one. */
+  final boolean copyTemplate(ThreadId creator, ThreadId created) {
+    Terms<T> terms = activeTemplates.get(creator);
+    if (terms != null) {
+      activeTemplates.put(created, terms);
+    }
+    return terms != null;
+  }
+
+  final void forget(ThreadId thread) {
+    activeTemplates.remove(thread);
+    releaseLatest(thread);
+  }
+
+  private void releaseLatest(ThreadId thread) {
+    Contract<T> previous = latest.remove(thread);
+    if (previous != null) {
+      previous.release();
+    }
+  }
+
+  final Contracts contracts() {
+    return contracts;
+  }
+
+  final EventQueue bundle() {
+    return bundle;
+  }
+
+  final long nextEventId() {
+    return ++lastEventId;
+  }
+}

@@ -1,0 +1,101 @@
+package io.ctfs.kernel.contract;
+
+import static io.ctfs.kernel.base.Errno.EAGAIN;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Limits;
+import io.ctfs.kernel.base.Privileges;
+import io.ctfs.kernel.base.Scheduler;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** What the types of contract share: one space of ids, the users' limits, and the processes. */
+public final class Contracts {
+  private final ContractIds ids;
+  private final Limits limits;
+  private final Privileges privileges;
+  private final Scheduler scheduler;
+  private final ProcessTable processes;
+  private final List<ContractType<?>> types = new ArrayList<>();
+  private final Map<Integer, Integer> countByAuthor = new HashMap<>();
+
+  public Contracts(
+      ContractIds ids,
+      Limits limits,
+      Privileges privileges,
+      Scheduler scheduler,
+      ProcessHost host) {
+    this.ids = ids;
+    this.limits = limits;
+    this.privileges = privileges;
+    this.scheduler = scheduler;
+    this.processes = new ProcessTable(host, types);
+  }
+
+  public void register(ContractType<?> type) {
+    types.add(type);
+  }
+
+  public List<ContractType<?>> types() {
+    return Collections.unmodifiableList(types);
+  }
+
+  public ProcessTable processes() {
+    return processes;
+  }
+
+  public Optional<Contract<?>> find(int id) {
+    for (ContractType<?> type : types) {
+      Optional<? extends Contract<?>> contract = type.find(id);
+      if (contract.isPresent()) {
+        return Optional.of(contract.get());
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** How many contracts are listed. */
+  public int count() {
+    return types.stream().mapToInt(type -> type.ids().size()).sum();
+  }
+
+  /** Counts one more contract against its author, and gives it an id. */
+  int admit(int author) throws ErrnoException {
+    if (countByAuthor.getOrDefault(author, 0) >= limits.contractsPerUser()) {
+      throw new ErrnoException(
+          EAGAIN,
+          "uid "
+              + Integer.toUnsignedString(author)
+              + " is at the limit of "
+              + limits.contractsPerUser()
+              + " contracts (contracts_per_user)");
+    }
+    int id = ids.next();
+    while (find(id).isPresent()) {
+      id = ids.next();
+    }
+    countByAuthor.merge(author, 1, Integer::sum);
+    return id;
+  }
+
+  void discharge(int author) {
+    countByAuthor.computeIfPresent(author, (uid, count) -> count == 1 ? null : count - 1);
+  }
+
+  EventQueue newQueue() {
+    return new EventQueue(limits.queuedEvents());
+  }
+
+  Privileges privileges() {
+    return privileges;
+  }
+
+  Instant now() {
+    return scheduler.now();
+  }
+}

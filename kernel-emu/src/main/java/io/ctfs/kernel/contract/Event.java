@@ -1,0 +1,96 @@
+package io.ctfs.kernel.contract;
+
+import io.ctfs.kernel.text.TextRecord;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** An event. It is shared by the queues that it is on, so an ack shows on all of them. */
+final class Event {
+  enum Kind {
+    INFORMATIVE,
+    CRITICAL,
+    NEGOTIATION
+  }
+
+  private enum Flag {
+    ACK,
+    INFO,
+    NEG
+  }
+
+  private final Contract<?> contract;
+  private final long id;
+  private final Enum<?> type;
+  private final Kind kind;
+  private final TextRecord details;
+  private final Map<EventQueue, Long> positions = new HashMap<>(4);
+  private boolean acknowledged;
+
+  Event(Contract<?> contract, long id, Enum<?> type, Kind kind, TextRecord details) {
+    this.contract = contract;
+    this.id = id;
+    this.type = type;
+    this.kind = kind;
+    this.details = details;
+  }
+
+  Contract<?> contract() {
+    return contract;
+  }
+
+  long id() {
+    return id;
+  }
+
+  Kind kind() {
+    return kind;
+  }
+
+  boolean isPending() {
+    return kind != Kind.INFORMATIVE && !acknowledged;
+  }
+
+  void acknowledge() {
+    acknowledged = true;
+    positions.forEach(EventQueue::markSpent);
+  }
+
+  /** The event as it stands now. */
+  TextRecord describe() {
+    Set<Flag> flags =
+        switch (kind) {
+          case INFORMATIVE -> EnumSet.of(Flag.INFO);
+          case CRITICAL -> EnumSet.noneOf(Flag.class);
+          case NEGOTIATION -> EnumSet.of(Flag.NEG);
+        };
+    if (acknowledged) {
+      flags.add(Flag.ACK);
+    }
+    return new TextRecord()
+        .put("ctid", contract.id())
+        .put("evid", id)
+        .put("cttype", contract.type().name())
+        .put("type", type)
+        .put("flags", flags)
+        .putAll(details);
+  }
+
+  @Nullable Long positionOn(EventQueue queue) {
+    return positions.get(queue);
+  }
+
+  void joined(EventQueue queue, long position) {
+    positions.put(queue, position);
+    contract.eventQueued(this);
+  }
+
+  void left(EventQueue queue) {
+    positions.remove(queue);
+    if (positions.isEmpty()) {
+      contract.eventDropped(this);
+    }
+  }
+}

@@ -1,0 +1,127 @@
+package io.ctfs.kernel.contract;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The events behind one endpoint. Each has a position, and a reader's cursor is the first position
+ * that it has not passed, so removing an event never disturbs a reader.
+ */
+final class EventQueue {
+  private final int mostSpent;
+  private final NavigableMap<Long, Event> events = new TreeMap<>();
+  private final NavigableSet<Long> spent = new TreeSet<>();
+  private final List<EventReader> readers = new ArrayList<>();
+  private long end;
+  private boolean shut;
+
+  EventQueue(int mostSpent) {
+    this.mostSpent = mostSpent;
+  }
+
+  void offer(Event event) {
+    tidy();
+    if (readers.isEmpty() && !event.isPending()) {
+      return;
+    }
+    long position = end++;
+    events.put(position, event);
+    event.joined(this, position);
+    if (!event.isPending()) {
+      spent.add(position);
+    }
+    dropOverflow();
+    readers.forEach(EventReader::wake);
+  }
+
+  void markSpent(long position) {
+    spent.add(position);
+  }
+
+  /** The first event at or after the cursor. */
+  Map.@Nullable Entry<Long, Event> from(long cursor) {
+    return events.ceilingEntry(cursor);
+  }
+
+  long end() {
+    return end;
+  }
+
+  boolean isShut() {
+    return shut;
+  }
+
+  void attach(EventReader reader) {
+    readers.add(reader);
+  }
+
+  void detach(EventReader reader) {
+    readers.remove(reader);
+    tidy();
+  }
+
+  /** Removes these events, whether or not they have been read. */
+  void remove(List<Event> doomed) {
+    removeBefore(end, doomed);
+  }
+
+  /** Removes these events, except those that a reliable reader has yet to pass. */
+  void purge(List<Event> doomed) {
+    removeBefore(slowestCursor(EventReader::isReliable), doomed);
+  }
+
+  /** No more events will come. Readers can drain what they have not read. */
+  void shut() {
+    shut = true;
+    tidy();
+    readers.forEach(EventReader::wake);
+  }
+
+  private void removeBefore(long limit, List<Event> doomed) {
+    for (Event event : doomed) {
+      Long position = event.positionOn(this);
+      if (position != null && position < limit) {
+        drop(position);
+      }
+    }
+  }
+
+  private void tidy() {
+    long slowest = slowestCursor(reader -> true);
+    while (!spent.isEmpty() && spent.first() < slowest) {
+      drop(spent.first());
+    }
+  }
+
+  private void dropOverflow() {
+    while (spent.size() > mostSpent && spent.first() < slowestCursor(EventReader::isReliable)) {
+      long position = spent.first();
+      readers.forEach(reader -> reader.overflowed(position));
+      drop(position);
+    }
+  }
+
+  private long slowestCursor(Predicate<EventReader> among) {
+    long slowest = end;
+    for (EventReader reader : readers) {
+      if (among.test(reader)) {
+        slowest = Math.min(slowest, reader.cursor());
+      }
+    }
+    return slowest;
+  }
+
+  private void drop(long position) {
+    spent.remove(position);
+    requireNonNull(events.remove(position)).left(this);
+  }
+}

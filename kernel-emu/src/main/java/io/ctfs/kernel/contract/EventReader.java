@@ -1,0 +1,95 @@
+package io.ctfs.kernel.contract;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Privilege;
+import io.ctfs.kernel.base.Privileges;
+import io.ctfs.kernel.base.WaitQueue;
+import io.ctfs.kernel.text.TextRecord;
+import java.util.Optional;
+
+/** One open of {@code events}, {@code bundle} or {@code pbundle}. It starts at the queue's end. */
+public final class EventReader {
+  private final EventQueue queue;
+  private final Privileges privileges;
+  private final boolean filtered;
+  private final WaitQueue waiters = new WaitQueue();
+  private long cursor;
+  private long lost;
+  private boolean reliable;
+
+  EventReader(EventQueue queue, Privileges privileges, boolean filtered) {
+    this.queue = queue;
+    this.privileges = privileges;
+    this.filtered = filtered;
+    this.cursor = queue.end();
+    queue.attach(this);
+  }
+
+  /** The next event that the caller may see. The cursor stays past those that are passed over. */
+  public Optional<TextRecord> next(Caller caller, boolean criticalOnly) {
+    for (var entry = queue.from(cursor); entry != null; entry = queue.from(cursor)) {
+      cursor = entry.getKey() + 1;
+      Event event = entry.getValue();
+      if ((!criticalOnly || event.isPending())
+          && (!filtered || event.contract().isVisibleTo(caller))) {
+        TextRecord record = event.describe();
+        if (lost > 0) {
+          record.put("lost", lost);
+          lost = 0;
+        }
+        return Optional.of(record);
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Whether the cursor is on an event, be it one that {@link #next} would pass over. */
+  public boolean isOnEvent() {
+    return queue.from(cursor) != null;
+  }
+
+  /** Whether the contract has died, or the pbundle's process has exited. */
+  public boolean isShut() {
+    return queue.isShut();
+  }
+
+  /** Woken when an event arrives, the cursor is reset, or the queue shuts. */
+  public WaitQueue waiters() {
+    return waiters;
+  }
+
+  /** Moves the cursor to the oldest event that is still queued. */
+  public void reset() {
+    cursor = 0;
+    wake();
+  }
+
+  /** From now on, neither an overflow nor a contract's death takes a bundle's events unread. */
+  public void makeReliable(Caller caller) throws ErrnoException {
+    privileges.require(caller, Privilege.CONTRACT_EVENT, "reliable delivery");
+    reliable = true;
+  }
+
+  public void close() {
+    queue.detach(this);
+  }
+
+  long cursor() {
+    return cursor;
+  }
+
+  boolean isReliable() {
+    return reliable;
+  }
+
+  void wake() {
+    waiters.wakeAll();
+  }
+
+  void overflowed(long position) {
+    if (position >= cursor) {
+      lost++;
+    }
+  }
+}

@@ -1,0 +1,21 @@
+/**
+ * Device contracts. Internal, and called under the kernel's lock.
+ *
+ * <pre>
+ *   ONLINE &lt;--- asynchronous ---&gt; DEGRADED
+ *      |                              |
+ *      +-- negotiated --&gt; OFFLINE &lt;---+
+ * </pre>
+ *
+ * A contract promises that its device stays within a set of acceptable states, the A-set. A move
+ * outside it breaks the contract. If the move is asynchronous the holder gets a critical event; if
+ * it is negotiated the holder is asked first, and is told the outcome with NEGEND. Leaving OFFLINE
+ * sends nothing.
+ *
+ * <p>A broken contract stays owned until it is abandoned. It falls silent for good once its holder
+ * has been told that the device went offline, or once the device is removed.
+ */
+@NullMarked
+package io.ctfs.kernel.device;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,155 @@
+package io.ctfs.kernel.devinfo;
+
+import io.ctfs.kernel.base.WaitQueue;
+import io.ctfs.kernel.machine.DeviceKind;
+import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.machine.DeviceSpec;
+import io.ctfs.kernel.text.TextRecord;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** A node of the device tree. */
+public final class DevInfo {
+  private final DeviceSpec spec;
+  private final int instance;
+  private final @Nullable DevInfo parent;
+  private final Map<String, DevInfo> children = new LinkedHashMap<>();
+  private final Map<String, Minor> minors = new LinkedHashMap<>();
+  private final Set<DeviceFlag> flags = EnumSet.noneOf(DeviceFlag.class);
+  private final Set<DeviceOpen> opens = new LinkedHashSet<>();
+  private final WaitQueue closes = new WaitQueue();
+  private Optional<String> devid;
+
+  DevInfo(DeviceSpec spec, int instance, @Nullable DevInfo parent) {
+    this.spec = spec;
+    this.instance = instance;
+    this.parent = parent;
+    this.devid = spec.devid();
+  }
+
+  public DevicePath path() {
+    return spec.path();
+  }
+
+  public DeviceKind kind() {
+    return spec.kind();
+  }
+
+  public boolean isSelfIdentifying() {
+    return spec.selfIdentifying();
+  }
+
+  public Optional<DevInfo> parent() {
+    return Optional.ofNullable(parent);
+  }
+
+  /** By name, in the order of the machine file. */
+  public Map<String, DevInfo> children() {
+    return Collections.unmodifiableMap(children);
+  }
+
+  /** By name, in the order of the machine file. */
+  public Map<String, Minor> minors() {
+    return Collections.unmodifiableMap(minors);
+  }
+
+  /** This node and all below it, each parent before its children. */
+  public List<DevInfo> subtree() {
+    List<DevInfo> nodes = new ArrayList<>();
+    collect(nodes);
+    return nodes;
+  }
+
+  private void collect(List<DevInfo> nodes) {
+    nodes.add(this);
+    children.values().forEach(child -> child.collect(nodes));
+  }
+
+  public boolean is(DeviceFlag flag) {
+    return flags.contains(flag);
+  }
+
+  /** Changes a flag and tells nobody. A change of state goes through {@link DeviceTree}. */
+  public void set(DeviceFlag flag, boolean on) {
+    if (on) {
+      flags.add(flag);
+    } else {
+      flags.remove(flag);
+    }
+  }
+
+  public DeviceState state() {
+    if (is(DeviceFlag.OFFLINE) || is(DeviceFlag.REMOVED)) {
+      return DeviceState.OFFLINE;
+    }
+    return is(DeviceFlag.DEGRADED) ? DeviceState.DEGRADED : DeviceState.ONLINE;
+  }
+
+  public boolean isAttached() {
+    return state() != DeviceState.OFFLINE;
+  }
+
+  /** The opens of all its minors. */
+  public Set<DeviceOpen> opens() {
+    return Collections.unmodifiableSet(opens);
+  }
+
+  /** Whether an open keeps it from going offline. The opens of a removed device do not. */
+  public boolean isInUse() {
+    return !opens.isEmpty();
+  }
+
+  public void opened(DeviceOpen open) {
+    opens.add(open);
+  }
+
+  public void closed(DeviceOpen open) {
+    opens.remove(open);
+    closes.wakeAll();
+  }
+
+  /** Woken each time that an open ends. */
+  public WaitQueue closes() {
+    return closes;
+  }
+
+  /** Names those who have it open, for a message. */
+  public String users() {
+    return opens.stream().map(DeviceOpen::opener).distinct().collect(Collectors.joining(", "));
+  }
+
+  public TextRecord status() {
+    TextRecord status =
+        new TextRecord()
+            .put("path", path().text())
+            .put("driver", spec.driver())
+            .put("instance", instance)
+            .put("state", state())
+            .put("flags", flags)
+            .put("opens", opens.size())
+            .put("kind", kind());
+    devid.ifPresent(id -> status.put("devid", id));
+    return status;
+  }
+
+  void identifyAs(String newDevid) {
+    devid = Optional.of(newDevid);
+  }
+
+  void add(DevInfo child) {
+    children.put(child.path().name(), child);
+  }
+
+  void add(Minor minor) {
+    minors.put(minor.path().name(), minor);
+  }
+}

@@ -1,0 +1,18 @@
+package io.ctfs.kernel.devinfo;
+
+import java.time.Duration;
+
+/** One open of a minor, as its node sees it. */
+public interface DeviceOpen {
+  /** Names whoever opened it, for a message. */
+  String opener();
+
+  /**
+   * The uptime until which the end of this open may be on its way to the kernel. It lies in the
+   * past unless a descriptor has just been closed.
+   */
+  Duration mayEndUntil();
+
+  /** The device has been pulled out: this open is over, and its I/O fails for good. */
+  void sever();
+}

@@ -1,0 +1,158 @@
+package io.ctfs.kernel.devinfo;
+
+import static io.ctfs.kernel.base.Errno.EBUSY;
+import static io.ctfs.kernel.base.Errno.ENXIO;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.Ownership;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.machine.DeviceSpec;
+import io.ctfs.kernel.machine.Machine;
+import io.ctfs.kernel.machine.MinorPath;
+import io.ctfs.kernel.machine.MinorSpec;
+import io.ctfs.kernel.storage.Storage;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** All the nodes of a machine, and the changes of state that need nobody's consent. */
+public final class DeviceTree {
+  /** Hears of the changes that are not negotiated. */
+  public interface Listener {
+    /** The node is about to move between ONLINE and DEGRADED. */
+    void changing(DevInfo node, DeviceState next);
+
+    /** The node has been pulled out. */
+    void removed(DevInfo node);
+  }
+
+  private final DevInfo root = new DevInfo(DeviceSpec.implied(DevicePath.ROOT), 0, null);
+  private final Map<DevicePath, DevInfo> nodes = new HashMap<>();
+  private final Map<String, Integer> instanceCounts = new HashMap<>();
+  private final List<Listener> listeners = new ArrayList<>();
+  private final Journal journal;
+
+  /**
+   * Builds the tree.
+   *
+   * @param uid with {@code gid}, the owner of the minors that the machine file gives none
+   */
+  public DeviceTree(Machine machine, int uid, int gid, Storage storage, Journal journal)
+      throws SetupException {
+    this.journal = journal;
+    nodes.put(DevicePath.ROOT, root);
+    Map<DevicePath, DeviceSpec> described = new HashMap<>();
+    machine.devices().forEach(device -> described.put(device.path(), device));
+    for (DeviceSpec device : machine.devices()) {
+      DevInfo node = attach(device.path(), described);
+      for (MinorSpec minor : device.minors()) {
+        var ownership =
+            new Ownership(minor.owner().orElse(uid), minor.group().orElse(gid), minor.mode());
+        try {
+          node.add(new Minor(node, minor, ownership, storage.size(minor.backing())));
+        } catch (IOException e) {
+          throw new SetupException(
+              minor.origin() + ": cannot use the backing of " + minor.path(), e);
+        }
+      }
+    }
+  }
+
+  private DevInfo attach(DevicePath path, Map<DevicePath, DeviceSpec> described) {
+    DevInfo node = nodes.get(path);
+    if (node == null) {
+      DevInfo parent = attach(path.parent(), described);
+      DeviceSpec spec = described.getOrDefault(path, DeviceSpec.implied(path));
+      node = new DevInfo(spec, instanceCounts.merge(spec.driver(), 1, Integer::sum) - 1, parent);
+      parent.add(node);
+      nodes.put(path, node);
+    }
+    return node;
+  }
+
+  public void listen(Listener listener) {
+    listeners.add(listener);
+  }
+
+  public DevInfo root() {
+    return root;
+  }
+
+  public Optional<DevInfo> find(DevicePath path) {
+    return Optional.ofNullable(nodes.get(path));
+  }
+
+  public Optional<Minor> find(MinorPath path) {
+    return find(path.node()).map(node -> node.minors().get(path.name()));
+  }
+
+  /** Moves an attached node between ONLINE and DEGRADED. Any other node is left alone. */
+  public void setDegraded(DevInfo node, boolean degraded) {
+    DeviceState next = degraded ? DeviceState.DEGRADED : DeviceState.ONLINE;
+    if (node.isAttached() && node.state() != next) {
+      listeners.forEach(listener -> listener.changing(node, next));
+      node.set(DeviceFlag.DEGRADED, degraded);
+      journal.announce(node.path() + (degraded ? " is degraded" : " is no longer degraded"));
+    }
+  }
+
+  /** Takes a node offline if it is closed and has no attached child. Returns whether it is. */
+  public boolean tryDetach(DevInfo node) {
+    if (node.isInUse() || node.children().values().stream().anyMatch(DevInfo::isAttached)) {
+      return false;
+    }
+    if (node.isAttached()) {
+      journal.announce(node.path() + " is offline");
+    }
+    node.set(DeviceFlag.OFFLINE, true);
+    node.set(DeviceFlag.DEGRADED, false);
+    node.set(DeviceFlag.FENCED, false);
+    return true;
+  }
+
+  /** Brings an offline node back, unless it is retired or its parent is not attached. */
+  public void tryAttach(DevInfo node) {
+    if (node.is(DeviceFlag.OFFLINE)
+        && !node.is(DeviceFlag.RETIRED)
+        && node.parent().map(DevInfo::isAttached).orElse(true)) {
+      node.set(DeviceFlag.OFFLINE, false);
+      if (node.isAttached()) {
+        journal.announce(node.path() + " is online");
+      }
+    }
+  }
+
+  /** Pulls a device out, with all below it, asking nobody. */
+  public void remove(DevInfo top) {
+    for (DevInfo node : top.subtree()) {
+      if (!node.is(DeviceFlag.REMOVED)) {
+        node.set(DeviceFlag.REMOVED, true);
+        node.set(DeviceFlag.DEGRADED, false);
+        List.copyOf(node.opens()).forEach(DeviceOpen::sever);
+        listeners.forEach(listener -> listener.removed(node));
+        journal.announce(node.path() + " has been removed");
+      }
+    }
+  }
+
+  /** Puts a device back, with all below it. What was retired or offline stays so. */
+  public void insert(DevInfo top, Optional<String> devid) throws ErrnoException {
+    if (!top.is(DeviceFlag.REMOVED)) {
+      throw new ErrnoException(EBUSY, top.path() + " has not been removed");
+    }
+    if (top.parent().filter(parent -> parent.is(DeviceFlag.REMOVED)).isPresent()) {
+      throw new ErrnoException(ENXIO, "insert " + top.path().parent() + " first");
+    }
+    devid.ifPresent(top::identifyAs);
+    for (DevInfo node : top.subtree()) {
+      node.set(DeviceFlag.REMOVED, false);
+      node.set(DeviceFlag.FAILING, false);
+    }
+    journal.announce(top.path() + " has been inserted");
+  }
+}

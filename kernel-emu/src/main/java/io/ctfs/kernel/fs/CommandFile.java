@@ -1,0 +1,132 @@
+package io.ctfs.kernel.fs;
+
+import static io.ctfs.kernel.base.Errno.E2BIG;
+import static io.ctfs.kernel.base.Errno.EINVAL;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Request;
+import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.base.Sleeper;
+import io.ctfs.kernel.text.Command;
+import io.ctfs.kernel.text.Percent;
+import io.ctfs.kernel.text.TextRecord;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * A file that takes commands, by write or by ioctl. All the commands of one write are parsed before
+ * any runs, so a misspelt one changes nothing. They then run in order, up to the first that fails.
+ */
+abstract class CommandFile extends OpenFile {
+  /** A parsed command. It runs under the lock, and is run again for as long as it would block. */
+  interface Step {
+    TextRecord run(Caller caller) throws ErrnoException;
+
+    /** Whether it is there for its record, which a write cannot return. */
+    default boolean isQuery() {
+      return false;
+    }
+  }
+
+  /** A step that is there for its record. */
+  interface Query extends Step {
+    @Override
+    default boolean isQuery() {
+      return true;
+    }
+  }
+
+  /** A command with no record to return. */
+  interface Deed {
+    void run(Caller caller) throws ErrnoException;
+  }
+
+  CommandFile(Opening opening) {
+    super(opening);
+  }
+
+  /** Checks a command's form, and changes nothing. Called under the lock. */
+  abstract Step parse(Command command) throws ErrnoException;
+
+  static Step deed(Deed deed) {
+    return caller -> {
+      deed.run(caller);
+      return new TextRecord();
+    };
+  }
+
+  /** A command that takes no argument. */
+  static Step bare(Command command, Deed deed) throws ErrnoException {
+    command.requireBare();
+    return deed(deed);
+  }
+
+  @Override
+  public int write(Request request, ByteBuffer from, long offset) throws ErrnoException {
+    opening.mode().require(Right.WRITE);
+    int count = from.remaining();
+    Caller caller = request.caller();
+    String text;
+    try {
+      requireWithinLimit(count);
+      text = Percent.utf8(from);
+    } catch (ErrnoException e) {
+      throw logged(caller, "a write", e);
+    }
+    execute(request, caller, text, false);
+    return count;
+  }
+
+  @Override
+  public final String call(Request request, String commands) throws ErrnoException {
+    requireWithinLimit(commands.length());
+    return execute(request, request.caller(), commands, true).asLine();
+  }
+
+  private void requireWithinLimit(int size) throws ErrnoException {
+    if (size > opening.limits().writeSize()) {
+      throw new ErrnoException(
+          E2BIG, "one write holds at most " + opening.limits().writeSize() + " bytes (write_size)");
+    }
+  }
+
+  private TextRecord execute(Request request, Caller caller, String text, boolean canReply)
+      throws ErrnoException {
+    List<Command> commands = Command.parseAll(text);
+    List<Step> steps = new ArrayList<>();
+    for (Command command : commands) {
+      try {
+        Step step = opening.lock().call(() -> parse(command));
+        if (step.isQuery() && !canReply) {
+          throw new ErrnoException(
+              EINVAL,
+              command.verb()
+                  + " returns a record, so it works only through the ioctl; read the file");
+        }
+        steps.add(step);
+      } catch (ErrnoException e) {
+        throw logged(caller, "'" + command + "'", e);
+      }
+    }
+    var reply = new TextRecord();
+    for (int i = 0; i < steps.size(); i++) {
+      Step step = steps.get(i);
+      try {
+        var patience =
+            step.isQuery() ? Sleeper.Patience.ANY_SIGNAL : Sleeper.Patience.IGNORE_ROUTINE_SIGNALS;
+        reply = opening.lock().await(request, patience, () -> step.run(caller));
+      } catch (ErrnoException e) {
+        // Like a read, a query fails in the ordinary course of things.
+        throw step.isQuery() ? e : logged(caller, "'" + commands.get(i) + "'", e);
+      }
+    }
+    return reply;
+  }
+
+  private ErrnoException logged(Caller caller, String what, ErrnoException e) {
+    return Refusals.log(
+        opening.lock(), opening.journal(), caller, what + " to " + opening.path(), e);
+  }
+}

@@ -1,0 +1,194 @@
+package io.ctfs.kernel.fs;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.contract.Contract;
+import io.ctfs.kernel.contract.ContractType;
+import io.ctfs.kernel.contract.Contracts;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** {@code contract/}, laid out as contract(4) has it. */
+final class ContractDirectories {
+  private static final Pattern ID = Pattern.compile("[0-9]{1,10}");
+
+  private ContractDirectories() {}
+
+  static Directory top(Times times, Contracts contracts) {
+    return new Directory(times) {
+      @Override
+      List<String> names() {
+        return Stream.concat(contracts.types().stream().map(ContractType::name), Stream.of("all"))
+            .toList();
+      }
+
+      @Override
+      Optional<Node> child(String name) {
+        if (name.equals("all")) {
+          return Optional.of(new All(times, contracts));
+        }
+        return contracts.types().stream()
+            .filter(type -> type.name().equals(name))
+            .findFirst()
+            .map(type -> new OfType<>(times, type));
+      }
+    };
+  }
+
+  private static Optional<Integer> id(String name) {
+    return ID.matcher(name).matches() && Long.parseLong(name) <= Integer.MAX_VALUE
+        ? Optional.of(Integer.parseInt(name))
+        : Optional.empty();
+  }
+
+  private static Times timesOf(Contract<?> contract) {
+    return new Times(contract.created(), contract.lastEvent());
+  }
+
+  /** An open file keeps its contract listed. */
+  private static OpenFile holding(Contract<?> contract, OpenFile file) {
+    contract.hold();
+    return file.onClose(contract::release);
+  }
+
+  private static OpenFile status(Opening opening, Contract<?> contract) {
+    return holding(contract, new StatusFile(opening, contract::status));
+  }
+
+  private static final class All extends Directory {
+    private final Contracts contracts;
+
+    All(Times times, Contracts contracts) {
+      super(times);
+      this.contracts = contracts;
+    }
+
+    @Override
+    List<String> names() {
+      return contracts.types().stream()
+          .flatMap(type -> type.ids().stream())
+          .sorted()
+          .map(String::valueOf)
+          .toList();
+    }
+
+    @Override
+    Optional<Node> child(String name) {
+      return id(name)
+          .flatMap(contracts::find)
+          .map(c -> new Link(timesOf(c), "../" + c.type().name() + "/" + c.id()));
+    }
+  }
+
+  private static final class OfType<T> extends Directory {
+    private final ContractType<T> type;
+    private final Times fileTimes;
+
+    OfType(Times boot, ContractType<T> type) {
+      super(new Times(boot.created(), type.lastCreation()));
+      this.type = type;
+      this.fileTimes = boot;
+    }
+
+    @Override
+    List<String> names() {
+      return Stream.concat(
+              Stream.of("bundle", "pbundle", "template", "latest"),
+              type.ids().stream().map(String::valueOf))
+          .toList();
+    }
+
+    @Override
+    Optional<Node> child(String name) {
+      return switch (name) {
+        case "bundle" ->
+            Optional.of(endpoint(opening -> new EventFile(opening, type.openBundle())));
+        case "pbundle" ->
+            Optional.of(
+                endpoint(
+                    opening -> new EventFile(opening, type.openProcessBundle(opening.caller()))));
+        case "template" ->
+            Optional.of(
+                TextNode.forAnyone(fileTimes, 0666, opening -> new TemplateFile<>(opening, type)));
+        case "latest" ->
+            Optional.of(
+                new TextNode(
+                    fileTimes,
+                    0444,
+                    this::requireLatest,
+                    opening -> status(opening, type.latest(opening.caller()))));
+        default -> id(name).flatMap(type::find).map(OfContract::new);
+      };
+    }
+
+    private Node endpoint(TextNode.Opener opener) {
+      return new TextNode(
+          fileTimes, 0444, (caller, rights) -> EventFile.requireMode(rights), opener);
+    }
+
+    private void requireLatest(Caller caller, Set<Right> rights) throws ErrnoException {
+      Node.requireMode(0444, rights);
+      type.latest(caller);
+    }
+  }
+
+  private static final class OfContract extends Directory {
+    private final Contract<?> contract;
+
+    OfContract(Contract<?> contract) {
+      super(timesOf(contract));
+      this.contract = contract;
+    }
+
+    @Override
+    List<String> names() {
+      return List.of("ctl", "status", "events");
+    }
+
+    @Override
+    Optional<Node> child(String name) {
+      return switch (name) {
+        case "ctl" ->
+            Optional.of(
+                new TextNode(
+                    times(),
+                    0222,
+                    this::requireCtl,
+                    opening -> holding(contract, new ContractCtlFile<>(opening, contract))));
+        case "status" ->
+            Optional.of(TextNode.forAnyone(times(), 0444, opening -> status(opening, contract)));
+        case "events" ->
+            Optional.of(
+                new TextNode(
+                    times(),
+                    0444,
+                    this::requireEvents,
+                    opening -> holding(contract, new EventFile(opening, contract.openEvents()))));
+        default -> Optional.empty();
+      };
+    }
+
+    private void requireCtl(Caller caller, Set<Right> rights) throws ErrnoException {
+      Node.requireMode(0222, rights);
+      if (!rights.isEmpty()) {
+        contract.requireController(caller);
+      }
+    }
+
+    private void requireEvents(Caller caller, Set<Right> rights) throws ErrnoException {
+      EventFile.requireMode(rights);
+      if (!rights.isEmpty()) {
+        contract.requireObserver(caller);
+      }
+    }
+
+    @Override
+    public OpenFile open(Opening opening) {
+      return holding(contract, super.open(opening));
+    }
+  }
+}

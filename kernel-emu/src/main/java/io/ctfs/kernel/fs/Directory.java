@@ -1,0 +1,63 @@
+package io.ctfs.kernel.fs;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Right;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** A directory. Anyone may list and search it, and nobody may change it. */
+abstract class Directory implements Node {
+  private static final int MODE = 0555;
+
+  private final Times times;
+
+  Directory(Times times) {
+    this.times = times;
+  }
+
+  /** A directory whose entries never change, listed in the map's order. */
+  static Directory of(Times times, Map<String, ? extends Node> entries) {
+    return new Directory(times) {
+      @Override
+      List<String> names() {
+        return List.copyOf(entries.keySet());
+      }
+
+      @Override
+      Optional<Node> child(String name) {
+        return Optional.ofNullable(entries.get(name));
+      }
+    };
+  }
+
+  abstract List<String> names();
+
+  abstract Optional<Node> child(String name);
+
+  final Times times() {
+    return times;
+  }
+
+  @Override
+  public final Attributes attributes() {
+    return times.of(Attributes.Kind.DIRECTORY, MODE, 0);
+  }
+
+  @Override
+  public final void requireAccess(Caller caller, Set<Right> rights) throws ErrnoException {
+    Node.requireMode(MODE, rights);
+  }
+
+  @Override
+  public OpenFile open(Opening opening) {
+    return new OpenFile(opening) {
+      @Override
+      public List<String> list() throws ErrnoException {
+        return opening.lock().call(Directory.this::names);
+      }
+    };
+  }
+}

@@ -1,0 +1,126 @@
+package io.ctfs.kernel.fs;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+import static io.ctfs.kernel.base.Errno.ENOENT;
+import static io.ctfs.kernel.base.Errno.ENOTDIR;
+import static io.ctfs.kernel.base.Errno.EPERM;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.Limits;
+import io.ctfs.kernel.base.OpenMode;
+import io.ctfs.kernel.base.Ownership;
+import io.ctfs.kernel.base.Request;
+import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.contract.Contracts;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+
+/** The system calls that take a path. Paths start at the top of the mount. Safe from any thread. */
+public final class FileTree {
+  private final KernelLock lock;
+  private final Journal journal;
+  private final Limits limits;
+  private final Contracts contracts;
+  private final Directory root;
+
+  public FileTree(
+      KernelLock lock, Journal journal, Limits limits, Instant boot, Subsystems subsystems) {
+    this.lock = lock;
+    this.journal = journal;
+    this.limits = limits;
+    this.contracts = subsystems.contracts();
+    this.root = subsystems.layOut(Times.at(boot));
+  }
+
+  /** lstat(2). */
+  public Attributes attributes(String path) throws ErrnoException {
+    return lock.call(() -> resolve(path, false).attributes());
+  }
+
+  public String readLink(String path) throws ErrnoException {
+    if (lock.call(() -> resolve(path, false)) instanceof Link link) {
+      return link.target();
+    }
+    throw new ErrnoException(EINVAL, path + " is not a link");
+  }
+
+  /** access(2). With write access it also serves truncate(2), which changes no file here. */
+  public void access(Request request, String path, Set<Right> rights) throws ErrnoException {
+    Caller caller = request.caller();
+    lock.perform(() -> resolve(path, true).requireAccess(caller, rights));
+  }
+
+  /** chmod(2), chown(2), or with no change, utimes(2). */
+  public void changeOwnership(Request request, String path, UnaryOperator<Ownership> change)
+      throws ErrnoException {
+    Caller caller = request.caller();
+    lock.perform(() -> resolve(path, true).changeOwnership(caller, change));
+  }
+
+  public OpenFile open(Request request, String path, OpenMode mode) throws ErrnoException {
+    Caller caller = request.caller();
+    try {
+      OpenFile file =
+          lock.call(
+              () -> {
+                Node node = resolve(path, true);
+                node.requireAccess(caller, mode.rights());
+                return node.open(new Opening(path, caller, mode, lock, journal, limits));
+              });
+      file.finishOpening(request);
+      return file;
+    } catch (ErrnoException e) {
+      throw Refusals.log(lock, journal, caller, "open of " + path, e);
+    }
+  }
+
+  /** The refusal for open(2) with O_CREAT of a new name. As in /proc, the name is what is wrong. */
+  public ErrnoException creationRefusal(String path) {
+    return noSuchFile(path);
+  }
+
+  /** The refusal for making, removing or renaming anything else. */
+  public ErrnoException changeRefusal() {
+    return new ErrnoException(EPERM, "nothing can be made, removed or renamed in ctfs");
+  }
+
+  /** What statvfs(3) shows as the number of files. */
+  public int contractCount() throws ErrnoException {
+    return lock.call(contracts::count);
+  }
+
+  private Node resolve(String path, boolean followLast) throws ErrnoException {
+    Deque<String> names = new ArrayDeque<>(List.of(path.split("/", -1)));
+    Deque<Node> trail = new ArrayDeque<>(List.of(root));
+    while (!names.isEmpty()) {
+      String name = names.removeFirst();
+      if (!(trail.getLast() instanceof Directory directory)) {
+        throw new ErrnoException(ENOTDIR, "a part of " + path + " is not a directory");
+      }
+      if (name.equals("..") && trail.size() > 1) {
+        trail.removeLast();
+      } else if (!name.isEmpty() && !name.equals(".")) {
+        Node node = directory.child(name).orElseThrow(() -> noSuchFile(path));
+        if (node instanceof Link link && (followLast || !names.isEmpty())) {
+          new ArrayDeque<>(List.of(link.target().split("/", -1)))
+              .descendingIterator()
+              .forEachRemaining(names::addFirst);
+        } else {
+          trail.addLast(node);
+        }
+      }
+    }
+    return trail.getLast();
+  }
+
+  private static ErrnoException noSuchFile(String path) {
+    return new ErrnoException(ENOENT, "there is no " + path);
+  }
+}

@@ -1,0 +1,67 @@
+package io.ctfs.kernel.fs;
+
+import static io.ctfs.kernel.base.Errno.EAGAIN;
+import static io.ctfs.kernel.base.Errno.EINVAL;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.Privilege;
+import io.ctfs.kernel.base.Privileges;
+import io.ctfs.kernel.base.WaitQueue;
+import io.ctfs.kernel.base.WouldBlockException;
+import io.ctfs.kernel.text.Command;
+import io.ctfs.kernel.text.TextRecord;
+import java.util.Optional;
+
+/** {@code ctfs/log}, which ends with the newest entry, and {@code ctfs/logtail}, which waits. */
+final class LogFile extends StreamFile {
+  private final Privileges privileges;
+  private final boolean follows;
+  private long last;
+
+  LogFile(Opening opening, Privileges privileges, boolean follows) {
+    super(opening);
+    this.privileges = privileges;
+    this.follows = follows;
+  }
+
+  @Override
+  Optional<TextRecord> next(Caller caller, boolean nonBlocking) throws ErrnoException {
+    for (var found = opening.journal().after(last);
+        found.isPresent();
+        found = opening.journal().after(last)) {
+      Journal.Entry entry = found.get();
+      last = entry.number();
+      if (entry.user().orElse(caller.uid()) == caller.uid()
+          || privileges.has(caller, Privilege.CONTRACT_OBSERVER)) {
+        return Optional.of(
+            new TextRecord()
+                .put("seq", last)
+                .put("time", entry.time().toString())
+                .put("message", entry.message()));
+      }
+    }
+    if (!follows) {
+      return Optional.empty();
+    }
+    throw nonBlocking
+        ? new ErrnoException(EAGAIN, "there is no new entry")
+        : new WouldBlockException(waiters());
+  }
+
+  @Override
+  boolean isReadable() {
+    return !follows || opening.journal().after(last).isPresent();
+  }
+
+  @Override
+  WaitQueue waiters() {
+    return opening.journal().readers();
+  }
+
+  @Override
+  Step parse(Command command) throws ErrnoException {
+    throw new ErrnoException(EINVAL, "this file takes no commands");
+  }
+}

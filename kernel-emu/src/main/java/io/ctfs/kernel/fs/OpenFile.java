@@ -1,0 +1,100 @@
+package io.ctfs.kernel.fs;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+import static io.ctfs.kernel.base.Errno.ENOTDIR;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Request;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One open of a file or directory, shared by all its duplicates. Its public methods are called
+ * without the kernel's lock, from any thread. What a kind of file does not do gives EINVAL.
+ */
+public abstract class OpenFile {
+  /** What poll(2) reports. */
+  public enum Readiness {
+    /** A stream with nothing to read. */
+    WAITING,
+    /** A stream with something to read. */
+    READABLE,
+    /** Not a stream: it never makes a poller wait. */
+    ALWAYS
+  }
+
+  final Opening opening;
+  private final List<Runnable> cleanUps = new ArrayList<>();
+
+  OpenFile(Opening opening) {
+    this.opening = opening;
+  }
+
+  /** Adds something to do, under the lock, when the file is closed. */
+  final OpenFile onClose(Runnable cleanUp) {
+    cleanUps.add(cleanUp);
+    return this;
+  }
+
+  /** The part of an open that is slow or can wait. Called without the lock. */
+  void finishOpening(Request request) throws ErrnoException {}
+
+  public boolean isSeekable() {
+    return true;
+  }
+
+  /** Returns the bytes read, or 0 at the end. */
+  public int read(Request request, ByteBuffer into, long offset, boolean nonBlocking)
+      throws ErrnoException {
+    throw unsupported("be read");
+  }
+
+  /** Returns the bytes written. */
+  public int write(Request request, ByteBuffer from, long offset) throws ErrnoException {
+    throw unsupported("be written");
+  }
+
+  /** The ioctl: runs commands, whatever the open mode, and returns the last one's record. */
+  public String call(Request request, String commands) throws ErrnoException {
+    throw unsupported("take commands");
+  }
+
+  /** A directory's names, without the dot entries. */
+  public List<String> list() throws ErrnoException {
+    throw new ErrnoException(ENOTDIR, opening.path() + " is not a directory");
+  }
+
+  /**
+   * Says whether a read would find something.
+   *
+   * @param listener if given, it is run, under the lock, whenever that may have changed, until
+   *     {@link #forget} or {@link #close}. It must not block.
+   */
+  public Readiness poll(@Nullable Runnable listener) throws ErrnoException {
+    return Readiness.ALWAYS;
+  }
+
+  public void forget(Runnable listener) {}
+
+  public void sync() throws ErrnoException {}
+
+  /** One of its descriptors is being closed, perhaps the last. */
+  public void flush() {}
+
+  /** Its last descriptor has been closed. */
+  public void close() {
+    opening
+        .lock()
+        .run(
+            () -> {
+              cleanUps.forEach(Runnable::run);
+              cleanUps.clear();
+            });
+  }
+
+  private ErrnoException unsupported(String what) {
+    return new ErrnoException(EINVAL, opening.path() + " cannot " + what);
+  }
+}

@@ -1,0 +1,11 @@
+package io.ctfs.kernel.fs;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.Limits;
+import io.ctfs.kernel.base.OpenMode;
+
+/** An open that has been allowed, and what any open file needs. */
+record Opening(
+    String path, Caller caller, OpenMode mode, KernelLock lock, Journal journal, Limits limits) {}

@@ -1,0 +1,69 @@
+package io.ctfs.kernel.fs;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Request;
+import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.text.Command;
+import io.ctfs.kernel.text.TextRecord;
+import java.nio.ByteBuffer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A file whose text is one consistent snapshot. It is taken afresh at offset 0, and also where a
+ * write has left the offset, so that a script can set a term and read it back on one descriptor.
+ */
+abstract class SnapshotFile extends CommandFile {
+  private byte @Nullable [] text;
+
+  /** The offset at which the text starts. */
+  private long origin;
+
+  SnapshotFile(Opening opening) {
+    super(opening);
+  }
+
+  /** Called under the lock. */
+  abstract String snapshot();
+
+  /** {@code get [KEY]}: the record, or one of its pairs. */
+  static Query get(Command command, Supplier<TextRecord> record) throws ErrnoException {
+    command.requireSize(0, 1, "[KEY]");
+    if (command.size() == 0) {
+      return caller -> record.get();
+    }
+    String key = command.argument(0);
+    return caller -> new TextRecord().put(key, record.get().get(key));
+  }
+
+  @Override
+  public final int read(Request request, ByteBuffer into, long offset, boolean nonBlocking)
+      throws ErrnoException {
+    opening.mode().require(Right.READ);
+    return opening
+        .lock()
+        .call(
+            () -> {
+              if (offset < origin) {
+                origin = 0;
+                text = null;
+              }
+              if (text == null || offset == origin) {
+                text = snapshot().getBytes(UTF_8);
+              }
+              int start = (int) Math.min(offset - origin, text.length);
+              int count = Math.min(into.remaining(), text.length - start);
+              into.put(text, start, count);
+              return count;
+            });
+  }
+
+  @Override
+  public final int write(Request request, ByteBuffer from, long offset) throws ErrnoException {
+    int count = super.write(request, from, offset);
+    opening.lock().run(() -> origin = offset + count);
+    return count;
+  }
+}

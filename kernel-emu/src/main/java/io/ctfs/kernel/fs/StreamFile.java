@@ -1,0 +1,103 @@
+package io.ctfs.kernel.fs;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Request;
+import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.base.Sleeper;
+import io.ctfs.kernel.base.WaitQueue;
+import io.ctfs.kernel.text.TextRecord;
+import java.nio.ByteBuffer;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A file of records, one a line, that cannot seek. One read gives at most one record. */
+abstract class StreamFile extends CommandFile {
+  private final Set<Runnable> listeners = new HashSet<>();
+
+  /** What a short read has left of the current record. */
+  private ByteBuffer rest = ByteBuffer.allocate(0);
+
+  StreamFile(Opening opening) {
+    super(opening);
+  }
+
+  /** The next record, or nothing at the end of the file. It may block. Called under the lock. */
+  abstract Optional<TextRecord> next(Caller caller, boolean nonBlocking) throws ErrnoException;
+
+  abstract boolean isReadable();
+
+  abstract WaitQueue waiters();
+
+  @Override
+  public final boolean isSeekable() {
+    return false;
+  }
+
+  @Override
+  public final int read(Request request, ByteBuffer into, long offset, boolean nonBlocking)
+      throws ErrnoException {
+    opening.mode().require(Right.READ);
+    // A shell reads a byte at a time. Only the first byte of a record needs to know the caller.
+    int count = opening.lock().call(() -> takeRest(into));
+    if (count > 0 || !into.hasRemaining()) {
+      return count;
+    }
+    Caller caller = request.caller();
+    return opening
+        .lock()
+        .await(
+            request,
+            Sleeper.Patience.ANY_SIGNAL,
+            () -> {
+              if (!rest.hasRemaining()) {
+                rest = UTF_8.encode(next(caller, nonBlocking).map(TextRecord::asLine).orElse(""));
+              }
+              return takeRest(into);
+            });
+  }
+
+  private int takeRest(ByteBuffer into) {
+    int count = Math.min(into.remaining(), rest.remaining());
+    into.put(rest.slice(rest.position(), count));
+    rest.position(rest.position() + count);
+    return count;
+  }
+
+  @Override
+  public final Readiness poll(@Nullable Runnable listener) throws ErrnoException {
+    return opening
+        .lock()
+        .call(
+            () -> {
+              if (listener != null && listeners.add(listener)) {
+                waiters().add(listener);
+                opening.lock().halting().add(listener);
+              }
+              return rest.hasRemaining() || isReadable() ? Readiness.READABLE : Readiness.WAITING;
+            });
+  }
+
+  @Override
+  public final void forget(Runnable listener) {
+    opening
+        .lock()
+        .run(
+            () -> {
+              listeners.remove(listener);
+              waiters().remove(listener);
+              opening.lock().halting().remove(listener);
+            });
+  }
+
+  @Override
+  public final void close() {
+    opening.lock().run(() -> List.copyOf(listeners).forEach(this::forget));
+    super.close();
+  }
+}

@@ -1,0 +1,52 @@
+package io.ctfs.kernel.fs;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.contract.Amendment;
+import io.ctfs.kernel.contract.ContractType;
+import io.ctfs.kernel.contract.Terms;
+import io.ctfs.kernel.text.Command;
+import io.ctfs.kernel.text.TextRecord;
+import java.util.stream.Stream;
+
+/** {@code TYPE/template}. Each open is a new template, with the default terms. */
+final class TemplateFile<T> extends SnapshotFile {
+  private final ContractType<T> type;
+  private Terms<T> terms;
+
+  TemplateFile(Opening opening, ContractType<T> type) {
+    super(opening);
+    this.type = type;
+    this.terms = type.defaults();
+  }
+
+  @Override
+  String snapshot() {
+    return type.describe(terms).asLines();
+  }
+
+  @Override
+  Step parse(Command command) throws ErrnoException {
+    return switch (command.verb()) {
+      case "activate" -> bare(command, caller -> type.activate(caller, terms));
+      case "clear" -> bare(command, type::clear);
+      case "create" -> create(command);
+      case "get" -> get(command, () -> type.describe(terms));
+      default -> amend(command);
+    };
+  }
+
+  private Step create(Command command) throws ErrnoException {
+    command.requireBare();
+    return caller -> new TextRecord().put("ctid", type.create(caller, terms).id());
+  }
+
+  private Step amend(Command command) throws ErrnoException {
+    if (!type.termNames().contains(command.verb())) {
+      throw command.unknown(
+          Stream.concat(type.termNames().stream(), Stream.of("activate", "clear", "create", "get"))
+              .toArray(String[]::new));
+    }
+    Amendment<T> amendment = type.amendment(command.verb(), command.only("VALUE"));
+    return deed(caller -> terms = amendment.apply(caller, terms));
+  }
+}

@@ -1,0 +1,76 @@
+package io.ctfs.kernel.host;
+
+import io.ctfs.kernel.Kernel;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.contract.ProcessHost;
+import io.ctfs.kernel.retire.Parties;
+import io.ctfs.kernel.storage.Storage;
+import java.time.Duration;
+import java.util.UUID;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A kernel on real time, with the threads that this takes. It owns its storage. */
+public final class LiveKernel implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(LiveKernel.class);
+  private static final Duration LAST_WRITE = Duration.ofSeconds(3);
+
+  private final SystemClock clock = new SystemClock();
+  private final ExecutorService workers =
+      Executors.newCachedThreadPool(Threads.daemons("ctfs-worker"));
+  private final Storage storage;
+  private final Kernel kernel;
+  private boolean closed;
+
+  /** Boots it. If that fails, the storage is closed. */
+  public LiveKernel(Kernel.Settings settings, Storage storage, ProcessHost processes, Runnable stop)
+      throws SetupException {
+    this.storage = storage;
+    try {
+      this.kernel =
+          new Kernel(
+              settings,
+              new Kernel.Host(clock, workers, storage, processes, UUID::randomUUID, stop),
+              Parties.NONE);
+    } catch (SetupException e) {
+      storage.close();
+      throw e;
+    }
+  }
+
+  public Kernel kernel() {
+    return kernel;
+  }
+
+  /** Fails all calls from now on, lets a write to the state folder finish, and unlocks that. */
+  @Override
+  public synchronized void close() {
+    if (closed) {
+      return;
+    }
+    closed = true;
+    kernel.halt();
+    clock.close();
+    workers.shutdown();
+    // A pending interrupt would close the channel through which the state is saved.
+    boolean interrupted = Thread.interrupted();
+    try {
+      if (workers.awaitTermination(LAST_WRITE.toMillis(), TimeUnit.MILLISECONDS)) {
+        kernel.saveState();
+      }
+    } catch (ErrnoException e) {
+      LOG.warn(e.why());
+    } catch (InterruptedException e) {
+      interrupted = true;
+    } finally {
+      storage.close();
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+}

@@ -1,0 +1,54 @@
+package io.ctfs.kernel.host;
+
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.base.Timing;
+import io.ctfs.kernel.machine.Machine;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Serves a kernel's tree as a file system of the host. The commands find it through {@link
+ * java.util.ServiceLoader}, so that they depend on no way of mounting.
+ */
+public interface Mounter {
+  /**
+   * What to mount.
+   *
+   * @param detach leave the terminal's session, and once mounted send all output to {@code
+   *     daemon.log} in the state folder
+   */
+  record Plan(
+      Path mountPoint,
+      Path stateFolder,
+      Machine machine,
+      Timing timing,
+      boolean bypassRetireStore,
+      boolean detach) {}
+
+  /** One thing that a mount needs. It is in order if there is no cure. */
+  record Finding(String subject, String state, Optional<String> cure) {
+    public static Finding good(String subject, String state) {
+      return new Finding(subject, state, Optional.empty());
+    }
+
+    public static Finding bad(String subject, String state, String cure) {
+      return new Finding(subject, state, Optional.of(cure));
+    }
+  }
+
+  /**
+   * Mounts, runs {@code ready} once the mount answers, and returns when it has been unmounted. It
+   * takes over the process: SIGTERM and SIGINT unmount, and end it with status 0.
+   */
+  void serve(Plan plan, Runnable ready) throws SetupException;
+
+  /** Stops the daemon of a mount, or clears a mount whose daemon has died. */
+  void unmount(Path mountPoint) throws SetupException;
+
+  /** Checks what any mount needs of this host. */
+  List<Finding> checkHost();
+
+  /** Checks these two folders, and every ctfs mount that there is. */
+  List<Finding> checkPlaces(Path mountPoint, Path stateFolder);
+}

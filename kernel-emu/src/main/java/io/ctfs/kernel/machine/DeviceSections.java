@@ -1,0 +1,207 @@
+package io.ctfs.kernel.machine;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+import static java.util.Objects.requireNonNull;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.text.Names;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.Set;
+import java.util.StringJoiner;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Reads the {@code [[device]]} tables of a machine file, and checks them against each other. */
+final class DeviceSections {
+  private static final List<String> NODE_KEYS =
+      List.of("path", "kind", "driver", "devid", "self_identifying", "minor");
+  private static final List<String> MINOR_KEYS =
+      List.of("link", "backing", "size", "mode", "owner", "group");
+  private static final Set<String> NODE_FILES = Set.of("status", "ctl");
+
+  private static final Pattern NAME = Pattern.compile("(?!\\.\\.?$)[A-Za-z0-9_@+,.-]{1,120}");
+  private static final String NAME_IN_WORDS = "up to 120 letters, digits and _@+,.-";
+  private static final Pattern MODE = Pattern.compile("0?[0-7]{3}");
+  private static final Pattern SIZE =
+      Pattern.compile("([0-9]{1,6}) ?(?:([KMGT])(?:iB)?|B)", Pattern.CASE_INSENSITIVE);
+  private static final long DEFAULT_SIZE = 64L << 20;
+
+  private final Path folder;
+  private final Map<DevicePath, Section> sections = new HashMap<>();
+  private final Map<DevicePath, DeviceSpec> devices = new LinkedHashMap<>();
+  private final NavigableMap<String, String> linkOrigins = new TreeMap<>();
+
+  DeviceSections(Path folder) {
+    this.folder = folder;
+  }
+
+  List<DeviceSpec> read(List<Section> all) throws SetupException {
+    for (Section section : all) {
+      DeviceSpec device = device(section);
+      devices.put(device.path(), device);
+    }
+    for (DevicePath path : devices.keySet()) {
+      requireNexusAbove(path);
+    }
+    return List.copyOf(devices.values());
+  }
+
+  private DeviceSpec device(Section section) throws SetupException {
+    section.allow(Stream.concat(NODE_KEYS.stream(), MINOR_KEYS.stream()).toList());
+    DevicePath path =
+        section
+            .parsed("path", DeviceSections::path)
+            .orElseThrow(() -> section.error("path", "this device has no path"));
+    Section earlier = sections.put(path, section);
+    if (earlier != null) {
+      throw section.error("path", path + " is already described at " + earlier.origin("path"));
+    }
+    DeviceKind kind =
+        section.parsed("kind", name -> Names.parse(DeviceKind.class, name)).orElse(DeviceKind.DISK);
+    return new DeviceSpec(
+        path,
+        kind,
+        section.matching("driver", NAME, NAME_IN_WORDS).orElse(DeviceSpec.nodeName(path)),
+        section.string("devid"),
+        section.flag("self_identifying"),
+        minors(section, path, kind));
+  }
+
+  private static DevicePath path(String text) throws ErrnoException {
+    DevicePath path = DevicePath.parse(text);
+    if (path.isRoot()) {
+      throw new ErrnoException(EINVAL, "the root node cannot be described");
+    }
+    for (String name : path.names()) {
+      requireName(name);
+      if (NODE_FILES.contains(name)) {
+        throw new ErrnoException(
+            EINVAL, "'" + name + "' is a file of every node, so no node can have that name");
+      }
+    }
+    return path;
+  }
+
+  private static void requireName(String name) throws ErrnoException {
+    if (!NAME.matcher(name).matches()) {
+      throw new ErrnoException(EINVAL, "the name '" + name + "' must be " + NAME_IN_WORDS);
+    }
+  }
+
+  private void requireNexusAbove(DevicePath path) throws SetupException {
+    for (DevicePath above = path.parent(); !above.isRoot(); above = above.parent()) {
+      DeviceSpec parent = devices.get(above);
+      if (parent != null && parent.kind() != DeviceKind.NEXUS) {
+        throw requireNonNull(sections.get(above))
+            .error("path", above + " has " + path + " below it, so it needs kind = \"nexus\"");
+      }
+    }
+  }
+
+  /** One minor described in the device's own table, or several in tables of their own. */
+  private List<MinorSpec> minors(Section device, DevicePath path, DeviceKind kind)
+      throws SetupException {
+    Optional<String> minorKey = MINOR_KEYS.stream().filter(device::has).findFirst();
+    if (!device.has("minor") || device.value("minor") instanceof String) {
+      Optional<String> name = device.matching("minor", NAME, NAME_IN_WORDS);
+      if (kind == DeviceKind.NEXUS && name.isEmpty() && minorKey.isEmpty()) {
+        return List.of();
+      }
+      return List.of(minor(device, new MinorPath(path, name.orElse("a"))));
+    }
+    List<Section> tables = device.sections("device.minor");
+    if (minorKey.isPresent()) {
+      throw device.error(
+          minorKey.get(),
+          minorKey.get() + " belongs in one of this device's [[device.minor]] tables");
+    }
+    Map<String, MinorSpec> minors = new LinkedHashMap<>();
+    for (Section table : tables) {
+      table.allow(Stream.concat(Stream.of("name"), MINOR_KEYS.stream()).toList());
+      String name =
+          table
+              .matching("name", NAME, NAME_IN_WORDS)
+              .orElseThrow(() -> table.error("name", "this minor has no name"));
+      if (minors.put(name, minor(table, new MinorPath(path, name))) != null) {
+        throw table.error("name", path + " has two minors named '" + name + "'");
+      }
+    }
+    return List.copyOf(minors.values());
+  }
+
+  private MinorSpec minor(Section section, MinorPath path) throws SetupException {
+    if (section.has("backing") && section.has("size")) {
+      throw section.error(
+          "size", "give backing or size, not both: a backing file has its own size");
+    }
+    Optional<BackingSpec> file = section.parsed("backing", this::hostFile);
+    long size = section.parsed("size", DeviceSections::size).orElse(DEFAULT_SIZE);
+    return new MinorSpec(
+        path,
+        section.parsed("link", link -> link(link, section.origin("link"))),
+        file.orElse(new BackingSpec.Image(path, size)),
+        Integer.parseInt(section.matching("mode", MODE, "octal, as in \"0660\"").orElse("0600"), 8),
+        Accounts.USERS.id(section, "owner"),
+        Accounts.GROUPS.id(section, "group"),
+        section.origin("backing"));
+  }
+
+  private BackingSpec hostFile(String text) throws ErrnoException {
+    try {
+      return new BackingSpec.HostFile(folder.resolve(text));
+    } catch (InvalidPathException e) {
+      throw new ErrnoException(EINVAL, "'" + text + "' is not a usable file name");
+    }
+  }
+
+  private static long size(String text) throws ErrnoException {
+    Matcher size = SIZE.matcher(text);
+    if (!size.matches() || Long.parseLong(size.group(1)) == 0) {
+      throw new ErrnoException(
+          EINVAL,
+          "'"
+              + text
+              + "' is not a size: give 1 to 999999 and B, KiB, MiB, GiB or TiB, as in \"64MiB\"");
+    }
+    int power =
+        size.group(2) == null ? 0 : 1 + "KMGT".indexOf(size.group(2).toUpperCase(Locale.ROOT));
+    return Long.parseLong(size.group(1)) << (10 * power);
+  }
+
+  private String link(String link, String origin) throws ErrnoException {
+    if (link.startsWith("/")) {
+      throw new ErrnoException(
+          EINVAL, "'" + link + "' must be relative to dev/, as in \"dsk/c1t1d0s0\"");
+    }
+    var prefix = new StringJoiner("/");
+    for (String name : link.split("/", -1)) {
+      requireName(name);
+      requireNoClash(link, prefix.add(name).toString());
+    }
+    String below = linkOrigins.ceilingKey(link + "/");
+    if (below != null && below.startsWith(link + "/")) {
+      requireNoClash(link, below);
+    }
+    linkOrigins.put(link, origin);
+    return link;
+  }
+
+  private void requireNoClash(String link, String other) throws ErrnoException {
+    String origin = linkOrigins.get(other);
+    if (origin != null) {
+      throw new ErrnoException(
+          EINVAL, "'" + link + "' clashes with the link '" + other + "' at " + origin);
+    }
+  }
+}

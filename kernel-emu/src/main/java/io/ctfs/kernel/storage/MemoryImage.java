@@ -1,0 +1,47 @@
+package io.ctfs.kernel.storage;
+
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.Map;
+
+/** A sparse image on the heap. It keeps its data when it is closed. */
+final class MemoryImage implements Backing {
+  private static final int PAGE = 4096;
+  private static final byte[] HOLE = new byte[PAGE];
+
+  private final long size;
+  private final Map<Long, byte[]> pages = new HashMap<>();
+
+  MemoryImage(long size) {
+    this.size = size;
+  }
+
+  @Override
+  public long size() {
+    return size;
+  }
+
+  @Override
+  public synchronized void read(ByteBuffer into, long offset) {
+    for (long at = offset; into.hasRemaining(); at += PAGE - at % PAGE) {
+      int start = (int) (at % PAGE);
+      into.put(
+          pages.getOrDefault(at / PAGE, HOLE), start, Math.min(PAGE - start, into.remaining()));
+    }
+  }
+
+  @Override
+  public synchronized void write(ByteBuffer from, long offset) {
+    for (long at = offset; from.hasRemaining(); at += PAGE - at % PAGE) {
+      int start = (int) (at % PAGE);
+      byte[] page = pages.computeIfAbsent(at / PAGE, number -> new byte[PAGE]);
+      from.get(page, start, Math.min(PAGE - start, from.remaining()));
+    }
+  }
+
+  @Override
+  public void sync() {}
+
+  @Override
+  public void close() {}
+}

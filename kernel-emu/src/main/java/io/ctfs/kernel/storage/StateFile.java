@@ -1,0 +1,86 @@
+package io.ctfs.kernel.storage;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.IoErrors;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.text.TextRecord;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * A file of the state folder: the line {@code format=NAME version=1}, then one record a line. A
+ * damaged file stops the start-up, so it is never overwritten.
+ */
+public final class StateFile {
+  private static final String VERSION = "1";
+
+  /** Turns a record into a value, or says what is wrong with it. */
+  public interface Decoder<T> {
+    T decode(TextRecord record) throws ErrnoException;
+  }
+
+  private final Storage storage;
+  private final String name;
+
+  public StateFile(Storage storage, String name) {
+    this.storage = storage;
+    this.name = name;
+  }
+
+  public <T> List<T> load(Decoder<T> decoder) throws SetupException {
+    Optional<String> text;
+    try {
+      text = storage.read(name);
+    } catch (IOException e) {
+      throw new SetupException("cannot read " + storage.describe(name), e);
+    }
+    if (text.isEmpty()) {
+      return List.of();
+    }
+    List<String> lines = text.get().lines().toList();
+    List<T> values = new ArrayList<>();
+    int line = 0;
+    try {
+      requireHeader(lines.isEmpty() ? "" : lines.get(0));
+      for (line = 1; line < lines.size(); line++) {
+        if (!lines.get(line).isBlank()) {
+          values.add(decoder.decode(TextRecord.parse(lines.get(line))));
+        }
+      }
+    } catch (ErrnoException e) {
+      throw new SetupException(
+          "%s:%d: %s; the file is untouched: mend it, or move it away"
+              .formatted(storage.describe(name), line + 1, e.why()));
+    }
+    return values;
+  }
+
+  public void save(List<TextRecord> records) throws ErrnoException {
+    var text = new StringBuilder(header());
+    records.forEach(record -> text.append(record.asLine()));
+    try {
+      storage.write(name, text.toString());
+    } catch (IOException e) {
+      throw IoErrors.refusal("cannot write " + storage.describe(name), e);
+    }
+  }
+
+  private String header() {
+    return new TextRecord().put("format", name).put("version", VERSION).asLine();
+  }
+
+  private void requireHeader(String line) throws ErrnoException {
+    if (!line.startsWith("format=" + name + " version=")) {
+      throw new ErrnoException(EINVAL, "the first line must be '" + header().strip() + "'");
+    }
+    String version = TextRecord.parse(line).get("version");
+    if (!version.equals(VERSION)) {
+      throw new ErrnoException(
+          EINVAL, "this ctfs reads version " + VERSION + ", not version " + version);
+    }
+  }
+}

@@ -1,0 +1,41 @@
+package io.ctfs.kernel.storage;
+
+import io.ctfs.kernel.machine.BackingSpec;
+import java.io.IOException;
+import java.util.Optional;
+
+/** Where a machine keeps its state files and its images. */
+public interface Storage extends AutoCloseable {
+  /** A state file's text, or nothing if it was never written. */
+  Optional<String> read(String name) throws IOException;
+
+  /** Replaces a state file durably. A crash leaves the old text or the new, whole. */
+  void write(String name, String text) throws IOException;
+
+  /** What a message calls a state file. */
+  String describe(String name);
+
+  /** The size that the image has, or will have once it is opened. */
+  long sizeOf(BackingSpec.Image image) throws IOException;
+
+  /** Opens an image, making it on first use. */
+  Backing openImage(BackingSpec.Image image, boolean writable) throws IOException;
+
+  default Backing open(BackingSpec spec, boolean writable) throws IOException {
+    return spec instanceof BackingSpec.HostFile file
+        ? FileBacking.open(file.path(), writable)
+        : openImage((BackingSpec.Image) spec, writable);
+  }
+
+  default long size(BackingSpec spec) throws IOException {
+    if (spec instanceof BackingSpec.Image image) {
+      return sizeOf(image);
+    }
+    try (Backing backing = open(spec, false)) {
+      return backing.size();
+    }
+  }
+
+  @Override
+  void close();
+}

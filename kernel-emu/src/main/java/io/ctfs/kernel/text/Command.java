@@ -1,0 +1,98 @@
+package io.ctfs.kernel.text;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+
+import io.ctfs.kernel.base.ErrnoException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.StringJoiner;
+import java.util.regex.Pattern;
+
+/** One line written to a file: a verb, then percent-encoded words. */
+public final class Command {
+  private static final Pattern BLANKS = Pattern.compile("[ \\t]+");
+
+  private final String line;
+  private final String verb;
+  private final List<String> words;
+
+  private Command(String line) {
+    List<String> all = List.of(BLANKS.split(line, -1));
+    this.line = line;
+    this.verb = all.get(0).toLowerCase(Locale.ROOT);
+    this.words = all.subList(1, all.size());
+  }
+
+  /** The commands of one write. Blank lines are passed over. */
+  public static List<Command> parseAll(String text) {
+    return text.lines()
+        .map(String::strip)
+        .filter(line -> !line.isEmpty())
+        .map(Command::new)
+        .toList();
+  }
+
+  /** Writes a command, encoding each argument. */
+  public static String format(String verb, Object... arguments) {
+    var line = new StringJoiner(" ").add(verb);
+    for (Object argument : arguments) {
+      line.add(Percent.encode(argument.toString()));
+    }
+    return line.toString();
+  }
+
+  public String verb() {
+    return verb;
+  }
+
+  public int size() {
+    return words.size();
+  }
+
+  /** Refuses any arguments. */
+  public void requireBare() throws ErrnoException {
+    requireSize(0, 0, "");
+  }
+
+  /** The only argument, which {@code usage} names. */
+  public String only(String usage) throws ErrnoException {
+    requireSize(1, 1, usage);
+    return argument(0);
+  }
+
+  /** Refuses too few or too many arguments, showing {@code usage} after the verb. */
+  public void requireSize(int least, int most, String usage) throws ErrnoException {
+    if (size() < least || size() > most) {
+      throw new ErrnoException(
+          EINVAL, most == 0 ? verb + " takes no argument" : "usage: " + verb + " " + usage);
+    }
+  }
+
+  public String argument(int index) throws ErrnoException {
+    return Percent.decode(words.get(index));
+  }
+
+  public List<String> argumentsFrom(int index) throws ErrnoException {
+    List<String> arguments = new ArrayList<>();
+    for (int i = index; i < size(); i++) {
+      arguments.add(argument(i));
+    }
+    return arguments;
+  }
+
+  /** The arguments from this one on, which must be {@code key=value} pairs. */
+  public TextRecord pairsFrom(int index) throws ErrnoException {
+    return TextRecord.parse(String.join(" ", words.subList(index, size())));
+  }
+
+  /** The refusal for a verb that this file does not have. */
+  public ErrnoException unknown(String... verbs) {
+    return new ErrnoException(EINVAL, Names.unknown("command", verb, List.of(verbs)));
+  }
+
+  @Override
+  public String toString() {
+    return line;
+  }
+}

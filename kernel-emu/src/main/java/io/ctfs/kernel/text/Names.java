@@ -1,0 +1,79 @@
+package io.ctfs.kernel.text;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+import static java.util.stream.Collectors.joining;
+
+import io.ctfs.kernel.base.ErrnoException;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.EnumSet;
+import java.util.Locale;
+import java.util.Set;
+
+/** Enum constants as lower-case names, and sets of them as names joined by commas. */
+public final class Names {
+  private static final String EMPTY_SET = "none";
+
+  private Names() {}
+
+  public static String of(Enum<?> constant) {
+    return constant.name().toLowerCase(Locale.ROOT);
+  }
+
+  /** The names in the order of their declaration, or {@code none}. */
+  public static String of(Collection<? extends Enum<?>> set) {
+    return set.isEmpty()
+        ? EMPTY_SET
+        : set.stream()
+            .sorted(Comparator.comparingInt(Enum::ordinal))
+            .map(Names::of)
+            .collect(joining(","));
+  }
+
+  public static String onOff(boolean on) {
+    return on ? "on" : "off";
+  }
+
+  public static <E extends Enum<E>> E parse(Class<E> type, String name) throws ErrnoException {
+    E[] constants = type.getEnumConstants();
+    for (E constant : constants) {
+      if (constant.name().equalsIgnoreCase(name)) {
+        return constant;
+      }
+    }
+    throw new ErrnoException(
+        EINVAL, unknown("name", name, Arrays.stream(constants).map(Names::of).toList()));
+  }
+
+  public static <E extends Enum<E>> Set<E> parseSet(Class<E> type, String names)
+      throws ErrnoException {
+    Set<E> set = EnumSet.noneOf(type);
+    if (!names.equalsIgnoreCase(EMPTY_SET)) {
+      for (String name : names.split(",", -1)) {
+        set.add(parse(type, name));
+      }
+    }
+    return Collections.unmodifiableSet(set);
+  }
+
+  public static boolean parseOnOff(String word) throws ErrnoException {
+    return switch (word.toLowerCase(Locale.ROOT)) {
+      case "on" -> true;
+      case "off" -> false;
+      default -> throw new ErrnoException(EINVAL, "'" + word + "' is neither on nor off");
+    };
+  }
+
+  /** Says that a word is unknown, and what could stand in its place. */
+  public static String unknown(String kind, String word, Collection<String> known) {
+    return "unknown "
+        + kind
+        + " '"
+        + word
+        + "' (expected one of: "
+        + String.join(", ", known)
+        + ")";
+  }
+}

@@ -1,0 +1,51 @@
+package io.ctfs.kernel.text;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+
+import io.ctfs.kernel.base.ErrnoException;
+import java.time.Duration;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Numbers and durations as people write them. */
+public final class Numbers {
+  private static final Pattern UNSIGNED = Pattern.compile("([0-9]+)|0[xX]([0-9a-fA-F]+)");
+  private static final Pattern DURATION = Pattern.compile("([0-9]{1,9})(ms|s|m|h)");
+
+  private Numbers() {}
+
+  /** An unsigned 64-bit number, in decimal or after {@code 0x}. */
+  public static long parseUnsigned(String word) throws ErrnoException {
+    Matcher number = UNSIGNED.matcher(word);
+    if (!number.matches()) {
+      throw new ErrnoException(EINVAL, "'" + word + "' is not an unsigned number");
+    }
+    try {
+      return number.group(1) != null
+          ? Long.parseUnsignedLong(word)
+          : Long.parseUnsignedLong(number.group(2), 16);
+    } catch (NumberFormatException e) {
+      throw new ErrnoException(EINVAL, word + " does not fit in 64 bits");
+    }
+  }
+
+  public static Duration parseDuration(String word) throws ErrnoException {
+    Matcher duration = DURATION.matcher(word);
+    if (!duration.matches()) {
+      throw new ErrnoException(
+          EINVAL,
+          "'" + word + "' is not a duration: give a whole number and ms, s, m or h, as in 30s");
+    }
+    long count = Long.parseLong(duration.group(1));
+    return switch (duration.group(2)) {
+      case "ms" -> Duration.ofMillis(count);
+      case "s" -> Duration.ofSeconds(count);
+      case "m" -> Duration.ofMinutes(count);
+      default -> Duration.ofHours(count);
+    };
+  }
+
+  public static String format(Duration duration) {
+    return duration.toMillisPart() == 0 ? duration.toSeconds() + "s" : duration.toMillis() + "ms";
+  }
+}

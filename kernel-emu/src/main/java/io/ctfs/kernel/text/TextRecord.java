@@ -1,0 +1,86 @@
+package io.ctfs.kernel.text;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+import static io.ctfs.kernel.base.Errno.ENOENT;
+
+import io.ctfs.kernel.base.ErrnoException;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.StringJoiner;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** {@code key=value} pairs in a fixed order, with percent-encoded values. */
+public final class TextRecord {
+  private static final Pattern WORD = Pattern.compile("\\S+");
+
+  private final Map<String, String> pairs = new LinkedHashMap<>();
+
+  /** Reads pairs that are separated by blanks or by line ends. */
+  public static TextRecord parse(String text) throws ErrnoException {
+    var record = new TextRecord();
+    for (Matcher words = WORD.matcher(text); words.find(); ) {
+      String word = words.group();
+      int equals = word.indexOf('=');
+      if (equals < 1) {
+        throw new ErrnoException(EINVAL, "'" + word + "' is not of the form key=value");
+      }
+      record.put(word.substring(0, equals), Percent.decode(word.substring(equals + 1)));
+    }
+    return record;
+  }
+
+  public TextRecord put(String key, String value) {
+    pairs.put(key, value);
+    return this;
+  }
+
+  public TextRecord put(String key, long value) {
+    return put(key, Long.toString(value));
+  }
+
+  public TextRecord put(String key, Enum<?> value) {
+    return put(key, Names.of(value));
+  }
+
+  public TextRecord put(String key, Collection<? extends Enum<?>> set) {
+    return put(key, Names.of(set));
+  }
+
+  public TextRecord putAll(TextRecord other) {
+    pairs.putAll(other.pairs);
+    return this;
+  }
+
+  public Map<String, String> pairs() {
+    return Collections.unmodifiableMap(pairs);
+  }
+
+  public Optional<String> find(String key) {
+    return Optional.ofNullable(pairs.get(key));
+  }
+
+  /** The value, or ENOENT if the record lacks it. */
+  public String get(String key) throws ErrnoException {
+    return find(key).orElseThrow(() -> new ErrnoException(ENOENT, "'" + key + "' is not set"));
+  }
+
+  /** The whole record on one line, as in an event stream. */
+  public String asLine() {
+    return join(" ");
+  }
+
+  /** One pair a line, as in a status file. */
+  public String asLines() {
+    return join("\n");
+  }
+
+  private String join(String separator) {
+    var out = new StringJoiner(separator, "", "\n").setEmptyValue("");
+    pairs.forEach((key, value) -> out.add(key + "=" + Percent.encode(value)));
+    return out.toString();
+  }
+}

@@ -1,0 +1,25 @@
+package io.ctfs.contract;
+
+import java.time.Duration;
+import java.util.Optional;
+
+/**
+ * The status items that every type of contract has.
+ *
+ * @param id {@code ct_status_get_id}
+ * @param state {@code ct_status_get_state}
+ * @param holder {@code ct_status_get_holder}: the owner's pid, or 0 once it is dead
+ * @param pendingEvents {@code ct_status_get_nevents}
+ * @param negotiation present from a proposal until its NEGEND
+ */
+public record ContractStatus(
+    int id, ContractState state, int holder, int pendingEvents, Optional<Negotiation> negotiation) {
+  /**
+   * A negotiation that is under way. Times are rounded up to whole seconds.
+   *
+   * @param proposalId {@code ct_status_get_nevid}
+   * @param timeLeft {@code ct_status_get_ntime}: until the last holder's time runs out
+   * @param quantumLeft {@code ct_status_get_qtime}: until this holder's does
+   */
+  public record Negotiation(long proposalId, Duration timeLeft, Duration quantumLeft) {}
+}

@@ -1,0 +1,135 @@
+package io.ctfs.contract;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.OpenMode;
+import io.ctfs.kernel.host.Locations;
+import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.text.Command;
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** A machine, as one process sees it. It holds nothing open, so it needs no closing. */
+public final class Ctfs {
+  private final Transport transport;
+
+  Ctfs(Transport transport) {
+    this.transport = transport;
+  }
+
+  /**
+   * Finds the mount: at {@code $CTFS_MOUNT} if that is set, else at {@code /system}, else in the
+   * user's runtime folder.
+   *
+   * @throws ContractException ENOENT if there is none
+   */
+  public static Ctfs connect() throws ContractException {
+    requireLinux();
+    return connectToFirst(Locations.candidates());
+  }
+
+  /**
+   * Uses the mount at this directory, the one that holds {@code contract}.
+   *
+   * @throws ContractException ENOENT if there is none
+   */
+  public static Ctfs connect(Path mountPoint) throws ContractException {
+    requireLinux();
+    return connectToFirst(List.of(mountPoint));
+  }
+
+  private static void requireLinux() throws ContractException {
+    if (!System.getProperty("os.name").equals("Linux")) {
+      throw new ContractException(
+          Errno.ENOTSUP, "a ctfs mount needs Linux; EmbeddedMachine runs anywhere");
+    }
+  }
+
+  private static Ctfs connectToFirst(List<Path> places) throws ContractException {
+    for (Path place : places) {
+      if (Locations.hasMount(place)) {
+        return new Ctfs(new MountTransport(place.toAbsolutePath()));
+      }
+    }
+    throw new ContractException(Errno.ENOENT, Locations.noMountAt(places));
+  }
+
+  /** Returns {@code contract/device}: templates, contracts and events. */
+  public DeviceContracts deviceContracts() {
+    return new DeviceContracts(transport);
+  }
+
+  /**
+   * Opens a minor, as open(2) does. If this thread has an active template, that writes a contract.
+   *
+   * @param path within the mount, such as {@code dev/dsk/c1t1d0s0} or {@code
+   *     /devices/pci@0/scsi@1/sd@1,0:a}
+   * @throws ContractException ENXIO if the device is retired or offline; EACCES; EIO if the
+   *     contract cannot be written
+   */
+  public Device openDevice(String path, Device.Access access) throws ContractException {
+    return Device.open(transport, path, access);
+  }
+
+  /**
+   * Returns a node of the device tree. Whether it exists shows when it is used.
+   *
+   * @param path its physical path, such as {@code /pci@0/scsi@1/sd@1,0}
+   * @throws ContractException EINVAL if that is not of the right form
+   */
+  public DeviceNode node(String path) throws ContractException {
+    try {
+      return new DeviceNode(transport, DevicePath.parse(path).text());
+    } catch (ErrnoException e) {
+      throw ContractException.from(e);
+    }
+  }
+
+  /**
+   * Reports a diagnosed fault, and returns at once. A {@code fault.io.*} on one device starts its
+   * retire. Needs the sys_devices privilege.
+   *
+   * @param suspects physical paths
+   */
+  public void fault(String faultClass, String... suspects) throws ContractException {
+    manageFaults(
+        Command.format(
+            "fault", Stream.concat(Stream.of(faultClass), Stream.of(suspects)).toArray()));
+  }
+
+  /**
+   * Reports a repair, and returns at once. The device is then unretired. Needs the sys_devices
+   * privilege.
+   *
+   * @param subject a physical path, or the UUID of a case
+   */
+  public void repair(String subject) throws ContractException {
+    manageFaults(Command.format("repair", subject));
+  }
+
+  private void manageFaults(String command) throws ContractException {
+    Reply.callOnce(transport, "fm/ctl", OpenMode.WRITE, command);
+  }
+
+  /** Returns what {@code ctfs log} shows this user, oldest first. */
+  public List<LogEntry> log() throws ContractException {
+    List<LogEntry> entries = new ArrayList<>();
+    try (Transport.Descriptor log = transport.open("ctfs/log", OpenMode.READ)) {
+      var text = new ByteArrayOutputStream();
+      for (ByteBuffer chunk = ByteBuffer.allocate(4096); log.read(chunk.clear(), 0) > 0; ) {
+        text.write(chunk.array(), 0, chunk.position());
+      }
+      for (String line : text.toString(UTF_8).lines().toList()) {
+        Reply entry = Reply.of(line);
+        entries.add(new LogEntry(Instant.parse(entry.text("time")), entry.text("message")));
+      }
+    }
+    return entries;
+  }
+}

@@ -1,0 +1,137 @@
+package io.ctfs.contract;
+
+import io.ctfs.kernel.Kernel;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.base.Timing;
+import io.ctfs.kernel.host.LiveKernel;
+import io.ctfs.kernel.machine.Machine;
+import io.ctfs.kernel.machine.MachineFile;
+import io.ctfs.kernel.storage.BackingCheck;
+import io.ctfs.kernel.storage.MemoryStorage;
+import io.ctfs.kernel.storage.StateFolder;
+import io.ctfs.kernel.storage.Storage;
+import io.ctfs.kernel.text.TextRecord;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A whole machine inside this JVM. It has the same rules as a mount, and needs no FUSE, no root and
+ * no native code. Its processes are simulated, and only this library can reach it.
+ *
+ * <pre>{@code
+ * try (var machine = EmbeddedMachine.builder().start()) {
+ *   Ctfs ctfs = machine.spawn("database").ctfs();
+ * }
+ * }</pre>
+ */
+public final class EmbeddedMachine implements AutoCloseable {
+  private static final int FIRST_PID = 100;
+
+  private final EmbeddedHost host;
+  private final LiveKernel kernel;
+  private final AtomicInteger nextPid = new AtomicInteger(FIRST_PID);
+  private final List<EmbeddedProcess> processes = new CopyOnWriteArrayList<>();
+
+  private EmbeddedMachine(EmbeddedHost host, LiveKernel kernel) {
+    this.host = host;
+    this.kernel = kernel;
+  }
+
+  /** Returns a builder for the sample machine, with its disks and state in memory. */
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /** Starts a process of root's. The name appears in messages. */
+  public EmbeddedProcess spawn(String name) {
+    return spawn(name, 0);
+  }
+
+  /** Starts a process of this user's, whose only group has the same number. */
+  public EmbeddedProcess spawn(String name, int uid) {
+    int pid = nextPid.getAndIncrement();
+    var process =
+        new EmbeddedProcess(
+            pid, new EmbeddedTransport(kernel.kernel(), host, pid, name, uid), processes::remove);
+    processes.add(process);
+    return process;
+  }
+
+  /** Shuts the machine down, and ends its processes. A wait that is in progress fails. */
+  @Override
+  public void close() {
+    kernel.close();
+    processes.forEach(EmbeddedProcess::close);
+  }
+
+  /** The options of {@code ctfs mount}. */
+  public static final class Builder {
+    private @Nullable Path machineFile;
+    private @Nullable Path stateFolder;
+    private Timing timing = Timing.DEFAULT;
+    private boolean bypassRetireStore;
+
+    private Builder() {}
+
+    /** Takes the devices from a machine file: {@code --config}. */
+    public Builder machineFile(Path file) {
+      machineFile = file;
+      return this;
+    }
+
+    /** Keeps the retire store and the images in a folder: {@code --state-dir}. */
+    public Builder stateFolder(Path folder) {
+      stateFolder = folder;
+      return this;
+    }
+
+    /** Sets the time that a holder has to answer: {@code --ack-timeout}. */
+    public Builder ackTimeout(Duration timeout) {
+      timing = new Timing(timeout, timing.maxQuanta(), timing.retryInterval());
+      return this;
+    }
+
+    /** Sets how many such times a holder can have in all: {@code --max-quanta}. */
+    public Builder maxQuanta(int quanta) {
+      timing = new Timing(timing.ackTimeout(), quanta, timing.retryInterval());
+      return this;
+    }
+
+    /** Sets the pause between tries to offline a fenced device: {@code --retry-interval}. */
+    public Builder retryInterval(Duration interval) {
+      timing = new Timing(timing.ackTimeout(), timing.maxQuanta(), interval);
+      return this;
+    }
+
+    /** Ignores the retires that are stored: {@code --bypass-retire-store}. */
+    public Builder bypassRetireStore() {
+      bypassRetireStore = true;
+      return this;
+    }
+
+    /**
+     * Boots the machine.
+     *
+     * @throws ContractException EINVAL, with the file and line, if a file or folder cannot be used
+     */
+    public EmbeddedMachine start() throws ContractException {
+      try {
+        Machine machine =
+            machineFile == null ? MachineFile.sample() : MachineFile.read(machineFile);
+        BackingCheck.require(machine);
+        var settings =
+            new Kernel.Settings(machine, timing, bypassRetireStore, 0, 0, new TextRecord());
+        Storage storage = stateFolder == null ? new MemoryStorage() : StateFolder.open(stateFolder);
+        var host = new EmbeddedHost();
+        // Nothing in this library opens ctfs/ctl, so no shutdown is ever asked for.
+        return new EmbeddedMachine(host, new LiveKernel(settings, storage, host, () -> {}));
+      } catch (SetupException e) {
+        throw new ContractException(Errno.EINVAL, String.valueOf(e.getMessage()));
+      }
+    }
+  }
+}

@@ -1,0 +1,15 @@
+package io.ctfs.contract;
+
+/** What can be true of a node, beyond its state. */
+public enum NodeFlag {
+  /** Out of service until it is repaired, across restarts too. */
+  RETIRED,
+  /** Retired but still attached: open descriptors work, and new opens give ENXIO. */
+  FENCED,
+  /** A retire is under way. */
+  RETIRING,
+  /** Pulled out. */
+  REMOVED,
+  /** Its I/O gives EIO. */
+  FAILING
+}

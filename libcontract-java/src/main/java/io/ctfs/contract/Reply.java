@@ -1,0 +1,75 @@
+package io.ctfs.contract;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.OpenMode;
+import io.ctfs.kernel.text.Names;
+import io.ctfs.kernel.text.Numbers;
+import io.ctfs.kernel.text.TextRecord;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** A record from the kernel, read field by field. Keys and set members that are new are ignored. */
+final class Reply {
+  private final TextRecord record;
+
+  private Reply(TextRecord record) {
+    this.record = record;
+  }
+
+  static Reply of(String text) throws ContractException {
+    return new Reply(decode(() -> TextRecord.parse(text)));
+  }
+
+  static Reply call(Transport.Descriptor descriptor, String command) throws ContractException {
+    return of(descriptor.call(command));
+  }
+
+  static Reply callOnce(Transport transport, String path, OpenMode mode, String command)
+      throws ContractException {
+    try (Transport.Descriptor descriptor = transport.open(path, mode)) {
+      return call(descriptor, command);
+    }
+  }
+
+  Optional<String> find(String key) {
+    return record.find(key);
+  }
+
+  String text(String key) throws ContractException {
+    return decode(() -> record.get(key));
+  }
+
+  long number(String key) throws ContractException {
+    return decode(() -> Numbers.parseUnsigned(record.get(key)));
+  }
+
+  int integer(String key) throws ContractException {
+    return (int) number(key);
+  }
+
+  boolean flag(String key) throws ContractException {
+    return decode(() -> Names.parseOnOff(record.get(key)));
+  }
+
+  <E extends Enum<E>> E name(String key, Class<E> type) throws ContractException {
+    return decode(() -> Names.parse(type, record.get(key)));
+  }
+
+  <E extends Enum<E>> Set<E> set(String key, Class<E> type) throws ContractException {
+    List<String> names = List.of(text(key).split(",", -1));
+    Set<E> set = EnumSet.allOf(type);
+    set.removeIf(constant -> !names.contains(Names.of(constant)));
+    return set;
+  }
+
+  private static <T> T decode(KernelLock.Call<T> decoder) throws ContractException {
+    try {
+      return decoder.run();
+    } catch (ErrnoException e) {
+      throw new ContractException(Errno.EPROTO, "cannot understand the kernel's reply: " + e.why());
+    }
+  }
+}

@@ -1,0 +1,37 @@
+package io.ctfs.contract;
+
+import io.ctfs.kernel.base.OpenMode;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+
+/** The seam between the API and a kernel. One side is a mount, and the other is embedded. */
+interface Transport {
+  /** One open file. Closing it is repeatable, and ends any wait on it. */
+  interface Descriptor extends AutoCloseable {
+    /** Runs commands through the ioctl, and returns the reply. */
+    String call(String commands) throws ContractException;
+
+    /** Returns the bytes read, or 0 at the end. A stream ignores the offset. */
+    int read(ByteBuffer into, long offset) throws ContractException;
+
+    int write(ByteBuffer from, long offset) throws ContractException;
+
+    void sync() throws ContractException;
+
+    @Override
+    void close();
+  }
+
+  /** Opens a path that starts at the top of the mount. */
+  Descriptor open(String path, OpenMode mode) throws ContractException;
+
+  List<String> list(String path) throws ContractException;
+
+  /**
+   * Waits until some of these, which are all from this side of the seam, are readable or closed.
+   * Returns those, or none when the time is up. It may also return none early.
+   */
+  List<Descriptor> poll(List<Descriptor> descriptors, Duration timeout)
+      throws ContractException, InterruptedException;
+}

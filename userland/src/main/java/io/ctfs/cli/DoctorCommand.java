@@ -1,0 +1,60 @@
+package io.ctfs.cli;
+
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.host.Locations;
+import io.ctfs.kernel.host.Mounter;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code ctfs doctor}. */
+@Command(
+    name = "doctor",
+    description =
+        "Check all that a mount needs, and give the cure for each fault. Exits with 1 if it finds any.")
+final class DoctorCommand implements Callable<Integer> {
+  private static final String ROW = "%-5s %-13s %s%n";
+
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "DIR",
+      description = "The mount point to check. Default: where 'ctfs mount' mounts.")
+  private @Nullable Path directory;
+
+  @Option(
+      names = "--state-dir",
+      paramLabel = "DIR",
+      description = "The state folder to check. Default: the one that 'ctfs mount' uses.")
+  private @Nullable Path stateFolder;
+
+  @Override
+  public Integer call() throws SetupException {
+    Mounter mounter = Main.mounter();
+    boolean hostIsFit = show(mounter.checkHost());
+    boolean placesAreFit =
+        show(
+            mounter.checkPlaces(
+                directory == null ? Locations.defaultMount() : directory,
+                stateFolder == null ? Locations.defaultStateFolder() : stateFolder));
+    return hostIsFit && placesAreFit ? 0 : Main.FAILED;
+  }
+
+  private static boolean show(List<Mounter.Finding> findings) {
+    for (Mounter.Finding finding : findings) {
+      System.out.printf(
+          ROW,
+          finding.cure().isEmpty() ? "ok" : "FAIL",
+          finding.subject(),
+          Journal.printable(finding.state()));
+      finding
+          .cure()
+          .ifPresent(cure -> System.out.printf(ROW, "", "", "cure: " + Journal.printable(cure)));
+    }
+    return findings.stream().allMatch(finding -> finding.cure().isEmpty());
+  }
+}

@@ -1,0 +1,139 @@
+package io.ctfs.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.base.Timing;
+import io.ctfs.kernel.host.Locations;
+import io.ctfs.kernel.host.Mounter;
+import io.ctfs.kernel.machine.MachineFile;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code ctfs mount}. */
+@Command(
+    name = "mount",
+    description = "Mount contracts and devices, and serve them until SIGTERM or 'ctfs unmount'.",
+    footerHeading = "%nExamples:%n",
+    footer = {
+      "  ctfs mount --daemon",
+      "  ctfs mount /tmp/lab --config lab.toml --state-dir lab-state --ack-timeout 5s"
+    })
+final class MountCommand implements Callable<Integer> {
+  private static final String DETACHED = "--detached";
+
+  @Spec private @Nullable CommandSpec spec;
+
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "DIR",
+      description =
+          "Where to mount. Default: $CTFS_MOUNT, else /system for root, else $XDG_RUNTIME_DIR/ctfs or /tmp/ctfs-UID.")
+  private @Nullable Path directory;
+
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      description = "The machine file. Default: the sample machine.")
+  private @Nullable Path config;
+
+  @Option(
+      names = "--state-dir",
+      paramLabel = "DIR",
+      description =
+          "Holds the retire store and the disk images. Default: /var/lib/ctfs for root, else ~/.local/state/ctfs.")
+  private @Nullable Path stateFolder;
+
+  @Option(
+      names = "--ack-timeout",
+      paramLabel = "TIME",
+      description = "The time that a holder has to answer, in ms, s, m or h. Default: 60s.")
+  private Duration ackTimeout = Timing.DEFAULT.ackTimeout();
+
+  @Option(
+      names = "--max-quanta",
+      paramLabel = "N",
+      description =
+          "How many such times a holder can have in all, by asking with qack. Default: 5.")
+  private int maxQuanta = Timing.DEFAULT.maxQuanta();
+
+  @Option(
+      names = "--retry-interval",
+      paramLabel = "TIME",
+      description = "The pause between tries to take a fenced device offline. Default: 30s.")
+  private Duration retryInterval = Timing.DEFAULT.retryInterval();
+
+  @Option(
+      names = "--bypass-retire-store",
+      description = "Put retired devices in service for this run. The store is kept.")
+  private boolean bypassRetireStore;
+
+  @Option(
+      names = "--daemon",
+      description = "Return once the mount answers. Messages go to daemon.log in the state folder.")
+  private boolean daemon;
+
+  /** Marks the process that {@code --daemon} leaves behind. */
+  @Option(names = DETACHED, hidden = true)
+  private boolean detached;
+
+  @Override
+  public Integer call() throws SetupException, IOException, InterruptedException {
+    Timing timing = timing();
+    if (daemon && !detached) {
+      List<String> arguments =
+          new ArrayList<>(requireNonNull(spec).commandLine().getParseResult().originalArgs());
+      arguments.add(arguments.indexOf("mount") + 1, DETACHED);
+      return relayUntilMounted(
+          Jvm.command(Main.class, arguments).redirectErrorStream(true).start());
+    }
+    Path point = directory == null ? Locations.defaultMount() : directory;
+    var plan =
+        new Mounter.Plan(
+            point,
+            stateFolder == null ? Locations.defaultStateFolder() : stateFolder,
+            config == null ? MachineFile.sample() : MachineFile.read(config),
+            timing,
+            bypassRetireStore,
+            detached);
+    String mounted = Jvm.MOUNTED + Journal.printable(point.toAbsolutePath().normalize().toString());
+    Main.mounter().serve(plan, () -> System.out.println(mounted));
+    return 0;
+  }
+
+  private Timing timing() {
+    try {
+      return new Timing(ackTimeout, maxQuanta, retryInterval);
+    } catch (IllegalArgumentException e) {
+      throw new ParameterException(requireNonNull(spec).commandLine(), e.getMessage());
+    }
+  }
+
+  private static int relayUntilMounted(Process child) throws IOException, InterruptedException {
+    child.getOutputStream().close();
+    BufferedReader output = child.inputReader(UTF_8);
+    for (String line = output.readLine(); line != null; line = output.readLine()) {
+      if (line.startsWith(Jvm.MOUNTED)) {
+        System.out.println(line);
+        return 0;
+      }
+      System.err.println(line);
+    }
+    child.waitFor();
+    return Main.FAILED;
+  }
+}
