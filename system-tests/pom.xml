@@ -14,6 +14,13 @@
   <dependencies>
     <dependency>
       <groupId>io.ctfs</groupId>
+      <artifactId>kernel-emu</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.ctfs</groupId>
       <artifactId>userland</artifactId>
       <scope>test</scope>
     </dependency>

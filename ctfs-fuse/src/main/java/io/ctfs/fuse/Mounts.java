@@ -1,5 +1,9 @@
 package io.ctfs.fuse;
 
+import java.util.function.BooleanSupplier;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.text.TextRecord;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ctfs.kernel.base.IoErrors;
@@ -26,7 +30,8 @@ import java.util.concurrent.locks.LockSupport;
 final class Mounts {
   private static final Duration ANSWER = Duration.ofSeconds(5);
   private static final Duration STOP = Duration.ofSeconds(15);
-  private static final Duration LOOK_AGAIN = Duration.ofMillis(10);
+  private static final Duration EXIT = Duration.ofSeconds(2);
+ private static final Duration LOOK_AGAIN = Duration.ofMillis(10);
 
   enum Health {
     ANSWERING,
@@ -90,28 +95,43 @@ final class Mounts {
 
   /** Asks through the mount, because a pid would mean nothing from another PID namespace. */
   private static void stop(MountTable.Mount mount) throws SetupException {
-    try (OutputStream ctl =
-        Files.newOutputStream(mount.point().resolve("ctfs/ctl"), StandardOpenOption.WRITE)) {
+    Optional<Path> program = daemonProgram(mount);
+    try (OutputStream ctl = Files.newOutputStream(mount.point().resolve("ctfs/ctl"), StandardOpenOption.WRITE)) {
       ctl.write("shutdown".getBytes(UTF_8));
     } catch (IOException e) {
       // Any other failure is the daemon going away faster than its answer.
       if (IoErrors.words(e).equals("operation not permitted")) {
-        throw new SetupException(
-            "only root and the user who mounted it can unmount " + mount.point());
+        throw new SetupException("only root and the user who mounted it can unmount " + mount.point());
       }
     }
-    long deadline = System.nanoTime() + STOP.toNanos();
-    while (MountTable.all().contains(mount)) {
-      if (health(mount) == Health.STALE && MountTable.all().contains(mount)) {
-        // Its daemon lives in another mount namespace, or this is a bind mount.
-        detach(mount.point());
-      }
+    if (!within(STOP, () -> !MountTable.all().contains(mount) || health(mount) == Health.STALE)) {
+      throw new SetupException("the daemon of " + mount.point() + " has not stopped within " + Numbers.format(STOP));
+    }
+    if (MountTable.all().contains(mount)) {
+      // Its daemon lived in another mount namespace, or this is a bind mount.
+      detach(mount.point());
+    }
+    within(EXIT, () -> program.filter(Files::exists).isEmpty());
+  }
+
+  /** A link in /proc that leads nowhere once the daemon has exited, even if it is a zombie. */
+  private static Optional<Path> daemonProgram(MountTable.Mount mount) {
+    try {
+      return Optional.of(Path.of("/proc", TextRecord.parse(Files.readString(mount.point().resolve("ctfs/status"))).get("pid"), "exe"));
+    } catch (IOException | ErrnoException stopping) {
+      return Optional.empty();
+    }
+  }
+
+  private static boolean within(Duration limit, BooleanSupplier condition) {
+    long deadline = System.nanoTime() + limit.toNanos();
+    while (!condition.getAsBoolean()) {
       if (System.nanoTime() - deadline > 0) {
-        throw new SetupException(
-            "the daemon of " + mount.point() + " has not stopped within " + Numbers.format(STOP));
+        return false;
       }
       LockSupport.parkNanos(LOOK_AGAIN.toNanos());
     }
+    return true;
   }
 
   /** Takes the mount out of the tree at once, even while files on it are open. */

@@ -1,0 +1,120 @@
+package io.ctfs.kernel.rules;
+
+import io.ctfs.kernel.Kernel;
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.contract.ProcessHost;
+import io.ctfs.kernel.host.VirtualClock;
+import io.ctfs.kernel.machine.Machine;
+import io.ctfs.kernel.machine.MachineFile;
+import io.ctfs.kernel.retire.Parties;
+import io.ctfs.kernel.storage.MemoryStorage;
+import io.ctfs.kernel.storage.Storage;
+import io.ctfs.kernel.text.TextRecord;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+
+/** A kernel in this JVM, on a virtual clock, with simulated processes. */
+public final class KernelRig implements Rig {
+  private static final ProcessHost SELF_REPORTING =
+      new ProcessHost() {
+        @Override
+        public void watchProcess(int pid) {}
+
+        @Override
+        public void watchThread(ThreadId thread) {}
+      };
+
+  private final Storage storage;
+  private final Executor workers;
+  private final Parties parties;
+  private VirtualClock clock;
+  private Kernel kernel;
+  private int lastId = 100;
+
+  public KernelRig(Setup setup) {
+    this(setup, new MemoryStorage(), Runnable::run, Parties.NONE);
+  }
+
+  public KernelRig(Setup setup, Storage storage, Executor workers, Parties parties) {
+    this.storage = storage;
+    this.workers = workers;
+    this.parties = parties;
+    boot(setup);
+  }
+
+  /** Starts a new kernel on the same storage, as after a crash. */
+  public void boot(Setup setup) {
+    clock = new VirtualClock(Instant.parse("2026-01-01T00:00:00Z"));
+    try {
+      Machine machine = MachineFile.parse("test.toml", setup.machine(2), Path.of(""));
+      kernel =
+          new Kernel(
+              new Kernel.Settings(machine, setup.timing(), setup.bypass(), 0, 0, new TextRecord()),
+              new Kernel.Host(clock, workers, storage, SELF_REPORTING, UUID::randomUUID, () -> {}),
+              parties);
+    } catch (SetupException e) {
+      throw new IllegalStateException(e.getMessage(), e);
+    }
+  }
+
+  public Kernel kernel() {
+    return kernel;
+  }
+
+  public VirtualClock clock() {
+    return clock;
+  }
+
+  @Override
+  public int bus() {
+    return 0;
+  }
+
+  @Override
+  public KernelTask spawn(int uid) {
+    int pid = nextId();
+    return new KernelTask(
+        this,
+        new Caller(new ThreadId(pid, pid, 0), "test", uid, Set.of(uid)),
+        new ConcurrentHashMap<>());
+  }
+
+  synchronized int nextId() {
+    return ++lastId;
+  }
+
+  @Override
+  public void pass(Duration time) {
+    clock.advance(time);
+  }
+
+  @Override
+  public void restart(Setup setup) {
+    close();
+    KernelTask.perform(kernel::saveState);
+    boot(setup);
+  }
+
+  @Override
+  public String stateFile(String name) {
+    try {
+      return storage.read(name).orElse("");
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  @Override
+  public void close() {
+    kernel.halt();
+  }
+}

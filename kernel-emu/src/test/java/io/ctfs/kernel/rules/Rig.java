@@ -1,0 +1,27 @@
+package io.ctfs.kernel.rules;
+
+import java.time.Duration;
+
+/** A running machine. The rule tests run on a kernel in this JVM, and again on a real mount. */
+public interface Rig extends AutoCloseable {
+  Duration PATIENCE = Duration.ofSeconds(30);
+
+  /** The number of a bus of {@link Setup#machine} that no other test has touched. */
+  int bus();
+
+  Task spawn(int uid);
+
+  /**
+   * Lets this much time pass. On a mount it returns at once: the test then waits for the effect.
+   */
+  void pass(Duration time);
+
+  /** Stops the machine and starts it again on the same state. Its processes are ended. */
+  void restart(Setup setup);
+
+  /** The text of a file in the state folder. */
+  String stateFile(String name);
+
+  @Override
+  void close();
+}

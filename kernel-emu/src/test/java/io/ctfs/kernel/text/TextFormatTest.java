@@ -1,0 +1,60 @@
+package io.ctfs.kernel.text;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.ctfs.kernel.base.ErrnoException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class TextFormatTest {
+  @Test
+  void aValueIsEncodedSoThatAShellFindsNothingToRun() throws ErrnoException {
+    String value = "a b;$(rm) `x`'\"\n=%~*é";
+    String line = new TextRecord().put("aux", value).put("path", "/pci@0/sd@1,0:a+_-.").asLine();
+    assertThat(line)
+        .isEqualTo(
+            "aux=a%20b%3B%24%28rm%29%20%60x%60%27%22%0A%3D%25%7E%2A%C3%A9 path=/pci@0/sd@1,0:a+_-.\n");
+    assertThat(TextRecord.parse(line).get("aux")).isEqualTo(value);
+  }
+
+  @Test
+  void aFormattedCommandParsesBackToItsArguments() throws ErrnoException {
+    List<Command> commands = Command.parseAll(Command.format("fault", "two words", "line\nbreak"));
+    assertThat(commands).hasSize(1);
+    assertThat(commands.get(0).argumentsFrom(0)).containsExactly("two words", "line\nbreak");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"250ms,PT0.25S", "60s,PT1M", "2m,PT2M", "1h,PT1H"})
+  void aDurationHasAUnit(String text, Duration duration) throws ErrnoException {
+    assertThat(Numbers.parseDuration(text)).isEqualTo(duration);
+    assertThat(Numbers.parseDuration(Numbers.format(duration))).isEqualTo(duration);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"60", "-1s", "1.5s", "s", "1d", "99999999999999999999h"})
+  void anythingElseIsNoDuration(String text) {
+    assertThatThrownBy(() -> Numbers.parseDuration(text)).hasMessageContaining("is not a duration");
+  }
+
+  @Test
+  void theIoctlNumberCarriesTheSizeOfItsBuffer() throws ErrnoException {
+    assertThat(Ioctl.request(4096)).isEqualTo(0xD0006301);
+    assertThat(Ioctl.bufferSize(0xD0006301)).isEqualTo(4096);
+    assertThatThrownBy(() -> Ioctl.bufferSize(0x5401)).hasMessage("not the ctfs ioctl");
+  }
+
+  @Test
+  void aCauseTooLongForTheIoctlsBufferIsCutShort() throws ErrnoException {
+    ByteBuffer buffer = ByteBuffer.allocate(Ioctl.SMALLEST_BUFFER);
+    Ioctl.packError(new ErrnoException(EINVAL, "why " + "é".repeat(5000)), buffer);
+    assertThat(TextRecord.parse(Ioctl.unpack(buffer)).get("error")).startsWith("why éé");
+  }
+}
