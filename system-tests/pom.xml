@@ -49,6 +49,13 @@
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <!-- It would look for main classes, and this module has none. -->
+          <useIncrementalCompilation>false</useIncrementalCompilation>
+        </configuration>
+      </plugin>
+      <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
           <skipIfEmpty>true</skipIfEmpty>
@@ -64,7 +71,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <systemPropertyVariables>
-            <ctfs.root>${project.parent.basedir}</ctfs.root>
+            <ctfs.root>${project.basedir}/..</ctfs.root>
           </systemPropertyVariables>
           <forkedProcessTimeoutInSeconds>480</forkedProcessTimeoutInSeconds>
         </configuration>

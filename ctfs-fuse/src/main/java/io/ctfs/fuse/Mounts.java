@@ -1,16 +1,14 @@
 package io.ctfs.fuse;
 
-import java.util.function.BooleanSupplier;
-import io.ctfs.kernel.base.ErrnoException;
-import io.ctfs.kernel.text.TextRecord;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.host.MountTable;
 import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.text.Numbers;
+import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.AccessDeniedException;
@@ -25,13 +23,14 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 
 /** Looks at, stops and clears ctfs mounts from outside their daemon. */
 final class Mounts {
   private static final Duration ANSWER = Duration.ofSeconds(5);
   private static final Duration STOP = Duration.ofSeconds(15);
   private static final Duration EXIT = Duration.ofSeconds(2);
- private static final Duration LOOK_AGAIN = Duration.ofMillis(10);
+  private static final Duration LOOK_AGAIN = Duration.ofMillis(10);
 
   enum Health {
     ANSWERING,
@@ -96,16 +95,19 @@ final class Mounts {
   /** Asks through the mount, because a pid would mean nothing from another PID namespace. */
   private static void stop(MountTable.Mount mount) throws SetupException {
     Optional<Path> program = daemonProgram(mount);
-    try (OutputStream ctl = Files.newOutputStream(mount.point().resolve("ctfs/ctl"), StandardOpenOption.WRITE)) {
+    try (OutputStream ctl =
+        Files.newOutputStream(mount.point().resolve("ctfs/ctl"), StandardOpenOption.WRITE)) {
       ctl.write("shutdown".getBytes(UTF_8));
     } catch (IOException e) {
       // Any other failure is the daemon going away faster than its answer.
       if (IoErrors.words(e).equals("operation not permitted")) {
-        throw new SetupException("only root and the user who mounted it can unmount " + mount.point());
+        throw new SetupException(
+            "only root and the user who mounted it can unmount " + mount.point());
       }
     }
     if (!within(STOP, () -> !MountTable.all().contains(mount) || health(mount) == Health.STALE)) {
-      throw new SetupException("the daemon of " + mount.point() + " has not stopped within " + Numbers.format(STOP));
+      throw new SetupException(
+          "the daemon of " + mount.point() + " has not stopped within " + Numbers.format(STOP));
     }
     if (MountTable.all().contains(mount)) {
       // Its daemon lived in another mount namespace, or this is a bind mount.
@@ -117,7 +119,11 @@ final class Mounts {
   /** A link in /proc that leads nowhere once the daemon has exited, even if it is a zombie. */
   private static Optional<Path> daemonProgram(MountTable.Mount mount) {
     try {
-      return Optional.of(Path.of("/proc", TextRecord.parse(Files.readString(mount.point().resolve("ctfs/status"))).get("pid"), "exe"));
+      return Optional.of(
+          Path.of(
+              "/proc",
+              TextRecord.parse(Files.readString(mount.point().resolve("ctfs/status"))).get("pid"),
+              "exe"));
     } catch (IOException | ErrnoException stopping) {
       return Optional.empty();
     }

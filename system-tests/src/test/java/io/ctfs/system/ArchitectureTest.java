@@ -1,0 +1,134 @@
+package io.ctfs.system;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import java.time.Instant;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** Which way the modules and the kernel's packages may depend. */
+class ArchitectureTest {
+  private static final JavaClasses PRODUCT =
+      new ClassFileImporter()
+          .withImportOption(
+              location -> !location.contains("test-classes") && !location.contains("-tests.jar"))
+          .importPackages("io.ctfs");
+
+  /** From the bottom up. A package may use only those before it. */
+  private static final List<String> KERNEL_PACKAGES =
+      List.of(
+          "base",
+          "text",
+          "machine",
+          "storage",
+          "contract",
+          "process",
+          "devinfo",
+          "device",
+          "specfs",
+          "retire",
+          "fm",
+          "fs");
+
+  @Test
+  void modulesDependOnlyDownwards() {
+    layeredArchitecture()
+        .consideringOnlyDependenciesInLayers()
+        .layer("kernel")
+        .definedBy("io.ctfs.kernel..")
+        .layer("fuse")
+        .definedBy("io.ctfs.fuse..")
+        .layer("library")
+        .definedBy("io.ctfs.contract..")
+        .layer("userland")
+        .definedBy("io.ctfs.cli..")
+        .layer("examples")
+        .definedBy("io.ctfs.examples..")
+        .whereLayer("kernel")
+        .mayNotAccessAnyLayer()
+        .whereLayer("fuse")
+        .mayOnlyAccessLayers("kernel")
+        .whereLayer("library")
+        .mayOnlyAccessLayers("kernel")
+        .whereLayer("userland")
+        .mayOnlyAccessLayers("library", "kernel")
+        .whereLayer("examples")
+        .mayOnlyAccessLayers("library")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theKernelsPackagesDependOnlyDownwards() {
+    for (int i = 0; i < KERNEL_PACKAGES.size(); i++) {
+      String[] above =
+          Stream.concat(
+                  KERNEL_PACKAGES.stream().skip(i + 1).map(name -> "io.ctfs.kernel." + name),
+                  Stream.of("io.ctfs.kernel", "io.ctfs.kernel.host"))
+              .toArray(String[]::new);
+      noClasses()
+          .that()
+          .resideInAPackage("io.ctfs.kernel." + KERNEL_PACKAGES.get(i))
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(above)
+          .check(PRODUCT);
+    }
+    slices().matching("io.ctfs.(**)").should().beFreeOfCycles().check(PRODUCT);
+  }
+
+  @Test
+  void theKernelHasNoNativeCode() {
+    classes()
+        .that()
+        .resideInAPackage("io.ctfs.kernel..")
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage(
+            "io.ctfs.kernel..", "java..", "org.slf4j..", "org.tomlj..", "org.jspecify..")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void onlyTheHostPackageKnowsRealTime() {
+    noClasses()
+        .that()
+        .resideInAPackage("io.ctfs.kernel..")
+        .and()
+        .resideOutsideOfPackage("io.ctfs.kernel.host")
+        .should()
+        .callMethod(System.class, "nanoTime")
+        .orShould()
+        .callMethod(System.class, "currentTimeMillis")
+        .orShould()
+        .callMethod(Instant.class, "now")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theLibrarysApiShowsNothingInternal() {
+    List<String> shown =
+        PRODUCT.stream()
+            .filter(
+                type ->
+                    type.getPackageName().equals("io.ctfs.contract")
+                        && type.getModifiers().contains(JavaModifier.PUBLIC))
+            .flatMap(type -> type.getMembers().stream())
+            .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
+            .flatMap(member -> member.getAllInvolvedRawTypes().stream())
+            .map(JavaClass::getPackageName)
+            .distinct()
+            .toList();
+    assertThat(shown)
+        .contains("io.ctfs.contract")
+        .allMatch(name -> name.equals("io.ctfs.contract") || name.startsWith("java."));
+  }
+}

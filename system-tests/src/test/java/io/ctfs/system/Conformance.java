@@ -1,0 +1,366 @@
+package io.ctfs.system;
+
+import static io.ctfs.contract.DeviceState.DEGRADED;
+import static io.ctfs.contract.DeviceState.OFFLINE;
+import static io.ctfs.contract.DeviceState.ONLINE;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.ctfs.contract.ContractException;
+import io.ctfs.contract.ContractState;
+import io.ctfs.contract.ContractStatus;
+import io.ctfs.contract.Ctfs;
+import io.ctfs.contract.Device;
+import io.ctfs.contract.DeviceContract;
+import io.ctfs.contract.DeviceContractStatus;
+import io.ctfs.contract.DeviceContracts;
+import io.ctfs.contract.DeviceEvent;
+import io.ctfs.contract.DeviceNode;
+import io.ctfs.contract.DeviceTemplate;
+import io.ctfs.contract.DeviceTerms;
+import io.ctfs.contract.Errno;
+import io.ctfs.contract.EventEndpoint;
+import io.ctfs.contract.EventFlag;
+import io.ctfs.contract.HeldDevice;
+import io.ctfs.contract.LogEntry;
+import io.ctfs.contract.NodeFlag;
+import io.ctfs.contract.NodeStatus;
+import io.ctfs.kernel.host.Threads;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/** What libcontract-java promises. It runs against both sides of the library's seam. */
+@Timeout(60)
+abstract class Conformance {
+  private static final int DISKS = 40;
+  private static final Duration PATIENCE = Duration.ofSeconds(30);
+  private static final AtomicInteger NEXT_DISK = new AtomicInteger();
+
+  /** One disk for each test, whose time to answer can be doubled. */
+  static final String MACHINE =
+      IntStream.range(0, DISKS)
+          .mapToObj(
+              i ->
+                  "[[device]]\npath = \"/pci@0/sd@%d\"\nlink = \"dsk/d%d\"\nsize = \"4MiB\"\n"
+                      .formatted(i, i))
+          .collect(Collectors.joining());
+
+  private Ctfs ctfs;
+  private DeviceContracts contracts;
+  private DeviceTemplate template;
+  private EventEndpoint<DeviceEvent> events;
+  private String path;
+  private String link;
+  private DeviceNode node;
+
+  abstract Ctfs connect() throws IOException;
+
+  abstract long pid();
+
+  @BeforeEach
+  void openTemplateAndEndpoint() throws IOException {
+    int disk = NEXT_DISK.getAndIncrement() % DISKS;
+    path = "/pci@0/sd@" + disk;
+    link = "dev/dsk/d" + disk;
+    ctfs = connect();
+    node = ctfs.node(path);
+    contracts = ctfs.deviceContracts();
+    template = contracts.template();
+    events = contracts.processBundle();
+  }
+
+  @AfterEach
+  void closeThem() {
+    if (events != null) {
+      template.close();
+      events.close();
+    }
+  }
+
+  private static void assertErrno(Errno errno, ThrowingCallable call) {
+    assertThatThrownBy(call)
+        .isInstanceOfSatisfying(
+            ContractException.class, e -> assertThat(e.errno()).isEqualTo(errno));
+  }
+
+  private HeldDevice hold() throws ContractException {
+    return template.open(link, Device.Access.READ_WRITE);
+  }
+
+  private DeviceEvent.Proposed fault() throws Exception {
+    ctfs.fault("fault.io.test", path);
+    return (DeviceEvent.Proposed) events.take();
+  }
+
+  /** Starts a wait on another thread, and returns once that is asleep. */
+  private static <T> Waiter<T> waiting(Callable<T> wait) {
+    var task = new FutureTask<>(wait);
+    Thread thread = Threads.start("waiter", task);
+    Child.until(
+        () ->
+            thread.getState() == Thread.State.TIMED_WAITING
+                || thread.getState() == Thread.State.WAITING
+                || Stream.of(thread.getStackTrace())
+                    .anyMatch(frame -> frame.getClassName().endsWith("MountPoll")));
+    return new Waiter<>(thread, task);
+  }
+
+  private record Waiter<T>(Thread thread, Future<T> task) {
+    T result() throws Throwable {
+      try {
+        return task.get();
+      } catch (ExecutionException e) {
+        throw e.getCause();
+      }
+    }
+  }
+
+  @Test
+  void termsReadBackAsTheyWereSet() throws Exception {
+    assertThat(template.terms())
+        .isEqualTo(
+            new DeviceTerms(
+                0,
+                Set.of(OFFLINE),
+                Set.of(DEGRADED),
+                Set.of(ONLINE, DEGRADED),
+                false,
+                Optional.empty()));
+    template
+        .cookie(-2)
+        .critical(Set.of())
+        .informative(Set.of(ONLINE, OFFLINE))
+        .acceptable(Set.of(ONLINE))
+        .nonNegotiable(true)
+        .minor(path + ":a");
+    var terms =
+        new DeviceTerms(
+            -2, Set.of(), Set.of(ONLINE, OFFLINE), Set.of(ONLINE), true, Optional.of(path + ":a"));
+    assertThat(template.terms()).isEqualTo(terms);
+    try (DeviceContract contract = template.create()) {
+      var common =
+          new ContractStatus(contract.id(), ContractState.OWNED, (int) pid(), 0, Optional.empty());
+      assertThat(contract.status()).isEqualTo(new DeviceContractStatus(common, terms, ONLINE));
+      assertThat(contracts.ids()).contains(contract.id()).isSorted();
+    }
+  }
+
+  @Test
+  void aRefusalCarriesItsErrnoAndItsCause() {
+    assertThatThrownBy(() -> template.minor("/no where\nclear@0:a"))
+        .hasMessage("there is no minor /no where\nclear@0:a (ENXIO)");
+    assertErrno(Errno.EINVAL, () -> template.acceptable(Set.of()));
+    assertErrno(Errno.EINVAL, template::create);
+    assertErrno(Errno.ENOENT, () -> contracts.status(1 << 30));
+    assertErrno(Errno.ENOENT, () -> ctfs.openDevice("dev/dsk/none", Device.Access.READ));
+    assertErrno(Errno.EINVAL, () -> ctfs.openDevice("fm/ctl", Device.Access.WRITE));
+    assertErrno(Errno.EINVAL, () -> ctfs.node("pci@0"));
+    assertErrno(Errno.ENODEV, () -> ctfs.fault("fault.io.test", "/none"));
+  }
+
+  @Test
+  void aHolderThatAgreesSeesTheDeviceGoAndComeBackWithItsData() throws Exception {
+    ByteBuffer data = ByteBuffer.allocateDirect(3 << 20);
+    new Random(1).ints(data.capacity() / 4).forEach(data::putInt);
+    try (HeldDevice held = hold()) {
+      held.device().write(data.flip(), 1000);
+      held.device().sync();
+      DeviceEvent.Proposed proposal = fault();
+      assertThat(proposal)
+          .isEqualTo(
+              new DeviceEvent.Proposed(
+                  held.contract().id(), proposal.id(), Set.of(EventFlag.NEG), OFFLINE));
+      held.device().close();
+      held.contract().ack(proposal);
+
+      var end = (DeviceEvent.NegotiationEnded) events.take();
+      assertThat(end)
+          .matches(
+              e ->
+                  e.happened()
+                      && e.isPending()
+                      && e.proposalId() == proposal.id()
+                      && e.successor().isEmpty());
+      held.contract().ack(end);
+      assertErrno(Errno.ESRCH, () -> held.contract().ack(end));
+    }
+    assertThat(node.status())
+        .extracting(NodeStatus::state, NodeStatus::flags, NodeStatus::opens)
+        .containsExactly(OFFLINE, Set.of(NodeFlag.RETIRED), 0);
+    assertErrno(Errno.ENXIO, this::hold);
+    assertThat(ctfs.log()).extracting(LogEntry::message).contains(path + " is offline");
+
+    node.unretire();
+    try (Device device = ctfs.openDevice("/devices" + path + ":a", Device.Access.READ)) {
+      ByteBuffer found = ByteBuffer.allocate(4 << 20);
+      assertThat(device.read(found, 1000)).isEqualTo((4 << 20) - 1000);
+      assertThat(found.slice(0, 3 << 20)).isEqualTo(data.flip());
+      assertErrno(Errno.EBADF, () -> device.write(found.clear(), 0));
+    }
+  }
+
+  @Test
+  void aVetoReachesTheAdministratorWithItsAuthor() throws Throwable {
+    try (HeldDevice held = hold()) {
+      Waiter<Void> retire =
+          waiting(
+              () -> {
+                node.retire();
+                return null;
+              });
+      held.contract().nack((DeviceEvent.Proposed) events.take());
+      assertThatThrownBy(retire::result)
+          .hasMessageContaining("vetoed by contract " + held.contract().id())
+          .hasMessageEndingWith("(EBUSY)");
+      assertThat(((DeviceEvent.NegotiationEnded) events.take()).happened()).isFalse();
+      assertThat(events.take())
+          .isInstanceOfSatisfying(
+              DeviceEvent.Changed.class, e -> assertThat(e.state()).isEqualTo(DEGRADED));
+    }
+  }
+
+  @Test
+  void aHolderCanAskForTimeAndForASuccessor() throws Exception {
+    try (HeldDevice held = hold()) {
+      DeviceEvent.Proposed proposal = fault();
+      held.contract().requestMoreTime(proposal);
+      assertErrno(Errno.ERANGE, () -> held.contract().requestMoreTime(proposal));
+      ContractStatus.Negotiation negotiation =
+          held.contract().status().common().negotiation().orElseThrow();
+      assertThat(negotiation.proposalId()).isEqualTo(proposal.id());
+      assertThat(negotiation.quantumLeft()).isGreaterThan(Duration.ofSeconds(60));
+      held.contract().requestSuccessor(proposal, template.cookie(99));
+      held.device().close();
+      held.contract().ack(proposal);
+      try (DeviceContract successor =
+          contracts.contract(
+              ((DeviceEvent.NegotiationEnded) events.take()).successor().orElseThrow())) {
+        assertThat(successor.status().terms().cookie()).isEqualTo(99);
+      }
+    }
+  }
+
+  @Test
+  void anActivationLastsForItsBlockAndOnlyOnItsThread() throws Exception {
+    try (var active = template.cookie(1).activate()) {
+      ctfs.openDevice(link, Device.Access.READ).close();
+      assertErrno(Errno.ESRCH, () -> run(contracts::latest));
+      assertThatThrownBy(
+              () ->
+                  run(
+                      () -> {
+                        active.close();
+                        return null;
+                      }))
+          .isInstanceOf(IllegalStateException.class);
+    }
+    ctfs.openDevice(link, Device.Access.READ).close();
+    template.cookie(2);
+    hold().close();
+    try (DeviceContract latest = contracts.latest()) {
+      assertThat(latest.status().terms().cookie()).isEqualTo(1);
+    }
+  }
+
+  private static <T> T run(Callable<T> call) throws Throwable {
+    var task = new FutureTask<>(call);
+    return new Waiter<>(Threads.start("other", task), task).result();
+  }
+
+  @Test
+  void closingAbandonsAndDetachingDoesNot() throws Exception {
+    DeviceContract contract = template.minor(path + ":a").create();
+    contract.detach();
+    contract.close();
+    DeviceContract again = contracts.contract(contract.id());
+    assertErrno(Errno.EBUSY, again::adopt);
+    again.close();
+    again.close();
+    assertThat(contracts.status(contract.id()).common().state()).isEqualTo(ContractState.DEAD);
+    assertErrno(Errno.EBADF, again::abandon);
+  }
+
+  @Test
+  void aTimedWaitEndsEmptyAndACriticalOnePassesOverInformation() throws Exception {
+    try (DeviceContract contract = template.critical(Set.of(ONLINE)).minor(path + ":a").create()) {
+      assertThat(events.poll()).isEmpty();
+      assertThat(events.poll(Duration.ofMillis(20))).isEmpty();
+      node.degrade();
+      assertThat(events.pollCritical(Duration.ofMillis(20))).isEmpty();
+      node.undegrade();
+      DeviceEvent online = events.takeCritical();
+      events.requestReliableDelivery();
+      events.reset();
+      assertThat(events.poll(Duration.ZERO)).contains(online);
+      assertThat(events.lostEvents()).isZero();
+    }
+  }
+
+  @Test
+  void aWaitEndsOnAnInterruptAndTheEndpointStillWorks() throws Throwable {
+    try (HeldDevice held = hold()) {
+      Waiter<DeviceEvent> interrupted = waiting(events::take);
+      interrupted.thread().interrupt();
+      assertThatThrownBy(interrupted::result).isInstanceOf(InterruptedException.class);
+      Waiter<DeviceEvent> woken = waiting(events::take);
+      node.degrade();
+      assertThat(woken.result().contractId()).isEqualTo(held.contract().id());
+    }
+  }
+
+  @Test
+  void aWaitEndsWhenItsEndpointIsClosedOrItsContractDies() throws Exception {
+    try (HeldDevice held = hold();
+        var own = held.contract().events()) {
+      Waiter<DeviceEvent> onBundle = waiting(events::take);
+      Waiter<DeviceEvent> onContract = waiting(own::take);
+      events.close();
+      assertErrno(Errno.EBADF, onBundle::result);
+      held.contract().abandon();
+      assertErrno(Errno.EIDRM, onContract::result);
+    }
+  }
+
+  @Test
+  void oneThreadCanWaitOnSeveralEndpoints() throws Throwable {
+    try (DeviceContract deaf = template.minor(path + ":a").informative(Set.of()).create();
+        DeviceContract hearing = template.informative(Set.of(DEGRADED)).create();
+        var quiet = deaf.events();
+        var busy = hearing.events()) {
+      assertThat(EventEndpoint.awaitAny(List.of(quiet, busy), Duration.ofMillis(20))).isEmpty();
+      var waiter = waiting(() -> EventEndpoint.awaitAny(List.of(quiet, busy), PATIENCE));
+      node.degrade();
+      assertThat(waiter.result()).containsExactly(busy);
+      assertThat(busy.poll()).isPresent();
+    }
+  }
+
+  @Test
+  void aWriteStopsAtTheEndOfTheDeviceAndAnInterruptDoesNotBreakIt() throws Exception {
+    try (Device device = ctfs.openDevice(link, Device.Access.WRITE)) {
+      ByteBuffer data = ByteBuffer.allocate(10).asReadOnlyBuffer();
+      Thread.currentThread().interrupt();
+      assertErrno(Errno.ENOSPC, () -> device.write(data, (4 << 20) - 4));
+      assertThat(Thread.interrupted()).isTrue();
+      assertThat(data.position()).isEqualTo(4);
+    }
+  }
+}

@@ -1,0 +1,56 @@
+package io.ctfs.system;
+
+import io.ctfs.fuse.FuseMounter;
+import io.ctfs.kernel.host.Locations;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.junit.jupiter.api.Assumptions;
+
+/** What the machine that runs the tests can do, and where the build has put things. */
+final class Host {
+  static final Path PROJECT = Path.of(System.getProperty("ctfs.root"));
+  static final Path DIST = PROJECT.resolve("target/dist");
+  static final String CTFS = DIST.resolve("bin/ctfs").toString();
+  static final String JAVA = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+  static final String PYTHON = "/usr/bin/python3";
+
+  private static List<String> fuseFaults;
+
+  private Host() {}
+
+  static String script(String name) {
+    return PROJECT.resolve("system-tests/src/test/scripts").resolve(name).toString();
+  }
+
+  static synchronized void requireFuse() {
+    if (fuseFaults == null) {
+      fuseFaults =
+          new FuseMounter()
+              .checkHost().stream()
+                  .filter(f -> f.cure().isPresent())
+                  .map(f -> f.subject() + ": " + f.state())
+                  .toList();
+    }
+    require(fuseFaults.isEmpty(), "a mount: " + fuseFaults);
+  }
+
+  static void requireRoot(String purpose) {
+    requireFuse();
+    require(Locations.uid() == 0, "root, " + purpose);
+  }
+
+  private static final Set<String> EXPLAINED = ConcurrentHashMap.newKeySet();
+
+  /** Skips the test, saying why; or under CI, where nothing may be skipped, fails it. */
+  static void require(boolean available, String what) {
+    if (!available && "true".equals(System.getenv("CI"))) {
+      throw new AssertionError("this test needs " + what);
+    }
+    if (!available && EXPLAINED.add(what)) {
+      System.out.println("Skipping the tests that need " + what);
+    }
+    Assumptions.assumeTrue(available, "this test needs " + what);
+  }
+}

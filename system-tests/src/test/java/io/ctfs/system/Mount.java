@@ -1,0 +1,107 @@
+package io.ctfs.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.ctfs.kernel.host.MountTable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.stream.Stream;
+
+/** A daemon from target/dist, in a process of its own, with a folder of its own. */
+final class Mount implements AutoCloseable {
+  static final String DISK = "/pci@0/scsi@1/sd@1,0";
+  static final String WIDGET = "/pci@0/widget@6";
+
+  final Path folder;
+  final Path point;
+  final Path state;
+  private Child daemon;
+
+  Mount() {
+    Host.requireFuse();
+    try {
+      folder =
+          Files.createTempDirectory(
+                  "ctfs-test",
+                  PosixFilePermissions.asFileAttribute(
+                      PosixFilePermissions.fromString("rwxr-xr-x")))
+              .toRealPath();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    point = folder.resolve("system");
+    state = folder.resolve("state");
+  }
+
+  String[] command(String... options) {
+    return Stream.concat(
+            Stream.of(Host.CTFS, "mount", point.toString(), "--state-dir", state.toString()),
+            Stream.of(options))
+        .toArray(String[]::new);
+  }
+
+  Mount start(String... options) {
+    daemon = Child.start(command(options));
+    daemon.awaitOutput("ctfs is mounted at " + point);
+    return this;
+  }
+
+  /** Writes a machine file, and returns its name. */
+  String machineFile(String text) {
+    try {
+      return Files.writeString(folder.resolve("machine.toml"), text).toString();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  Child daemon() {
+    return daemon;
+  }
+
+  boolean isMounted() {
+    return MountTable.at(point).isPresent();
+  }
+
+  String path(String inside) {
+    return point.resolve(inside).toString();
+  }
+
+  /** Writes a command to a node's ctl, as a shell does. */
+  Child.Result change(String node, String command) {
+    return Child.run("bash", "-c", "echo \"$1\" >\"$0\"", path("devices" + node + "/ctl"), command);
+  }
+
+  String status(String node) throws IOException {
+    return Files.readString(point.resolve("devices" + node + "/status"));
+  }
+
+  /** Stops the daemon with SIGTERM, and checks that it ends well. */
+  void stop() {
+    daemon.signal("TERM");
+    Child.Result result = daemon.finish();
+    assertThat(result.status()).as(result.output()).isZero();
+    assertThat(result.output()).doesNotContain("ERROR", "WARN", "Exception");
+    assertThat(isMounted()).isFalse();
+  }
+
+  @Override
+  public void close() {
+    try {
+      if (daemon != null && daemon.isAlive()) {
+        stop();
+      }
+    } finally {
+      if (daemon != null) {
+        daemon.close();
+      }
+      if (isMounted()) {
+        Child.run(Host.CTFS, "unmount", point.toString());
+      }
+      Child.ok("rm", "-rf", "--one-file-system", folder.toString());
+    }
+  }
+}

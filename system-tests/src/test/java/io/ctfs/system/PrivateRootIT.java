@@ -1,0 +1,134 @@
+package io.ctfs.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * What needs the real /system, another user or a broken host: each in a mount namespace of its own.
+ */
+class PrivateRootIT {
+  private static final String AS_USER = "setpriv --reuid 65534 --regid 65534 --clear-groups ";
+
+  @TempDir Path folder;
+
+  /**
+   * Runs a script as root. Whatever it starts ends with it, as it has its own PID namespace too.
+   */
+  private String run(String script) throws IOException {
+    Host.requireRoot("to make a mount namespace");
+    Child.ok("cp", "-r", Host.DIST.toString(), folder + "/moved dist");
+    Child.ok("install", "-d", "-o", "65534", folder + "/home");
+    Child.ok("chmod", "755", folder.toString());
+    return Child.ok(
+        "unshare",
+        "--mount",
+        "--pid",
+        "--fork",
+        "--kill-child",
+        "--mount-proc",
+        Host.script("private-root.sh"),
+        Files.createDirectory(folder.resolve("root")).toString(),
+        "env",
+        "HOME=" + folder + "/home",
+        "PATH=" + folder + "/moved dist/bin:" + System.getenv("PATH"),
+        "EXAMPLES=" + Host.PROJECT + "/examples",
+        "bash",
+        "-ec",
+        script);
+  }
+
+  @Test
+  void theShellLoopRunsOnSystemUnderBashAndDash() throws IOException {
+    String output =
+        run(
+            """
+            ctfs mount --daemon
+            node=/system/devices/pci@0/scsi@1/sd@1,0
+            for shell in bash dash; do
+                $shell "$EXAMPLES/shell/hold-disk.sh" &
+                until grep -qx opens=1 $node/status; do sleep 0.01; done
+                echo fault fault.io.disk.predictive-failure /pci@0/scsi@1/sd@1,0 >/system/fm/ctl
+                wait $!
+                ctfs log | grep -c "of $shell (pid $!) agrees"
+                grep flags $node/status
+                echo unretire >$node/ctl
+            done
+            ctfs unmount
+            ls /var/lib/ctfs/retire_store
+            """);
+    assertThat(output.lines())
+        .containsExactly(
+            "ctfs is mounted at /system",
+            "1",
+            "flags=retired,offline",
+            "1",
+            "flags=retired,offline",
+            "/var/lib/ctfs/retire_store");
+  }
+
+  @Test
+  void anOrdinaryUserHasAMountOfTheirOwnWithAllPrivileges() throws IOException {
+    String output =
+        run(
+            "export XDG_RUNTIME_DIR=$HOME; "
+                + AS_USER
+                + """
+                bash -ec '
+                ctfs doctor >/dev/null
+                ctfs mount --daemon
+                cd $HOME/ctfs
+                echo hello >dev/dsk/c1t1d0s0
+                head -n 1 dev/dsk/c1t1d0s0
+                echo retire >devices/pci@0/ctl
+                ctfs log | grep -c "/pci@0 is offline"
+                ctfs unmount
+                tail -n 1 ~/.local/state/ctfs/retire_store
+                cd /; ctfs demo | sed -n 1p'
+                """);
+    assertThat(output)
+        .startsWith(
+            "ctfs is mounted at "
+                + folder
+                + "/home/ctfs\nhello\n1\npath=/pci@0\nctfs is mounted on a temporary folder");
+  }
+
+  @Test
+  void anotherUserCanUseRootsMountButNotStopIt() throws IOException {
+    String output =
+        run(
+            "ctfs mount --daemon; "
+                + AS_USER
+                + "sh -c 'echo hi >/system/dev/widget; head -n 1 /system/dev/widget; ! ctfs unmount /system'; ctfs unmount");
+    assertThat(output)
+        .endsWith("hi\nctfs: only root and the user who mounted it can unmount /system");
+  }
+
+  @Test
+  void withoutFuseDoctorGivesTheCureAndTheDemoRunsEmbedded() throws IOException {
+    String output =
+        run(
+            "chmod 600 /fuse; "
+                + AS_USER
+                + "sh -ec '! ctfs doctor $HOME/m; ! ctfs mount $HOME/m; ctfs demo'");
+    assertThat(output)
+        .containsSubsequence(
+            "FAIL  FUSE device",
+            "cure: run 'chmod 666 /dev/fuse'",
+            "ctfs: FUSE device: cannot open",
+            "runs on the embedded kernel, because FUSE",
+            "is fenced",
+            "intact");
+  }
+
+  @Test
+  void doctorNamesAMissingLibrary() throws IOException {
+    String output =
+        run("for f in /usr/lib/*/libfuse.so.2*; do mount --bind /dev/null $f; done; ! ctfs doctor");
+    assertThat(output).containsSubsequence("FAIL  libfuse", "cure: install libfuse2");
+  }
+}
