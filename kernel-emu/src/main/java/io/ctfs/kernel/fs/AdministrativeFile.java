@@ -22,6 +22,11 @@ abstract class AdministrativeFile extends CommandFile {
   abstract KernelLock.Call<Completion> parseChange(Command command) throws ErrnoException;
 
   @Override
+  final boolean writesMayWait() {
+    return true;
+  }
+
+  @Override
   final Step parse(Command command) throws ErrnoException {
     KernelLock.Call<Completion> change = parseChange(command);
     return deed(

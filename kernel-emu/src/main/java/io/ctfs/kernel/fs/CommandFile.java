@@ -1,6 +1,7 @@
 package io.ctfs.kernel.fs;
 
 import static io.ctfs.kernel.base.Errno.E2BIG;
+import static io.ctfs.kernel.base.Errno.EBUSY;
 import static io.ctfs.kernel.base.Errno.EINVAL;
 
 import io.ctfs.kernel.base.Caller;
@@ -8,6 +9,7 @@ import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.Sleeper;
+import io.ctfs.kernel.base.WouldBlockException;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.Percent;
 import io.ctfs.kernel.text.TextRecord;
@@ -49,6 +51,14 @@ abstract class CommandFile extends OpenFile {
 
   /** Checks a command's form, and changes nothing. Called under the lock. */
   abstract Step parse(Command command) throws ErrnoException;
+
+  /**
+   * Whether a write can wait as the ioctl does. Linux locks a file for the length of a write, so
+   * one that waits holds up every other writer of that name, and they cannot even be killed.
+   */
+  boolean writesMayWait() {
+    return false;
+  }
 
   static Step deed(Deed deed) {
     return caller -> {
@@ -114,15 +124,27 @@ abstract class CommandFile extends OpenFile {
     for (int i = 0; i < steps.size(); i++) {
       Step step = steps.get(i);
       try {
-        var patience =
-            step.isQuery() ? Sleeper.Patience.ANY_SIGNAL : Sleeper.Patience.IGNORE_ROUTINE_SIGNALS;
-        reply = opening.lock().await(request, patience, () -> step.run(caller));
+        reply = run(request, caller, step, canReply || writesMayWait());
       } catch (ErrnoException e) {
         // Like a read, a query fails in the ordinary course of things.
         throw step.isQuery() ? e : logged(caller, "'" + commands.get(i) + "'", e);
       }
     }
     return reply;
+  }
+
+  private TextRecord run(Request request, Caller caller, Step step, boolean mayWait)
+      throws ErrnoException {
+    if (mayWait) {
+      var patience =
+          step.isQuery() ? Sleeper.Patience.ANY_SIGNAL : Sleeper.Patience.IGNORE_ROUTINE_SIGNALS;
+      return opening.lock().await(request, patience, () -> step.run(caller));
+    }
+    try {
+      return opening.lock().call(() -> step.run(caller));
+    } catch (WouldBlockException e) {
+      throw new ErrnoException(EBUSY, "a negotiation is under way; try again when it has ended");
+    }
   }
 
   private ErrnoException logged(Caller caller, String what, ErrnoException e) {

@@ -236,7 +236,9 @@ public class NegotiationRulesTest extends Scenario {
     var degrade = start(disk, "degrade");
     Task creator = rig.spawn(ALICE);
     Fd template = template(creator, "minor " + disk + ":a");
-    var create = background(creator, () -> template.write("create"));
+    // A write that waited would lock every user out of the template file.
+    assertErrno("EBUSY", () -> template.write("create"));
+    var create = background(creator, () -> template.call("create"));
     Task opener = rig.spawn(BOB);
     template(opener, "activate");
     var open = background(opener, () -> opener.open(minor(disk), "r"));
