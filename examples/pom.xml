@@ -17,4 +17,8 @@
       <artifactId>libcontract-java</artifactId>
     </dependency>
   </dependencies>
+
+  <build>
+    <finalName>examples</finalName>
+  </build>
 </project>

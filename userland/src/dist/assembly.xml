@@ -6,12 +6,14 @@
     <format>dir</format>
   </formats>
   <includeBaseDirectory>false</includeBaseDirectory>
+  <files>
+    <file><source>src/dist/launcher</source><destName>bin/ctfs</destName><fileMode>0755</fileMode></file>
+    <file><source>src/dist/launcher</source><destName>bin/prtconf</destName><fileMode>0755</fileMode></file>
+    <file><source>src/dist/launcher</source><destName>bin/cfgadm</destName><fileMode>0755</fileMode></file>
+    <file><source>src/dist/launcher</source><destName>bin/fmadm</destName><fileMode>0755</fileMode></file>
+    <file><source>src/dist/launcher</source><destName>bin/fmdump</destName><fileMode>0755</fileMode></file>
+  </files>
   <fileSets>
-    <fileSet>
-      <directory>src/dist/bin</directory>
-      <outputDirectory>bin</outputDirectory>
-      <fileMode>0755</fileMode>
-    </fileSet>
     <fileSet>
       <directory>../kernel-emu/src/main/resources/io/ctfs/kernel/machine</directory>
       <outputDirectory>share/ctfs</outputDirectory>

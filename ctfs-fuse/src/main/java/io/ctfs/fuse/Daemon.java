@@ -9,7 +9,6 @@ import io.ctfs.kernel.host.Mounter;
 import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.machine.BackingSpec;
 import io.ctfs.kernel.machine.MinorSpec;
-import io.ctfs.kernel.storage.BackingCheck;
 import io.ctfs.kernel.storage.StateFolder;
 import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
@@ -20,6 +19,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -33,6 +33,7 @@ final class Daemon {
   private final Mounter.Plan plan;
   private final Path point;
   private final Path stateFolder;
+  private final LinuxScripts scripts;
   private final Semaphore stopping = new Semaphore(0);
   private final Semaphore answering = new Semaphore(0);
 
@@ -45,6 +46,8 @@ final class Daemon {
     this.plan = plan;
     this.point = MountTable.canonical(plan.mountPoint());
     this.stateFolder = MountTable.canonical(plan.stateFolder());
+    this.scripts =
+        new LinuxScripts(plan.scriptFolders().stream().map(MountTable::canonical).toList(), point);
   }
 
   void run(Runnable ready) throws SetupException {
@@ -87,9 +90,11 @@ final class Daemon {
       throw new SetupException(
           "ctfs is already mounted at " + point + "; 'ctfs unmount " + point + "' stops it");
     }
-    if (stateFolder.startsWith(point)) {
-      throw new SetupException(
-          "the state folder " + stateFolder + " must lie outside the mount point");
+    for (Path folder :
+        Stream.concat(Stream.of(stateFolder), plan.scriptFolders().stream()).toList()) {
+      if (MountTable.canonical(folder).startsWith(point)) {
+        throw new SetupException(folder + " must lie outside the mount point");
+      }
     }
     for (MinorSpec minor : plan.machine().minors()) {
       if (minor.backing() instanceof BackingSpec.HostFile file
@@ -98,7 +103,7 @@ final class Daemon {
             minor.origin() + ": the backing " + file.path() + " must lie outside the mount point");
       }
     }
-    BackingCheck.require(plan.machine());
+    Kernel.check(plan.machine());
     require(PlaceChecks.stateFolder(stateFolder));
     if (existing.isPresent()) {
       Mounts.detach(point);
@@ -122,13 +127,15 @@ final class Daemon {
     var settings =
         new Kernel.Settings(
             plan.machine(),
+            plan.policy(),
             plan.timing(),
             plan.bypassRetireStore(),
             Locations.uid(),
             Locations.gid(),
             about);
     var exits = new ExitWatcher(ExitWatcher.hasThreadPidfds());
-    kernel = new LiveKernel(settings, StateFolder.open(stateFolder), exits, stopping::release);
+    kernel =
+        new LiveKernel(settings, StateFolder.open(stateFolder), exits, scripts, stopping::release);
     Kernel started = kernel.kernel();
     exits.start(started.processEvents());
     makeMountPoint();
@@ -194,6 +201,7 @@ final class Daemon {
 
   /** The state folder is released first, so whoever sees the mount go can mount again at once. */
   private synchronized void stop() {
+    scripts.close();
     if (kernel != null) {
       kernel.close();
     }

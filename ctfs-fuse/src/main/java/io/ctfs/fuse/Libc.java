@@ -50,6 +50,8 @@ public interface Libc {
 
   int setsid();
 
+  int kill(int pid, int signal);
+
   String strerror(int errno);
 
   /** The library, loaded on first use. */

@@ -22,8 +22,8 @@ final class NativeSleeper implements Sleeper {
   private static final int SIGSET_LONGS = 16;
   private static final long SIGUSR1 = bit(10);
 
-  /** SIGCHLD, SIGCONT, SIGURG and SIGWINCH. */
-  private static final long ROUTINE_SIGNALS = bit(17) | bit(18) | bit(23) | bit(28);
+  /** SIGHUP, SIGINT, SIGQUIT, SIGKILL and SIGTERM. Linux adds SIGKILL to most other fatal ones. */
+  private static final long ENDING_SIGNALS = bit(1) | bit(2) | bit(3) | bit(9) | bit(15);
 
   private static final long RECHECK_NANOS = 50_000_000;
 
@@ -70,7 +70,7 @@ final class NativeSleeper implements Sleeper {
 
   private boolean hasSeriousSignal() {
     try {
-      return (ProcFs.deliverableSignals(tid) & ~ROUTINE_SIGNALS) != 0;
+      return (ProcFs.deliverableSignals(tid) & ENDING_SIGNALS) != 0;
     } catch (IOException unseen) {
       return true;
     }

@@ -16,23 +16,38 @@ import io.ctfs.kernel.contract.Contracts;
 import io.ctfs.kernel.contract.ProcessEvents;
 import io.ctfs.kernel.contract.ProcessHost;
 import io.ctfs.kernel.device.DeviceContracts;
+import io.ctfs.kernel.devinfo.Callouts;
 import io.ctfs.kernel.devinfo.DeviceTree;
+import io.ctfs.kernel.fm.ErrorTelemetry;
 import io.ctfs.kernel.fm.FaultManager;
+import io.ctfs.kernel.fm.FmLogs;
 import io.ctfs.kernel.fs.FileTree;
 import io.ctfs.kernel.fs.Subsystems;
+import io.ctfs.kernel.ldi.DriverLoader;
+import io.ctfs.kernel.ldi.Drivers;
+import io.ctfs.kernel.ldi.LdiEvents;
+import io.ctfs.kernel.machine.DeviceSpec;
 import io.ctfs.kernel.machine.Machine;
+import io.ctfs.kernel.machine.RetirePolicy;
+import io.ctfs.kernel.mpxio.Multipath;
 import io.ctfs.kernel.process.ProcessContracts;
+import io.ctfs.kernel.rcm.Rcm;
+import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.retire.DeviceChanges;
+import io.ctfs.kernel.retire.Devids;
 import io.ctfs.kernel.retire.Parties;
 import io.ctfs.kernel.retire.RetireStore;
 import io.ctfs.kernel.specfs.Specfs;
+import io.ctfs.kernel.storage.BackingCheck;
 import io.ctfs.kernel.storage.Storage;
 import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
+import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** One machine: its subsystems, wired together and shown as a file tree. */
 public final class Kernel {
@@ -44,6 +59,7 @@ public final class Kernel {
    */
   public record Settings(
       Machine machine,
+      RetirePolicy policy,
       Timing timing,
       boolean bypassRetireStore,
       int uid,
@@ -53,7 +69,7 @@ public final class Kernel {
   /**
    * What it runs on.
    *
-   * @param workers runs the slow work
+   * @param workers runs the slow work, any amount of it side by side
    * @param stop asks the host to shut this machine down; it must not block
    */
   public record Host(
@@ -61,42 +77,89 @@ public final class Kernel {
       Executor workers,
       Storage storage,
       ProcessHost processes,
+      ScriptHost scripts,
       Supplier<UUID> uuids,
       Runnable stop) {}
 
   private final KernelLock lock = new KernelLock();
   private final Journal journal;
   private final ContractIds ids;
+  private final FmLogs logs;
+  private final Drivers drivers;
   private final ProcessEvents processEvents;
   private final FileTree files;
 
-  /**
-   * Boots it.
-   *
-   * @param parties who has a say in an offline, besides device contracts
-   */
-  public Kernel(Settings settings, Host host, Parties parties) throws SetupException {
+  /** Finds what is wrong with the files that a machine names, and makes nothing. */
+  public static void check(Machine machine) throws SetupException {
+    BackingCheck.require(machine);
+    for (DeviceSpec device : machine.devices()) {
+      if (device.code().isPresent()) {
+        DriverLoader.load(device.code().get());
+      }
+    }
+  }
+
+  /** Boots it. */
+  public Kernel(Settings settings, Host host) throws SetupException {
     Machine machine = settings.machine();
     Timing timing = settings.timing();
+    Storage storage = host.storage();
     var scheduler = new Scheduler(lock, host.clock(), host.workers());
+    var callouts = new Callouts(scheduler);
     var privileges = new Privileges(settings.uid(), machine.grants());
     journal = new Journal(host.clock());
 
-    var devices = new DeviceTree(machine, settings.uid(), settings.gid(), host.storage(), journal);
-    var store = new RetireStore(host.storage(), settings.bypassRetireStore(), scheduler, journal);
-    ids = new ContractIds(host.storage(), scheduler, journal);
+    var tree = new DeviceTree(machine, settings.uid(), settings.gid(), storage, journal);
+    var store = new RetireStore(storage, settings.bypassRetireStore(), scheduler, journal);
+    var devids = new Devids(storage, tree, scheduler);
+    logs = new FmLogs(storage, scheduler, journal);
+    ids = new ContractIds(storage, scheduler, journal);
 
     var contracts = new Contracts(ids, machine.limits(), privileges, scheduler, host.processes());
     var deviceContracts =
-        new DeviceContracts(contracts, devices, privileges, scheduler, timing, journal);
+        new DeviceContracts(contracts, tree, privileges, scheduler, timing, journal);
     contracts.register(new ProcessContracts(contracts));
     contracts.register(deviceContracts);
-    devices.listen(deviceContracts);
     processEvents = contracts.processes().events(lock);
 
+    var multipath = new Multipath(tree, journal);
+    var ldi = new LdiEvents(lock, callouts);
+    var rcm = new Rcm(lock, scheduler, callouts, tree, host.scripts(), settings.uid(), journal);
+    var parties = new Parties(List.of(rcm), List.of(deviceContracts, ldi));
     var changes =
         new DeviceChanges(
-            devices, store, parties.withFirstConsumer(deviceContracts), timing, scheduler, journal);
+            new DeviceChanges.Services(
+                tree, multipath, store, devids, parties, callouts, scheduler, journal),
+            timing.retryInterval());
+    var faults =
+        new FaultManager(
+            new FaultManager.Services(
+                tree, changes, logs, storage, scheduler, host.uuids(), journal),
+            settings.policy());
+    var specfs =
+        new Specfs(
+            lock,
+            host.clock(),
+            privileges,
+            deviceContracts,
+            multipath,
+            new ErrorTelemetry(faults, scheduler));
+
+    Stream.of(deviceContracts, ldi, multipath, rcm).forEach(tree::listen);
+    lock.run(() -> tree.root().subtree().forEach(tree::serviceChanged));
+    drivers =
+        new Drivers(
+            new Drivers.Services(
+                lock, scheduler, journal, storage, tree, callouts, specfs, deviceContracts, ldi),
+            machine);
+    drivers.attachAll();
+    lock.run(
+        () -> {
+          tree.listen(drivers);
+          rcm.start();
+          faults.resume(!settings.bypassRetireStore());
+        });
+
     TextRecord about =
         new TextRecord()
             .putAll(settings.about())
@@ -106,10 +169,12 @@ public final class Kernel {
     var subsystems =
         new Subsystems(
             contracts,
-            devices,
-            new Specfs(lock, host.clock(), host.storage(), privileges, deviceContracts),
+            tree,
+            multipath,
+            specfs,
             changes,
-            new FaultManager(devices, changes, scheduler, host.uuids(), journal),
+            faults,
+            logs,
             privileges,
             about,
             host.stop());
@@ -147,6 +212,11 @@ public final class Kernel {
     }
   }
 
+  /** The first step of a clean stop. It takes as long as the drivers do. */
+  public void detachDrivers() {
+    drivers.detachAll();
+  }
+
   /** Fails every blocked call, and every later one, with ENODEV. */
   public void halt() {
     lock.halt();
@@ -155,5 +225,6 @@ public final class Kernel {
   /** Saves what only a clean stop can. Called after {@link #halt}, once the workers are idle. */
   public void saveState() throws ErrnoException {
     ids.close();
+    logs.close();
   }
 }

@@ -8,10 +8,13 @@ public final class ContractException extends IOException {
   private static final long serialVersionUID = 1;
 
   private final Errno errno;
+  private final String why;
 
-  ContractException(Errno errno, String why) {
+  /** Takes the error number, and the cause in words. */
+  public ContractException(Errno errno, String why) {
     super(why + " (" + errno + ")");
     this.errno = errno;
+    this.why = why;
   }
 
   static ContractException from(ErrnoException refusal) {
@@ -21,5 +24,10 @@ public final class ContractException extends IOException {
   /** Returns the error number. */
   public Errno errno() {
     return errno;
+  }
+
+  /** Returns the cause in words, which is the message without the error's name. */
+  public String why() {
+    return why;
   }
 }

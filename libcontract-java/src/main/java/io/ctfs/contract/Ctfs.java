@@ -113,8 +113,19 @@ public final class Ctfs {
     manageFaults(Command.format("repair", subject));
   }
 
+  /**
+   * Sends one command to any file of the tree, for what this library has no method for. The file
+   * reference lists them.
+   *
+   * @param file within the mount, such as {@code fm/ctl}
+   * @param command as it would be written to the file, with its arguments percent-encoded
+   */
+  public void command(String file, String command) throws ContractException {
+    Reply.callOnce(transport, file, OpenMode.WRITE, command);
+  }
+
   private void manageFaults(String command) throws ContractException {
-    Reply.callOnce(transport, "fm/ctl", OpenMode.WRITE, command);
+    command("fm/ctl", command);
   }
 
   /** Returns what {@code ctfs log} shows this user, oldest first. */

@@ -6,7 +6,8 @@ import io.ctfs.kernel.base.Timing;
 import io.ctfs.kernel.host.LiveKernel;
 import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.machine.MachineFile;
-import io.ctfs.kernel.storage.BackingCheck;
+import io.ctfs.kernel.machine.RetirePolicy;
+import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.storage.MemoryStorage;
 import io.ctfs.kernel.storage.StateFolder;
 import io.ctfs.kernel.storage.Storage;
@@ -72,6 +73,7 @@ public final class EmbeddedMachine implements AutoCloseable {
   public static final class Builder {
     private @Nullable Path machineFile;
     private @Nullable Path stateFolder;
+    private @Nullable Path retireConf;
     private Timing timing = Timing.DEFAULT;
     private boolean bypassRetireStore;
 
@@ -86,6 +88,12 @@ public final class EmbeddedMachine implements AutoCloseable {
     /** Keeps the retire store and the images in a folder: {@code --state-dir}. */
     public Builder stateFolder(Path folder) {
       stateFolder = folder;
+      return this;
+    }
+
+    /** Takes the retire agent's settings from a file: {@code --io-retire-conf}. */
+    public Builder retireConf(Path file) {
+      retireConf = file;
       return this;
     }
 
@@ -122,13 +130,21 @@ public final class EmbeddedMachine implements AutoCloseable {
       try {
         Machine machine =
             machineFile == null ? MachineFile.sample() : MachineFile.read(machineFile);
-        BackingCheck.require(machine);
+        Kernel.check(machine);
         var settings =
-            new Kernel.Settings(machine, timing, bypassRetireStore, 0, 0, new TextRecord());
+            new Kernel.Settings(
+                machine,
+                retireConf == null ? RetirePolicy.DEFAULT : RetirePolicy.read(retireConf),
+                timing,
+                bypassRetireStore,
+                0,
+                0,
+                new TextRecord());
         Storage storage = stateFolder == null ? new MemoryStorage() : StateFolder.open(stateFolder);
         var host = new EmbeddedHost();
-        // Nothing in this library opens ctfs/ctl, so no shutdown is ever asked for.
-        return new EmbeddedMachine(host, new LiveKernel(settings, storage, host, () -> {}));
+        // Only close() stops an embedded machine.
+        return new EmbeddedMachine(
+            host, new LiveKernel(settings, storage, host, ScriptHost.NONE, () -> {}));
       } catch (SetupException e) {
         throw new ContractException(Errno.EINVAL, String.valueOf(e.getMessage()));
       }

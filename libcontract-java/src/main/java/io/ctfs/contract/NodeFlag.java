@@ -8,6 +8,8 @@ public enum NodeFlag {
   FENCED,
   /** A retire is under way. */
   RETIRING,
+  /** A multipath disk with no path left. */
+  DOWN,
   /** Pulled out. */
   REMOVED,
   /** Its I/O gives EIO. */

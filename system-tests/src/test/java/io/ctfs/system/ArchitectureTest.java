@@ -33,9 +33,7 @@ class ArchitectureTest {
           "contract",
           "process",
           "devinfo",
-          "device",
-          "specfs",
-          "retire",
+          "device", "mpxio", "specfs", "mirror", "ldi", "rcm", "retire",
           "fm",
           "fs");
 
@@ -93,12 +91,14 @@ class ArchitectureTest {
         .should()
         .onlyDependOnClassesThat()
         .resideInAnyPackage(
-            "io.ctfs.kernel..", "java..", "org.slf4j..", "org.tomlj..", "org.jspecify..")
+            "io.ctfs.kernel..", "io.ctfs.driver", "java..", "org.slf4j..", "org.tomlj..", "org.jspecify..")
         .check(PRODUCT);
   }
 
-  @Test
-  void onlyTheHostPackageKnowsRealTime() {
+  @Test void theMirrorUsesOnlyWhatAnyDriverCan() {
+ classes().that().resideInAnyPackage("io.ctfs.kernel.mirror", "io.ctfs.driver").should().onlyDependOnClassesThat().resideInAnyPackage("io.ctfs.kernel.mirror", "io.ctfs.driver", "java..", "org.jspecify..").check(PRODUCT); }
+
+@Test void onlyTheHostPackageKnowsRealTime() {
     noClasses()
         .that()
         .resideInAPackage("io.ctfs.kernel..")

@@ -50,9 +50,9 @@ final class Mount implements AutoCloseable {
   }
 
   /** Writes a machine file, and returns its name. */
-  String machineFile(String text) {
-    try {
-      return Files.writeString(folder.resolve("machine.toml"), text).toString();
+  String machineFile(String text) { return file("machine.toml", text); }
+
+String file(String name, String text) { try { return Files.writeString(folder.resolve(name), text).toString();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

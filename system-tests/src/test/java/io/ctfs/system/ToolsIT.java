@@ -92,10 +92,7 @@ class ToolsIT {
                   mount.folder + "/copy"))
           .contains("holder=" + holder.pid());
       assertThat(Child.ok("cat", mount.path("devices" + Mount.DISK + "/status")))
-          .isEqualTo(
-              "path="
-                  + Mount.DISK
-                  + "\ndriver=sd\ninstance=1\nstate=online\nflags=none\nopens=1\nkind=disk");
+          .startsWith("path=" + Mount.DISK + "\ndriver=sd\ninstance=1\nstate=online\nflags=none\nopens=1\nkind=disk\ndevid=");
     }
   }
 

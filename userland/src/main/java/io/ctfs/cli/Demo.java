@@ -18,6 +18,10 @@ final class Demo {
   private static final String ADMIN = "admin";
   private static final String FAULT = "fault.io.disk.predictive-failure";
 
+  private static final String MIRROR = "/pseudo/mirror@0";
+  private static final String FIRST_SIDE = "/pci@0/scsi@2/sd@0,0";
+  private static final String SECOND_SIDE = "/pci@0/scsi@2/sd@1,0";
+
   private final Stage stage;
   private final Ctfs ctfs;
   private final PrintStream out;
@@ -43,27 +47,53 @@ final class Demo {
     act("1. A holder agrees, and its disk goes offline");
     ctfs.fault(FAULT, Role.BACKUP.node());
     timeline.await(Role.BACKUP.title(), DemoClient.DONE);
-    require(Role.BACKUP, DeviceState.OFFLINE, Set.of(NodeFlag.RETIRED));
+    require(Role.BACKUP.node(), DeviceState.OFFLINE, Set.of(NodeFlag.RETIRED));
 
     act("2. A holder vetoes, and keeps its disk");
     ctfs.fault(FAULT, Role.DATABASE.node());
     timeline.await(Role.DATABASE.title(), DemoClient.DEGRADED);
-    require(Role.DATABASE, DeviceState.DEGRADED, Set.of());
+    require(Role.DATABASE.node(), DeviceState.DEGRADED, Set.of());
 
     act("3. A disk is fenced while in use, and goes offline later");
     ctfs.fault(FAULT, Role.INDEXER.node());
     timeline.await(Role.INDEXER.title(), DemoClient.DEGRADED);
     requireNoEntry(Role.INDEXER);
     timeline.await(Role.INDEXER.title(), DemoClient.DONE);
-    require(Role.INDEXER, DeviceState.OFFLINE, Set.of(NodeFlag.RETIRED));
+    require(Role.INDEXER.node(), DeviceState.OFFLINE, Set.of(NodeFlag.RETIRED));
 
     act("4. A repair brings it back, with its data");
     ctfs.repair(Role.INDEXER.node());
-    // A change waits for those before it, so this returns when the repair is complete.
-    ctfs.node(Role.INDEXER.node()).online();
-    require(Role.INDEXER, DeviceState.ONLINE, Set.of());
-    requireData(Role.INDEXER);
+    settle(Role.INDEXER.node());
+    require(Role.INDEXER.node(), DeviceState.ONLINE, Set.of());
+    requireData(
+        Role.INDEXER.link(), Role.INDEXER.disk(), "the 2 MiB that the indexer wrote are intact");
+
+    act("5. A mirror gives up one side, but not its last");
+    ctfs.fault(FAULT, FIRST_SIDE);
+    settle(FIRST_SIDE);
+    try (Device mirror = ctfs.openDevice("dev/md/d0", Device.Access.WRITE)) {
+      mirror.write(expectedData(), 0);
+    }
+    timeline.add(ADMIN, "writes 2 MiB to the mirror");
+    ctfs.fault(FAULT, SECOND_SIDE);
+    settle(SECOND_SIDE);
+    require(SECOND_SIDE, DeviceState.DEGRADED, Set.of());
+    ctfs.repair(FIRST_SIDE);
+    timeline.awaitKernel(MIRROR + " is no longer degraded");
+    requireData("dev/dsk/c2t0d0s0", "c2t0d0s0", "it has the 2 MiB that it missed");
     timeline.print();
+  }
+
+  /** Returns when the changes to a node that have been asked for are over. */
+  private void settle(String node) throws ContractException {
+    ctfs.command("devices" + node + "/ctl", "wait");
+  }
+
+  private static ByteBuffer expectedData() {
+    return ByteBuffer.allocate(2 * DemoClient.DATA_SIZE)
+        .put(Role.INDEXER.data())
+        .put(Role.INDEXER.data())
+        .flip();
   }
 
   private void act(String title) throws ContractException {
@@ -71,11 +101,11 @@ final class Demo {
     out.printf("%n%s%n", title);
   }
 
-  private void require(Role role, DeviceState state, Set<NodeFlag> flags) throws IOException {
-    NodeStatus status = ctfs.node(role.node()).status();
+  private void require(String node, DeviceState state, Set<NodeFlag> flags) throws IOException {
+    NodeStatus status = ctfs.node(node).status();
     if (status.state() != state || !status.flags().equals(flags)) {
       throw failure(
-          role.disk()
+          node
               + " should be "
               + state
               + " "
@@ -100,19 +130,15 @@ final class Demo {
     throw failure(role.disk() + " opened through its fence");
   }
 
-  private void requireData(Role role) throws IOException {
+  private void requireData(String link, String disk, String finding) throws IOException {
     ByteBuffer found = ByteBuffer.allocate(2 * DemoClient.DATA_SIZE);
-    try (Device disk = ctfs.openDevice(role.link(), Device.Access.READ)) {
-      disk.read(found, 0);
+    try (Device device = ctfs.openDevice(link, Device.Access.READ)) {
+      device.read(found, 0);
     }
-    if (!found
-        .flip()
-        .equals(ByteBuffer.allocate(found.capacity()).put(role.data()).put(role.data()).flip())) {
-      throw failure(role.disk() + " has lost data");
+    if (!found.flip().equals(expectedData())) {
+      throw failure(disk + " has lost data");
     }
-    timeline.add(
-        ADMIN,
-        "reads " + role.disk() + ": the 2 MiB that the " + role.title() + " wrote are intact");
+    timeline.add(ADMIN, "reads " + disk + ": " + finding);
   }
 
   private IOException failure(String what) throws ContractException {

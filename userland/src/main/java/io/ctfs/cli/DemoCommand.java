@@ -11,7 +11,7 @@ import picocli.CommandLine.Option;
 /** {@code ctfs demo}. */
 @Command(
     name = "demo",
-    description = "Watch three disks fail under three programs, on a temporary mount.")
+    description = "Watch disks fail under three programs and a mirror, on a temporary mount.")
 final class DemoCommand implements Callable<Integer> {
   @Option(names = "--embedded", description = "Use the embedded kernel even where FUSE works.")
   private boolean embedded;

@@ -41,7 +41,7 @@ final class DoctorCommand implements Callable<Integer> {
             mounter.checkPlaces(
                 directory == null ? Locations.defaultMount() : directory,
                 stateFolder == null ? Locations.defaultStateFolder() : stateFolder));
-    return hostIsFit && placesAreFit ? 0 : Main.FAILED;
+    return hostIsFit && placesAreFit ? 0 : Cli.FAILED;
   }
 
   private static boolean show(List<Mounter.Finding> findings) {

@@ -9,8 +9,10 @@ import io.ctfs.kernel.base.Timing;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.Mounter;
 import io.ctfs.kernel.machine.MachineFile;
+import io.ctfs.kernel.machine.RetirePolicy;
 import java.io.BufferedReader;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -28,7 +30,7 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "mount",
     description = "Mount contracts and devices, and serve them until SIGTERM or 'ctfs unmount'.",
-    footerHeading = "%nExamples:%n",
+    footerHeading = Cli.EXAMPLES,
     footer = {
       "  ctfs mount --daemon",
       "  ctfs mount /tmp/lab --config lab.toml --state-dir lab-state --ack-timeout 5s"
@@ -57,6 +59,19 @@ final class MountCommand implements Callable<Integer> {
       description =
           "Holds the retire store and the disk images. Default: /var/lib/ctfs for root, else ~/.local/state/ctfs.")
   private @Nullable Path stateFolder;
+
+  @Option(
+      names = "--io-retire-conf",
+      paramLabel = "FILE",
+      description = "The retire agent's settings, in the syntax of fmd.")
+  private @Nullable Path retireConf;
+
+  @Option(
+      names = "--rcm-scripts",
+      paramLabel = "DIR",
+      description =
+          "A folder of RCM scripts; can be repeated. Default, for root: /etc/rcm/scripts and /usr/lib/rcm/scripts.")
+  private List<Path> scriptFolders = new ArrayList<>();
 
   @Option(
       names = "--ack-timeout",
@@ -107,12 +122,25 @@ final class MountCommand implements Callable<Integer> {
             point,
             stateFolder == null ? Locations.defaultStateFolder() : stateFolder,
             config == null ? MachineFile.sample() : MachineFile.read(config),
+            retireConf == null ? RetirePolicy.DEFAULT : RetirePolicy.read(retireConf),
+            scriptFolders(),
             timing,
             bypassRetireStore,
             detached);
     String mounted = Jvm.MOUNTED + Journal.printable(point.toAbsolutePath().normalize().toString());
     Main.mounter().serve(plan, () -> System.out.println(mounted));
     return 0;
+  }
+
+  private List<Path> scriptFolders() throws SetupException {
+    for (Path folder : scriptFolders) {
+      if (!Files.isDirectory(folder)) {
+        throw new SetupException("--rcm-scripts: " + folder + " is not a directory");
+      }
+    }
+    return scriptFolders.isEmpty() && Locations.uid() == 0
+        ? List.of(Path.of("/etc/rcm/scripts"), Path.of("/usr/lib/rcm/scripts"))
+        : scriptFolders;
   }
 
   private Timing timing() {
@@ -134,6 +162,6 @@ final class MountCommand implements Callable<Integer> {
       System.err.println(line);
     }
     child.waitFor();
-    return Main.FAILED;
+    return Cli.FAILED;
   }
 }

@@ -18,6 +18,8 @@ import java.util.concurrent.TimeUnit;
 final class Timeline {
   private static final Duration PATIENCE = Duration.ofSeconds(30);
 
+  private static final Duration LOOK_AGAIN = Duration.ofMillis(50);
+
   private record Line(Instant time, String speaker, String text) {}
 
   private final Ctfs ctfs;
@@ -63,6 +65,18 @@ final class Timeline {
     }
   }
 
+  /** Waits until the kernel has logged this. */
+  void awaitKernel(String message) throws IOException, InterruptedException {
+    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    while (ctfs.log().stream().noneMatch(entry -> entry.message().equals(message))) {
+      if (System.nanoTime() - deadline > 0) {
+        print();
+        throw new IOException("the demo waited in vain for: " + message);
+      }
+      Thread.sleep(LOOK_AGAIN.toMillis());
+    }
+  }
+
   /** Prints all that has been said and logged since the last time. */
   synchronized void print() throws ContractException {
     List<LogEntry> log = ctfs.log();
@@ -84,12 +98,9 @@ final class Timeline {
 
   /** Calls each disk by one short name. */
   private static String shortened(String text) {
-    String result = text;
-    for (DemoClient.Role role : DemoClient.Role.values()) {
-      for (String name : List.of("/devices" + role.node() + ":a", role.link(), role.node())) {
-        result = result.replace(name, role.disk());
-      }
-    }
-    return result;
+    return text.replaceAll("(?:/devices)?/pci@0/scsi@(.)/sd@(.),0(?::a)?", "c$1t$2d0s0")
+        .replaceAll("/?dev/dsk/", "")
+        .replace("driver mirror0 (/pseudo/mirror@0)", "the mirror")
+        .replace("/pseudo/mirror@0", "the mirror");
   }
 }

@@ -1,5 +1,8 @@
 package io.ctfs.kernel.base;
 
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +16,62 @@ public final class Completion {
     var completion = new Completion();
     completion.succeed();
     return completion;
+  }
+
+  /** Done when all of these are. It fails if any does. */
+  public static Completion all(List<Completion> parts) {
+    var whole = new Completion();
+    var failures = new ArrayList<ErrnoException>();
+    var left = new AtomicInteger(parts.size() + 1);
+    Consumer<@Nullable ErrnoException> count =
+        failure -> {
+          if (failure != null) {
+            failures.add(failure);
+          }
+          if (left.decrementAndGet() == 0) {
+            whole.complete(failures.isEmpty() ? null : failures.get(0));
+          }
+        };
+    parts.forEach(part -> part.whenDone(count));
+    count.accept(null);
+    return whole;
+  }
+
+  /**
+   * After a success, starts the next thing. The result is the first failure, or that one's outcome.
+   */
+  public Completion then(KernelLock.Call<Completion> next) {
+    var result = new Completion();
+    whenDone(
+        failure -> {
+          Completion started;
+          try {
+            requireSuccess();
+            started = next.run();
+          } catch (ErrnoException e) {
+            result.fail(e);
+            return;
+          }
+          started.whenDone(result::complete);
+        });
+    return result;
+  }
+
+  public Completion thenRun(KernelLock.Action action) {
+    return then(
+        () -> {
+          action.run();
+          return succeeded();
+        });
+  }
+
+  public void onFailure(Consumer<ErrnoException> listener) {
+    whenDone(
+        failure -> {
+          if (failure != null) {
+            listener.accept(failure);
+          }
+        });
   }
 
   public void succeed() {

@@ -12,12 +12,22 @@ public final class Journal {
   public static final int CAPACITY = 10_000;
   private static final int LONGEST_MESSAGE = 2_000;
 
+  /** Something that passes between the kernel and a party to a negotiation. */
+  public record Exchange(String party, boolean toKernel, String words) {}
+
   /**
    * One line of the journal.
    *
    * @param user the user whose business it is, or empty if it concerns the whole machine
+   * @param subject the path of the device that it is about, or empty
    */
-  public record Entry(long number, Instant time, OptionalInt user, String message) {}
+  public record Entry(
+      long number,
+      Instant time,
+      OptionalInt user,
+      String subject,
+      Optional<Exchange> exchange,
+      String message) {}
 
   private final Clock clock;
   private final NavigableMap<Long, Entry> entries = new TreeMap<>();
@@ -30,12 +40,22 @@ public final class Journal {
 
   /** Records something that anyone may read. */
   public void announce(String message) {
-    add(OptionalInt.empty(), message);
+    announce("", message);
+  }
+
+  /** Records something about a device that anyone may read. */
+  public void announce(String subject, String message) {
+    add(OptionalInt.empty(), subject, Optional.empty(), message);
+  }
+
+  public void exchange(OptionalInt user, String subject, Exchange said) {
+    var safe = new Exchange(printable(said.party()), said.toKernel(), printable(said.words()));
+    add(user, subject, Optional.of(safe), safe.party() + " " + safe.words());
   }
 
   /** Records something that only this user and observers may read. */
   public void note(int uid, String message) {
-    add(OptionalInt.of(uid), message);
+    add(OptionalInt.of(uid), "", Optional.empty(), message);
   }
 
   /** The oldest entry that is newer than the given number, which is 0 for the very first. */
@@ -47,15 +67,18 @@ public final class Journal {
     return readers;
   }
 
-  private void add(OptionalInt user, String message) {
+  private void add(OptionalInt user, String subject, Optional<Exchange> exchange, String message) {
     count++;
-    entries.put(count, new Entry(count, clock.now(), user, printable(message)));
+    entries.put(count, new Entry(count, clock.now(), user, subject, exchange, printable(message)));
     entries.remove(count - CAPACITY);
     readers.wakeAll();
   }
 
   /** Keeps users' text on one line, short, and free of terminal escapes. */
   public static String printable(String text) {
+    if (text.length() <= LONGEST_MESSAGE && text.chars().allMatch(c -> c >= ' ' && c <= '~')) {
+      return text;
+    }
     var out = new StringBuilder();
     for (int c : text.codePoints().limit(LONGEST_MESSAGE).toArray()) {
       switch (Character.getType(c)) {

@@ -1,5 +1,7 @@
 package io.ctfs.kernel.base;
 
+import static io.ctfs.kernel.base.Errno.EIO;
+
 import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.Executor;
@@ -63,6 +65,9 @@ public final class Scheduler {
             resume(completion::succeed);
           } catch (ErrnoException e) {
             resume(() -> completion.fail(e));
+          } catch (RuntimeException bug) {
+            LOG.error("internal error in background work", bug);
+            resume(() -> completion.fail(new ErrnoException(EIO, "internal error: " + bug)));
           }
         });
     return completion;

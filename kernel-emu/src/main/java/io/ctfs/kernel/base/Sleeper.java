@@ -11,7 +11,10 @@ public interface Sleeper extends AutoCloseable {
   enum Patience {
     /** Any: the call has done nothing yet, and can be made again. */
     ANY_SIGNAL,
-    /** Not SIGCHLD and its like: the caller's program would report a failure that did not occur. */
+    /**
+     * Only those that ask a program to end. After any other it would report a failure that did not
+     * occur, or do the deed twice.
+     */
     IGNORE_ROUTINE_SIGNALS
   }
 

@@ -13,8 +13,8 @@ import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Privilege;
+import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.NavigableMap;
@@ -108,18 +108,16 @@ public abstract class Contract<T> {
             .put("nevents", pendingCount)
             .put(
                 "ntime",
-                negotiation == null ? -1 : wholeSeconds(negotiation.ballot().negotiationLeft()))
+                negotiation == null
+                    ? -1
+                    : Numbers.wholeSeconds(negotiation.ballot().negotiationLeft()))
             .put(
                 "qtime",
-                negotiation == null ? -1 : wholeSeconds(negotiation.ballot().quantumLeft()))
+                negotiation == null ? -1 : Numbers.wholeSeconds(negotiation.ballot().quantumLeft()))
             .put("nevid", negotiation == null ? 0 : negotiation.event().id())
             .putAll(type.describe(terms));
     describeState(status);
     return status;
-  }
-
-  private static long wholeSeconds(Duration left) {
-    return left.isNegative() ? 0 : left.toSeconds() + (left.toNanosPart() > 0 ? 1 : 0);
   }
 
   /** Keeps the contract listed until the matching {@link #release}. */

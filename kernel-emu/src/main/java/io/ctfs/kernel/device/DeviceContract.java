@@ -19,6 +19,10 @@ final class DeviceContract extends Contract<DeviceTerms> {
     this.minor = minor;
   }
 
+  Minor minor() {
+    return minor;
+  }
+
   DevInfo node() {
     return minor.node();
   }

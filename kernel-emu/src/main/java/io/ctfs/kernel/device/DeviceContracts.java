@@ -7,6 +7,7 @@ import static io.ctfs.kernel.base.Errno.ENXIO;
 import static io.ctfs.kernel.base.Errno.ERANGE;
 
 import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Journal;
@@ -26,13 +27,17 @@ import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceState;
 import io.ctfs.kernel.devinfo.DeviceTree;
+import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.devinfo.OfflineParty;
 import io.ctfs.kernel.devinfo.Verdict;
 import io.ctfs.kernel.machine.MinorPath;
 import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.TextRecord;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -52,7 +57,7 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
   /** The contracts that still hear from each node, oldest first. */
   private final Map<DevInfo, Set<DeviceContract>> listening = new HashMap<>();
 
-  private final Map<DevInfo, OfflineNegotiation> negotiations = new HashMap<>();
+  private final Map<Minor, OfflineNegotiation> negotiations = new HashMap<>();
   private final WaitQueue negotiationEnded = new WaitQueue();
 
   public DeviceContracts(
@@ -184,7 +189,7 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
 
   /** A contract written in mid-negotiation would be broken unasked, so it waits for the end. */
   private void requireNoNegotiation(DevInfo node) throws WouldBlockException {
-    if (negotiations.containsKey(node)) {
+    if (node.minors().values().stream().anyMatch(negotiations::containsKey)) {
       throw new WouldBlockException(negotiationEnded);
     }
   }
@@ -218,7 +223,7 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
 
   void withdraw(DeviceContract contract) {
     silence(contract);
-    OfflineNegotiation negotiation = negotiations.get(contract.node());
+    OfflineNegotiation negotiation = negotiations.get(contract.minor());
     if (negotiation != null) {
       negotiation.withdraw(contract);
     }
@@ -228,16 +233,42 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
     return List.copyOf(listening.getOrDefault(node, Set.of()));
   }
 
+  private List<DeviceContract> contractsOn(Minor minor) {
+    return contractsOn(minor.node()).stream()
+        .filter(contract -> contract.minor() == minor)
+        .toList();
+  }
+
   @Override
-  public Consultation consult(DevInfo node, Purpose purpose, Consumer<Verdict> verdict) {
-    var negotiation = new OfflineNegotiation(this, scheduler, timing, journal, verdict);
-    negotiations.put(node, negotiation);
-    negotiation.begin(contractsOn(node));
+  public Consultation consult(
+      DevInfo node, Collection<Minor> minors, Hearing hearing, Consumer<Verdict> verdict) {
+    Map<Minor, OfflineNegotiation> parts = new LinkedHashMap<>();
+    List<Completion> decisions = new ArrayList<>();
+    for (Minor minor : minors) {
+      OfflineNegotiation part =
+          negotiations.computeIfAbsent(
+              minor, key -> new OfflineNegotiation(this, scheduler, timing));
+      parts.put(minor, part);
+      decisions.add(part.sponsor(contractsOn(minor), hearing));
+    }
+    Completion.all(decisions)
+        .whenDone(
+            ignored -> verdict.accept(OfflineNegotiation.verdictOf(List.copyOf(parts.values()))));
     return outcome -> {
-      negotiations.remove(node);
-      negotiation.end(outcome == Outcome.OFFLINE);
+      parts.forEach(
+          (minor, part) -> {
+            if (part.conclude(outcome == Outcome.OFFLINE)) {
+              negotiations.remove(minor);
+            }
+          });
       negotiationEnded.wakeAll();
+      return Completion.succeeded();
     };
+  }
+
+  /** Passes on a layered driver's word that one minor is degraded. */
+  public void announceDegraded(Minor minor) {
+    contractsOn(minor).forEach(contract -> contract.announce(DeviceState.DEGRADED));
   }
 
   @Override

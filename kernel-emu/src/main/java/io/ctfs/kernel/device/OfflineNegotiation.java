@@ -4,13 +4,14 @@ import static io.ctfs.kernel.base.Errno.ERANGE;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.Clock;
+import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
-import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.base.Timing;
 import io.ctfs.kernel.contract.Ballot;
 import io.ctfs.kernel.contract.Terms;
 import io.ctfs.kernel.devinfo.DeviceState;
+import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.devinfo.Verdict;
 import io.ctfs.kernel.text.Numbers;
@@ -20,22 +21,27 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.function.IntSupplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The question "may this node go offline?", put to all its contracts at once. The verdict comes
+ * The question "may this go offline?", put to all the contracts on one minor at once. It is decided
  * when each has answered, left or run out of time; a veto does not cut the others short.
+ *
+ * <p>A layered driver can raise the question while it is already open, as when two of its disks are
+ * in one retire. It then shares this negotiation, which ends when the last who raised it has
+ * concluded.
  */
 final class OfflineNegotiation {
   private final DeviceContracts type;
   private final Scheduler scheduler;
   private final Timing timing;
-  private final Journal journal;
-  private final Consumer<Verdict> listener;
   private final Duration start;
+  private final Completion decided = new Completion();
 
   /** The contracts that were asked and are still held. */
   private final Map<DeviceContract, Seat> seats = new LinkedHashMap<>();
@@ -46,6 +52,8 @@ final class OfflineNegotiation {
   private final List<String> vetoes = new ArrayList<>();
   private boolean agreed;
   private int awaited;
+  private int sponsors;
+  private boolean wentOffline;
 
   /** The quanta that the holder with the most has. */
   private int longest = 1;
@@ -53,39 +61,56 @@ final class OfflineNegotiation {
   private int quantaPassed;
   private Clock.@Nullable Timer timer;
 
-  OfflineNegotiation(
-      DeviceContracts type,
-      Scheduler scheduler,
-      Timing timing,
-      Journal journal,
-      Consumer<Verdict> listener) {
+  OfflineNegotiation(DeviceContracts type, Scheduler scheduler, Timing timing) {
     this.type = type;
     this.scheduler = scheduler;
     this.timing = timing;
-    this.journal = journal;
-    this.listener = listener;
     this.start = scheduler.uptime();
   }
 
-  void begin(List<DeviceContract> contracts) {
-    for (DeviceContract contract : contracts) {
-      if (!contract.isBrokenBy(DeviceState.OFFLINE)) {
-        unharmed.add(contract);
-        contract.announce(DeviceState.OFFLINE);
-      } else if (contract.terms().specific().nonNegotiable()) {
-        vetoes.add(contract.label() + ", which is not negotiable");
+  /** The verdict of the negotiations on several minors, taken as one. */
+  static Verdict verdictOf(List<OfflineNegotiation> parts) {
+    String vetoes =
+        parts.stream().flatMap(part -> part.vetoes.stream()).collect(Collectors.joining(" and "));
+    if (!vetoes.isEmpty()) {
+      return Verdict.veto(vetoes);
+    }
+    boolean harmless =
+        parts.stream().allMatch(part -> part.seats.isEmpty())
+            && parts.stream().anyMatch(part -> !part.unharmed.isEmpty());
+    return harmless || parts.stream().anyMatch(part -> part.agreed)
+        ? Verdict.CONSENT
+        : Verdict.SILENCE;
+  }
+
+  /** Raises the question. The first to do so has the contracts asked. */
+  Completion sponsor(List<DeviceContract> contracts, Hearing hearing) {
+    if (sponsors++ == 0) {
+      contracts.forEach(contract -> ask(contract, hearing));
+      if (awaited == 0) {
+        decided.succeed();
       } else {
-        var seat = new Seat(contract);
-        seats.put(contract, seat);
-        awaited++;
-        contract.proposeOffline(seat);
-        seat.note("is asked whether " + contract.node().path() + " may go offline");
+        awaitQuantum();
       }
     }
-    if (awaited == 0) {
-      decide();
+    return decided;
+  }
+
+  private void ask(DeviceContract contract, Hearing hearing) {
+    var party =
+        new Hearing.Party("contract", contract.label(), OptionalInt.of(contract.holder().uid()));
+    if (!contract.isBrokenBy(DeviceState.OFFLINE)) {
+      unharmed.add(contract);
+      contract.announce(DeviceState.OFFLINE);
+    } else if (contract.terms().specific().nonNegotiable()) {
+      Hearing.Voice voice = hearing.enter(contract.node(), party, Optional::empty);
+      voice.answer(Hearing.Answer.VETOED, "it is not negotiable");
+      vetoes.add(voice.summary());
     } else {
-      awaitQuantum();
+      var seat = new Seat(contract, hearing, party);
+      seats.put(contract, seat);
+      awaited++;
+      contract.proposeOffline(seat);
     }
   }
 
@@ -94,12 +119,16 @@ final class OfflineNegotiation {
     unharmed.remove(contract);
     Seat seat = seats.remove(contract);
     if (seat != null && seat.isOpen()) {
-      seat.close("is abandoned without an answer");
+      seat.close(Hearing.Answer.LEFT, "");
     }
   }
 
-  /** Sends NEGEND to all who were asked. */
-  void end(boolean wentOffline) {
+  /** Takes one sponsor's outcome. After the last it sends NEGEND, and returns true. */
+  boolean conclude(boolean offline) {
+    wentOffline |= offline;
+    if (--sponsors > 0) {
+      return false;
+    }
     stopTimer();
     for (Seat seat : seats.values()) {
       seat.open = false;
@@ -109,6 +138,7 @@ final class OfflineNegotiation {
         seat.contract.reportUnchanged();
       }
     }
+    return true;
   }
 
   private void awaitQuantum() {
@@ -120,7 +150,8 @@ final class OfflineNegotiation {
     for (Seat seat : seats.values()) {
       if (seat.isOpen() && seat.quanta <= quantaPassed) {
         seat.close(
-            "stayed silent for " + Numbers.format(timing.ackTimeout().multipliedBy(seat.quanta)));
+            Hearing.Answer.SILENT,
+            "no answer in " + Numbers.format(timing.ackTimeout().multipliedBy(seat.quanta)));
       }
     }
     if (awaited > 0) {
@@ -132,16 +163,6 @@ final class OfflineNegotiation {
     return start.plus(timing.ackTimeout().multipliedBy(quanta)).minus(scheduler.uptime());
   }
 
-  private void decide() {
-    stopTimer();
-    if (!vetoes.isEmpty()) {
-      listener.accept(Verdict.veto(String.join(" and ", vetoes)));
-    } else {
-      listener.accept(
-          agreed || (seats.isEmpty() && !unharmed.isEmpty()) ? Verdict.CONSENT : Verdict.SILENCE);
-    }
-  }
-
   private void stopTimer() {
     if (timer != null) {
       timer.cancel();
@@ -151,12 +172,14 @@ final class OfflineNegotiation {
   /** One holder's place in the negotiation. */
   private final class Seat implements Ballot<DeviceTerms> {
     private final DeviceContract contract;
+    private final Hearing.Voice voice;
     private boolean open = true;
     private int quanta = 1;
     private IntSupplier successor = () -> 0;
 
-    Seat(DeviceContract contract) {
+    Seat(DeviceContract contract, Hearing hearing, Hearing.Party party) {
       this.contract = contract;
+      this.voice = hearing.ask(contract.node(), party, () -> Optional.of(quantumLeft()));
     }
 
     @Override
@@ -167,13 +190,13 @@ final class OfflineNegotiation {
     @Override
     public void agree() {
       agreed = true;
-      close("agrees");
+      close(Hearing.Answer.AGREED, "");
     }
 
     @Override
     public void veto() {
       vetoes.add(contract.label());
-      close("vetoes");
+      close(Hearing.Answer.VETOED, "");
     }
 
     @Override
@@ -185,7 +208,7 @@ final class OfflineNegotiation {
       }
       quanta++;
       longest = Math.max(longest, quanta);
-      note("asks for more time");
+      voice.say("asks for more time");
     }
 
     @Override
@@ -204,15 +227,12 @@ final class OfflineNegotiation {
       return timeLeft(longest);
     }
 
-    void note(String what) {
-      journal.note(contract.holder().uid(), contract.label() + " " + what);
-    }
-
-    void close(String how) {
-      note(how);
+    void close(Hearing.Answer answer, String why) {
+      voice.answer(answer, why);
       open = false;
       if (--awaited == 0) {
-        decide();
+        stopTimer();
+        decided.succeed();
       }
     }
   }

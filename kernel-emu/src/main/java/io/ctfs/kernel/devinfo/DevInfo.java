@@ -27,13 +27,25 @@ public final class DevInfo {
   private final Set<DeviceFlag> flags = EnumSet.noneOf(DeviceFlag.class);
   private final Set<DeviceOpen> opens = new LinkedHashSet<>();
   private final WaitQueue closes = new WaitQueue();
-  private Optional<String> devid;
+  private String devid;
 
   DevInfo(DeviceSpec spec, int instance, @Nullable DevInfo parent) {
     this.spec = spec;
     this.instance = instance;
     this.parent = parent;
     this.devid = spec.devid();
+  }
+
+  public DeviceSpec spec() {
+    return spec;
+  }
+
+  public int instance() {
+    return instance;
+  }
+
+  public String devid() {
+    return devid;
   }
 
   public DevicePath path() {
@@ -88,7 +100,7 @@ public final class DevInfo {
   }
 
   public DeviceState state() {
-    if (is(DeviceFlag.OFFLINE) || is(DeviceFlag.REMOVED)) {
+    if (is(DeviceFlag.OFFLINE) || is(DeviceFlag.REMOVED) || is(DeviceFlag.DOWN)) {
       return DeviceState.OFFLINE;
     }
     return is(DeviceFlag.DEGRADED) ? DeviceState.DEGRADED : DeviceState.ONLINE;
@@ -128,21 +140,19 @@ public final class DevInfo {
   }
 
   public TextRecord status() {
-    TextRecord status =
-        new TextRecord()
-            .put("path", path().text())
-            .put("driver", spec.driver())
-            .put("instance", instance)
-            .put("state", state())
-            .put("flags", flags)
-            .put("opens", opens.size())
-            .put("kind", kind());
-    devid.ifPresent(id -> status.put("devid", id));
-    return status;
+    return new TextRecord()
+        .put("path", path().text())
+        .put("driver", spec.driver())
+        .put("instance", instance)
+        .put("state", state())
+        .put("flags", flags)
+        .put("opens", opens.size())
+        .put("kind", kind())
+        .put("devid", devid);
   }
 
-  void identifyAs(String newDevid) {
-    devid = Optional.of(newDevid);
+  public void identifyAs(String newDevid) {
+    devid = newDevid;
   }
 
   void add(DevInfo child) {

@@ -11,6 +11,8 @@ public enum DeviceFlag {
   DEGRADED,
   /** Pulled out without warning. */
   REMOVED,
+  /** A multipath disk with no path left. */
+  DOWN,
   /** Its I/O fails. */
   FAILING,
   /** Part of a retire that is under way. This flag and the next three last only that long. */

@@ -4,6 +4,8 @@ import java.time.Duration;
 
 /** One open of a minor, as its node sees it. */
 public interface DeviceOpen {
+  Minor minor();
+
   /** Names whoever opened it, for a message. */
   String opener();
 

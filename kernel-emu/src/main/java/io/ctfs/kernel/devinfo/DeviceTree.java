@@ -15,6 +15,7 @@ import io.ctfs.kernel.machine.MinorSpec;
 import io.ctfs.kernel.storage.Storage;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,16 +26,21 @@ public final class DeviceTree {
   /** Hears of the changes that are not negotiated. */
   public interface Listener {
     /** The node is about to move between ONLINE and DEGRADED. */
-    void changing(DevInfo node, DeviceState next);
+    default void changing(DevInfo node, DeviceState next) {}
 
     /** The node has been pulled out. */
-    void removed(DevInfo node);
+    default void removed(DevInfo node) {}
+
+    /** The node may have gone out of service, or come back. */
+    default void serviceChanged(DevInfo node) {}
   }
 
   private final DevInfo root = new DevInfo(DeviceSpec.implied(DevicePath.ROOT), 0, null);
   private final Map<DevicePath, DevInfo> nodes = new HashMap<>();
   private final Map<String, Integer> instanceCounts = new HashMap<>();
   private final List<Listener> listeners = new ArrayList<>();
+  private final List<Minor> minors = new ArrayList<>();
+  private final Map<String, Minor> byName = new HashMap<>();
   private final Journal journal;
 
   /**
@@ -49,18 +55,26 @@ public final class DeviceTree {
     Map<DevicePath, DeviceSpec> described = new HashMap<>();
     machine.devices().forEach(device -> described.put(device.path(), device));
     for (DeviceSpec device : machine.devices()) {
+      device.paths().forEach(adapter -> attach(adapter, described));
       DevInfo node = attach(device.path(), described);
       for (MinorSpec minor : device.minors()) {
         var ownership =
             new Ownership(minor.owner().orElse(uid), minor.group().orElse(gid), minor.mode());
         try {
-          node.add(new Minor(node, minor, ownership, storage.size(minor.backing())));
+          add(new Minor(node, minor, minors.size() + 1L, ownership, storage));
         } catch (IOException e) {
           throw new SetupException(
               minor.origin() + ": cannot use the backing of " + minor.path(), e);
         }
       }
     }
+  }
+
+  private void add(Minor minor) {
+    minor.node().add(minor);
+    minors.add(minor);
+    byName.put("/devices" + minor.path(), minor);
+    minor.spec().link().ifPresent(link -> byName.put("/dev/" + link, minor));
   }
 
   private DevInfo attach(DevicePath path, Map<DevicePath, DeviceSpec> described) {
@@ -83,6 +97,25 @@ public final class DeviceTree {
     return root;
   }
 
+  public List<Minor> minors() {
+    return Collections.unmodifiableList(minors);
+  }
+
+  /** Finds a minor by its name in {@code /devices} or {@code /dev}. Safe without the lock. */
+  public Optional<Minor> findByName(String name) {
+    return Optional.ofNullable(byName.get(name.replaceFirst("^/dev/rdsk/", "/dev/dsk/")))
+        .or(() -> Optional.ofNullable(byName.get(name)));
+  }
+
+  /** Tells the listeners that a node's flags have changed. */
+  public void serviceChanged(DevInfo node) {
+    listeners.forEach(listener -> listener.serviceChanged(node));
+  }
+
+  private void announce(DevInfo node, String news) {
+    journal.announce(node.path().text(), node.path() + " " + news);
+  }
+
   public Optional<DevInfo> find(DevicePath path) {
     return Optional.ofNullable(nodes.get(path));
   }
@@ -97,7 +130,7 @@ public final class DeviceTree {
     if (node.isAttached() && node.state() != next) {
       listeners.forEach(listener -> listener.changing(node, next));
       node.set(DeviceFlag.DEGRADED, degraded);
-      journal.announce(node.path() + (degraded ? " is degraded" : " is no longer degraded"));
+      announce(node, degraded ? "is degraded" : "is no longer degraded");
     }
   }
 
@@ -107,11 +140,12 @@ public final class DeviceTree {
       return false;
     }
     if (node.isAttached()) {
-      journal.announce(node.path() + " is offline");
+      announce(node, "is offline");
     }
     node.set(DeviceFlag.OFFLINE, true);
     node.set(DeviceFlag.DEGRADED, false);
     node.set(DeviceFlag.FENCED, false);
+    serviceChanged(node);
     return true;
   }
 
@@ -122,7 +156,7 @@ public final class DeviceTree {
         && node.parent().map(DevInfo::isAttached).orElse(true)) {
       node.set(DeviceFlag.OFFLINE, false);
       if (node.isAttached()) {
-        journal.announce(node.path() + " is online");
+        announce(node, "is online");
       }
     }
   }
@@ -135,24 +169,34 @@ public final class DeviceTree {
         node.set(DeviceFlag.DEGRADED, false);
         List.copyOf(node.opens()).forEach(DeviceOpen::sever);
         listeners.forEach(listener -> listener.removed(node));
-        journal.announce(node.path() + " has been removed");
+        announce(node, "has been removed");
+        serviceChanged(node);
       }
     }
   }
 
-  /** Puts a device back, with all below it. What was retired or offline stays so. */
-  public void insert(DevInfo top, Optional<String> devid) throws ErrnoException {
+  /** Refuses unless a device can be put in here. */
+  public void requireEmptySlot(DevInfo top) throws ErrnoException {
     if (!top.is(DeviceFlag.REMOVED)) {
       throw new ErrnoException(EBUSY, top.path() + " has not been removed");
     }
     if (top.parent().filter(parent -> parent.is(DeviceFlag.REMOVED)).isPresent()) {
       throw new ErrnoException(ENXIO, "insert " + top.path().parent() + " first");
     }
-    devid.ifPresent(top::identifyAs);
+  }
+
+  /** Puts a device back, with all below it. What was retired or offline stays so. */
+  public void insert(DevInfo top) throws ErrnoException {
+    requireEmptySlot(top);
+    announce(top, "has been inserted");
     for (DevInfo node : top.subtree()) {
       node.set(DeviceFlag.REMOVED, false);
       node.set(DeviceFlag.FAILING, false);
+      if (!node.parent().map(DevInfo::isAttached).orElse(true)) {
+        node.set(DeviceFlag.OFFLINE, true);
+        node.set(DeviceFlag.FENCED, false);
+      }
+      serviceChanged(node);
     }
-    journal.announce(top.path() + " has been inserted");
   }
 }

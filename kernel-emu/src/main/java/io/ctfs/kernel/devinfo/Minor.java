@@ -1,25 +1,87 @@
 package io.ctfs.kernel.devinfo;
 
 import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.Ownership;
 import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.machine.MinorPath;
 import io.ctfs.kernel.machine.MinorSpec;
+import io.ctfs.kernel.storage.Backing;
+import io.ctfs.kernel.storage.Storage;
+import io.ctfs.kernel.text.TextRecord;
+import java.io.IOException;
+import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** A minor node: a way to open a device, with the owner and mode that decide who may. */
 public final class Minor {
+  /** Opens the place where the data is. Slow. */
+  public interface Source {
+    Backing open(boolean writable) throws ErrnoException;
+  }
+
   private final DevInfo node;
   private final MinorSpec spec;
+  private final long dev;
+  private volatile Source source;
   private Ownership ownership;
   private long size;
+  private @Nullable DeviceOpen exclusiveOpen;
 
-  Minor(DevInfo node, MinorSpec spec, Ownership ownership, long size) {
+  Minor(DevInfo node, MinorSpec spec, long dev, Ownership ownership, Storage storage)
+      throws IOException {
     this.node = node;
     this.spec = spec;
+    this.dev = dev;
     this.ownership = ownership;
-    this.size = size;
+    this.size = storage.size(spec.backing());
+    this.source =
+        writable -> {
+          try {
+            return storage.open(spec.backing(), writable);
+          } catch (IOException e) {
+            throw IoErrors.refusal("cannot open the backing of " + spec.path(), e);
+          }
+        };
+  }
+
+  /** Its device number. */
+  public long dev() {
+    return dev;
+  }
+
+  /** Has a driver serve it. */
+  public void setSource(Source source) {
+    this.source = source;
+  }
+
+  /** Called without the lock. */
+  public Backing openBacking(boolean writable) throws ErrnoException {
+    return source.open(writable);
+  }
+
+  /** The open that allows no other, for as long as it lasts. */
+  public Optional<DeviceOpen> exclusiveOpen() {
+    return Optional.ofNullable(exclusiveOpen).filter(node.opens()::contains);
+  }
+
+  public void setExclusiveOpen(DeviceOpen open) {
+    exclusiveOpen = open;
+  }
+
+  public TextRecord describe() {
+    TextRecord record =
+        new TextRecord()
+            .put("path", node.path().text())
+            .put("name", path().name())
+            .put("dev", dev)
+            .put("size", size);
+    spec.link().ifPresent(link -> record.put("link", link));
+    spec.mountPoint().ifPresent(point -> record.put("mount", point));
+    return record;
   }
 
   public DevInfo node() {

@@ -1,18 +1,11 @@
 package io.ctfs.kernel.devinfo;
 
+import io.ctfs.kernel.base.Completion;
+import java.util.Collection;
 import java.util.function.Consumer;
 
-/**
- * A framework whose clients use devices, and have a say when one is to go offline. Device contracts
- * are one; layered drivers (LDI) and RCM clients join in the same way.
- */
+/** A framework whose clients have a say when a device is to go offline: contracts, LDI or RCM. */
 public interface OfflineParty {
-  /** Why a node is to go offline. */
-  enum Purpose {
-    OFFLINE,
-    RETIRE
-  }
-
   /** What became of a node. */
   enum Outcome {
     OFFLINE,
@@ -23,13 +16,21 @@ public interface OfflineParty {
 
   /** One question about one node, which stays open until the party is told the outcome. */
   interface Consultation {
-    /** Called exactly once: after the verdict, or in its place if the change is called off. */
-    void conclude(Outcome outcome);
+    /** For a party that had nobody to ask. */
+    Consultation NOBODY = outcome -> Completion.succeeded();
+
+    /**
+     * Called exactly once: after the verdict, or in its place if the change is called off.
+     *
+     * @return when the party's clients have been told
+     */
+    Completion conclude(Outcome outcome);
   }
 
   /**
-   * Asks the party's clients about a node. It must not block: it gives the verdict, once, under the
-   * kernel's lock, at once or whenever it has one.
+   * Asks the party's clients about some minors of a node. It must not block: it gives the verdict,
+   * once, under the kernel's lock, at once or whenever it has one.
    */
-  Consultation consult(DevInfo node, Purpose purpose, Consumer<Verdict> verdict);
+  Consultation consult(
+      DevInfo node, Collection<Minor> minors, Hearing hearing, Consumer<Verdict> verdict);
 }

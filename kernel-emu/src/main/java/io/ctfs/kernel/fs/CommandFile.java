@@ -60,6 +60,10 @@ abstract class CommandFile extends OpenFile {
     return false;
   }
 
+  static ErrnoException noCommands() {
+    return new ErrnoException(EINVAL, "this file takes no commands");
+  }
+
   static Step deed(Deed deed) {
     return caller -> {
       deed.run(caller);

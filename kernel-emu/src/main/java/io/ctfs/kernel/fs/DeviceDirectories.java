@@ -3,8 +3,6 @@ package io.ctfs.kernel.fs;
 import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.machine.MinorPath;
-import io.ctfs.kernel.retire.DeviceChanges;
-import io.ctfs.kernel.specfs.Specfs;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -13,15 +11,13 @@ import java.util.TreeMap;
 /** {@code devices/} and {@code dev/}. Their names are fixed for as long as the machine runs. */
 final class DeviceDirectories {
   private final Times times;
+  private final Subsystems kernel;
   private final Privileges privileges;
-  private final Specfs specfs;
-  private final DeviceChanges changes;
 
-  DeviceDirectories(Times times, Privileges privileges, Specfs specfs, DeviceChanges changes) {
+  DeviceDirectories(Times times, Subsystems kernel) {
     this.times = times;
-    this.privileges = privileges;
-    this.specfs = specfs;
-    this.changes = changes;
+    this.kernel = kernel;
+    this.privileges = kernel.privileges();
   }
 
   /** A node's directory: its files, then each child beside that child's minors. */
@@ -31,13 +27,15 @@ final class DeviceDirectories {
       entries.put(
           "ctl",
           TextNode.administrative(
-              times, privileges, opening -> new RetireCtlFile(opening, privileges, changes)));
+              times,
+              privileges,
+              opening -> new RetireCtlFile(opening, privileges, kernel.changes())));
     } else {
-      entries.put("status", TextNode.snapshot(times, node::status));
+      entries.put("status", TextNode.snapshot(times, () -> kernel.status(node)));
       entries.put(
           "ctl",
           TextNode.administrative(
-              times, privileges, opening -> new NodeCtlFile(opening, privileges, changes, node)));
+              times, privileges, opening -> new NodeCtlFile(opening, kernel, node)));
     }
     node.children()
         .forEach(
@@ -47,7 +45,9 @@ final class DeviceDirectories {
                   .minors()
                   .forEach(
                       (minorName, minor) ->
-                          entries.put(name + ":" + minorName, new MinorNode(times, specfs, minor)));
+                          entries.put(
+                              name + ":" + minorName,
+                              new MinorNode(times, kernel.specfs(), minor)));
             });
     return Directory.of(times, entries);
   }

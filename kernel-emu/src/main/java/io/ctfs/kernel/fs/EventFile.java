@@ -1,13 +1,11 @@
 package io.ctfs.kernel.fs;
 
-import static io.ctfs.kernel.base.Errno.EAGAIN;
 import static io.ctfs.kernel.base.Errno.EIDRM;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.WaitQueue;
-import io.ctfs.kernel.base.WouldBlockException;
 import io.ctfs.kernel.contract.EventReader;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.Names;
@@ -75,9 +73,7 @@ final class EventFile extends StreamFile {
       throw new ErrnoException(
           EIDRM, "no more events will come: the contract has died, or the process has exited");
     }
-    throw nonBlocking
-        ? new ErrnoException(EAGAIN, "there is no event")
-        : new WouldBlockException(reader.waiters());
+    throw nothingYet(nonBlocking);
   }
 
   @Override

@@ -1,5 +1,7 @@
 package io.ctfs.kernel.fs;
 
+import static io.ctfs.kernel.base.Errno.E2BIG;
+
 import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
@@ -7,11 +9,17 @@ import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.fm.FaultManager;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.text.Command;
+import io.ctfs.kernel.text.Names;
+import io.ctfs.kernel.text.TextRecord;
 import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
-/** {@code fm/ctl}. The write returns at once, so that one script can be injector and holder. */
+/** {@code fm/ctl}. The write waits for no negotiation, so one script can be injector and holder. */
 final class FaultCtlFile extends AdministrativeFile {
+  private static final int LARGEST_PAYLOAD = 2048;
+
   private final FaultManager faults;
 
   FaultCtlFile(Opening opening, Privileges privileges, FaultManager faults) {
@@ -21,34 +29,48 @@ final class FaultCtlFile extends AdministrativeFile {
 
   @Override
   KernelLock.Call<Completion> parseChange(Command command) throws ErrnoException {
-    KernelLock.Action action =
-        switch (command.verb()) {
-          case "fault" -> fault(command);
-          case "repair" -> repair(command.only("PATH|UUID"));
-          default -> throw command.unknown("fault", "repair");
-        };
-    return () -> {
-      action.run();
-      return Completion.succeeded();
+    return switch (command.verb()) {
+      case "fault" -> fault(command);
+      case "ereport" -> ereport(command);
+      case "repair", "replaced", "acquit" -> clear(command);
+      default -> throw command.unknown("fault", "ereport", "repair", "replaced", "acquit");
     };
   }
 
-  private KernelLock.Action fault(Command command) throws ErrnoException {
+  private KernelLock.Call<Completion> fault(Command command) throws ErrnoException {
     command.requireSize(2, Integer.MAX_VALUE, "CLASS PATH...");
     String faultClass = command.argument(0);
     Set<DevicePath> suspects = new LinkedHashSet<>();
     for (String path : command.argumentsFrom(1)) {
       suspects.add(DevicePath.parse(path));
     }
-    faults.requireValid(faultClass, suspects);
-    return () -> faults.fault(faultClass, suspects);
+    faults.requireValid(faultClass, List.of("fault", "defect"), suspects);
+    return () -> faults.fault(faultClass, List.copyOf(suspects));
   }
 
-  private KernelLock.Action repair(String subject) throws ErrnoException {
-    if (!subject.contains("/")) {
-      return () -> faults.repairCase(subject);
+  private KernelLock.Call<Completion> ereport(Command command) throws ErrnoException {
+    command.requireSize(2, Integer.MAX_VALUE, "CLASS PATH [key=value...]");
+    String ereportClass = command.argument(0);
+    DevicePath path = DevicePath.parse(command.argument(1));
+    TextRecord payload = command.pairsFrom(2);
+    if (payload.asLine().length() > LARGEST_PAYLOAD) {
+      throw new ErrnoException(
+          E2BIG, "an ereport's payload holds at most " + LARGEST_PAYLOAD + " bytes");
     }
-    DevicePath path = DevicePath.parse(subject);
-    return () -> faults.repair(path);
+    faults.requireValid(ereportClass, List.of("ereport"), List.of(path));
+    return () -> faults.ereport(ereportClass, path, payload);
+  }
+
+  private KernelLock.Call<Completion> clear(Command command) throws ErrnoException {
+    command.requireSize(1, 2, "PATH|UUID, or " + command.verb() + " PATH UUID");
+    FaultManager.Remedy remedy = Names.parse(FaultManager.Remedy.class, command.verb());
+    String last = command.argument(command.size() - 1);
+    Optional<String> uuid =
+        last.contains("/") && command.size() == 1 ? Optional.empty() : Optional.of(last);
+    Optional<DevicePath> path =
+        uuid.isPresent() && command.size() == 1
+            ? Optional.empty()
+            : Optional.of(DevicePath.parse(command.argument(0)));
+    return () -> faults.clear(remedy, path, uuid);
   }
 }

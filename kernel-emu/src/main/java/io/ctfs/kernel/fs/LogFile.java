@@ -1,15 +1,11 @@
 package io.ctfs.kernel.fs;
 
-import static io.ctfs.kernel.base.Errno.EAGAIN;
-import static io.ctfs.kernel.base.Errno.EINVAL;
-
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.Privilege;
 import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.base.WaitQueue;
-import io.ctfs.kernel.base.WouldBlockException;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.Optional;
@@ -35,19 +31,32 @@ final class LogFile extends StreamFile {
       last = entry.number();
       if (entry.user().orElse(caller.uid()) == caller.uid()
           || privileges.has(caller, Privilege.CONTRACT_OBSERVER)) {
-        return Optional.of(
-            new TextRecord()
-                .put("seq", last)
-                .put("time", entry.time().toString())
-                .put("message", entry.message()));
+        return Optional.of(describe(entry));
       }
     }
     if (!follows) {
       return Optional.empty();
     }
-    throw nonBlocking
-        ? new ErrnoException(EAGAIN, "there is no new entry")
-        : new WouldBlockException(waiters());
+    throw nothingYet(nonBlocking);
+  }
+
+  private static TextRecord describe(Journal.Entry entry) {
+    TextRecord record =
+        new TextRecord()
+            .put("seq", entry.number())
+            .put("time", entry.time().toString())
+            .put("message", entry.message());
+    if (!entry.subject().isEmpty()) {
+      record.put("path", entry.subject());
+    }
+    entry
+        .exchange()
+        .ifPresent(
+            said ->
+                record
+                    .put(said.toKernel() ? "from" : "to", said.party())
+                    .put("words", said.words()));
+    return record;
   }
 
   @Override
@@ -62,6 +71,6 @@ final class LogFile extends StreamFile {
 
   @Override
   Step parse(Command command) throws ErrnoException {
-    throw new ErrnoException(EINVAL, "this file takes no commands");
+    throw noCommands();
   }
 }

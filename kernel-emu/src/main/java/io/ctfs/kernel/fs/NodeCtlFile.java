@@ -1,10 +1,13 @@
 package io.ctfs.kernel.fs;
 
+import static io.ctfs.kernel.base.Errno.EINVAL;
+
 import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
-import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.fm.FaultManager;
+import io.ctfs.kernel.machine.DeviceSpec;
 import io.ctfs.kernel.retire.DeviceChanges;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.Names;
@@ -18,35 +21,57 @@ final class NodeCtlFile extends AdministrativeFile {
     EIO
   }
 
+  /** The argument of {@code offline}. */
+  private enum Urgency {
+    FORCE
+  }
+
   private final DeviceChanges changes;
+  private final FaultManager faults;
   private final DevInfo node;
 
-  NodeCtlFile(Opening opening, Privileges privileges, DeviceChanges changes, DevInfo node) {
-    super(opening, privileges);
-    this.changes = changes;
+  NodeCtlFile(Opening opening, Subsystems kernel, DevInfo node) {
+    super(opening, kernel.privileges());
+    this.changes = kernel.changes();
+    this.faults = kernel.faults();
     this.node = node;
   }
 
   @Override
   KernelLock.Call<Completion> parseChange(Command command) throws ErrnoException {
-    if (command.verb().equals("insert")) {
-      command.requireSize(0, 1, "[DEVID]");
-      Optional<String> devid = command.argumentsFrom(0).stream().findFirst();
-      return () -> changes.insert(node, devid);
-    }
-    if (command.verb().equals("io")) {
-      boolean failing = Names.parse(Io.class, command.only("ok|eio")) != Io.OK;
-      return () -> changes.setFailing(node, failing);
-    }
+    return switch (command.verb()) {
+      case "offline" -> {
+        command.requireSize(0, 1, "[force]");
+        boolean force =
+            command.size() == 1 && Names.parse(Urgency.class, command.argument(0)) == Urgency.FORCE;
+        yield () -> changes.offline(node, force);
+      }
+      case "insert" -> {
+        command.requireSize(0, 1, "[DEVID]");
+        Optional<String> devid = command.argumentsFrom(0).stream().findFirst();
+        if (devid.filter(id -> !DeviceSpec.DEVID.matcher(id).matches()).isPresent()) {
+          throw new ErrnoException(EINVAL, "a devid must be " + DeviceSpec.DEVID_IN_WORDS);
+        }
+        yield () -> faults.insert(node, devid);
+      }
+      case "io" -> {
+        boolean failing = Names.parse(Io.class, command.only("ok|eio")) != Io.OK;
+        yield () -> changes.setFailing(node, failing);
+      }
+      default -> parseBare(command);
+    };
+  }
+
+  private KernelLock.Call<Completion> parseBare(Command command) throws ErrnoException {
     KernelLock.Call<Completion> change =
         switch (command.verb()) {
-          case "offline" -> () -> changes.offline(node);
           case "online" -> () -> changes.online(node);
           case "degrade" -> () -> changes.setDegraded(node, true);
           case "undegrade" -> () -> changes.setDegraded(node, false);
           case "retire" -> () -> changes.retire(node.path());
           case "unretire" -> () -> changes.unretire(node.path());
           case "remove" -> () -> changes.remove(node);
+          case "wait" -> () -> changes.settled(node.path());
           default ->
               throw command.unknown(
                   "offline",
@@ -57,7 +82,8 @@ final class NodeCtlFile extends AdministrativeFile {
                   "unretire",
                   "remove",
                   "insert",
-                  "io");
+                  "io",
+                  "wait");
         };
     command.requireBare();
     return change;

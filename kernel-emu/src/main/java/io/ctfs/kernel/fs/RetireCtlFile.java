@@ -24,7 +24,8 @@ final class RetireCtlFile extends AdministrativeFile {
         switch (command.verb()) {
           case "retire" -> changes::retire;
           case "unretire" -> changes::unretire;
-          default -> throw command.unknown("retire", "unretire");
+          case "wait" -> changes::settled;
+          default -> throw command.unknown("retire", "unretire", "wait");
         };
     DevicePath path = DevicePath.parse(command.only("PATH"));
     return () -> change.apply(path);

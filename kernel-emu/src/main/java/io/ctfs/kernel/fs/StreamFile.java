@@ -1,5 +1,6 @@
 package io.ctfs.kernel.fs;
 
+import static io.ctfs.kernel.base.Errno.EAGAIN;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ctfs.kernel.base.Caller;
@@ -8,6 +9,7 @@ import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.base.WaitQueue;
+import io.ctfs.kernel.base.WouldBlockException;
 import io.ctfs.kernel.text.TextRecord;
 import java.nio.ByteBuffer;
 import java.util.HashSet;
@@ -33,6 +35,12 @@ abstract class StreamFile extends CommandFile {
   abstract boolean isReadable();
 
   abstract WaitQueue waiters();
+
+  final ErrnoException nothingYet(boolean nonBlocking) {
+    return nonBlocking
+        ? new ErrnoException(EAGAIN, "there is nothing to read")
+        : new WouldBlockException(waiters());
+  }
 
   @Override
   public final boolean isSeekable() {

@@ -2,8 +2,12 @@ package io.ctfs.kernel.fs;
 
 import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.contract.Contracts;
+import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceTree;
+import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.fm.FaultManager;
+import io.ctfs.kernel.fm.FmLogs;
+import io.ctfs.kernel.mpxio.Multipath;
 import io.ctfs.kernel.retire.DeviceChanges;
 import io.ctfs.kernel.specfs.Specfs;
 import io.ctfs.kernel.text.TextRecord;
@@ -19,15 +23,17 @@ import java.util.Map;
 public record Subsystems(
     Contracts contracts,
     DeviceTree devices,
+    Multipath multipath,
     Specfs specfs,
     DeviceChanges changes,
     FaultManager faults,
+    FmLogs logs,
     Privileges privileges,
     TextRecord about,
     Runnable stop) {
 
   Directory layOut(Times times) {
-    var deviceDirectories = new DeviceDirectories(times, privileges, specfs, changes);
+    var deviceDirectories = new DeviceDirectories(times, this);
     Map<String, Node> top = new LinkedHashMap<>();
     top.put("contract", ContractDirectories.top(times, contracts));
     top.put("devices", deviceDirectories.devices(devices.root()));
@@ -37,14 +43,25 @@ public record Subsystems(
     return Directory.of(times, top);
   }
 
+  TextRecord status(DevInfo node) {
+    TextRecord status = node.status();
+    multipath.describe(node, status);
+    return status;
+  }
+
   private Directory fm(Times times) {
     Map<String, Node> files = new LinkedHashMap<>();
     files.put(
         "ctl",
         TextNode.administrative(
             times, privileges, opening -> new FaultCtlFile(opening, privileges, faults)));
+    files.put("faulty", TextNode.list(times, faults::faulty));
     files.put(
-        "faulty", TextNode.forAnyone(times, 0444, opening -> new FaultyFile(opening, faults)));
+        "events", TextNode.forAnyone(times, 0444, opening -> new FmEventsFile(opening, logs)));
+    files.put("why", TextNode.list(times, changes.reports()::describe));
+    files.put("errlog", TextNode.list(times, () -> logs.all(FmLogs.Log.ERROR_LOG)));
+    files.put("fltlog", TextNode.list(times, () -> logs.all(FmLogs.Log.FAULT_LOG)));
+    files.put("modules", TextNode.list(times, FaultManager::modules));
     return Directory.of(times, files);
   }
 
@@ -62,6 +79,13 @@ public record Subsystems(
         "logtail",
         TextNode.forAnyone(
             times, 0444, opening -> new LogFile(opening, privileges, /* follows= */ true)));
+    files.put(
+        "nodes",
+        TextNode.list(
+            times, () -> devices.root().subtree().stream().skip(1).map(this::status).toList()));
+    files.put(
+        "minors",
+        TextNode.list(times, () -> devices.minors().stream().map(Minor::describe).toList()));
     return Directory.of(times, files);
   }
 }

@@ -6,6 +6,7 @@ import io.ctfs.kernel.base.Privilege;
 import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.text.TextRecord;
+import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 
@@ -59,5 +60,10 @@ record TextNode(Times times, int mode, Guard guard, Opener opener) implements No
   @Override
   public OpenFile open(Opening opening) throws ErrnoException {
     return opener.open(opening);
+  }
+
+  /** A list that anyone may read. */
+  static TextNode list(Times times, Supplier<List<TextRecord>> records) {
+    return forAnyone(times, 0444, opening -> new ListFile(opening, records));
   }
 }

@@ -4,10 +4,11 @@ import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.contract.ProcessHost;
-import io.ctfs.kernel.retire.Parties;
+import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.storage.Storage;
 import java.time.Duration;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
@@ -17,7 +18,7 @@ import org.slf4j.LoggerFactory;
 /** A kernel on real time, with the threads that this takes. It owns its storage. */
 public final class LiveKernel implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(LiveKernel.class);
-  private static final Duration LAST_WRITE = Duration.ofSeconds(3);
+  private static final Duration LAST_WRITE = Duration.ofSeconds(2);
 
   private final SystemClock clock = new SystemClock();
   private final ExecutorService workers =
@@ -27,15 +28,19 @@ public final class LiveKernel implements AutoCloseable {
   private boolean closed;
 
   /** Boots it. If that fails, the storage is closed. */
-  public LiveKernel(Kernel.Settings settings, Storage storage, ProcessHost processes, Runnable stop)
+  public LiveKernel(
+      Kernel.Settings settings,
+      Storage storage,
+      ProcessHost processes,
+      ScriptHost scripts,
+      Runnable stop)
       throws SetupException {
     this.storage = storage;
     try {
       this.kernel =
           new Kernel(
               settings,
-              new Kernel.Host(clock, workers, storage, processes, UUID::randomUUID, stop),
-              Parties.NONE);
+              new Kernel.Host(clock, workers, storage, processes, scripts, UUID::randomUUID, stop));
     } catch (SetupException e) {
       storage.close();
       throw e;
@@ -53,11 +58,14 @@ public final class LiveKernel implements AutoCloseable {
       return;
     }
     closed = true;
+    // A pending interrupt would close the channel through which the state is saved.
+    boolean interrupted = Thread.interrupted();
+    CompletableFuture.runAsync(kernel::detachDrivers, workers)
+        .completeOnTimeout(null, LAST_WRITE.toMillis(), TimeUnit.MILLISECONDS)
+        .join();
     kernel.halt();
     clock.close();
     workers.shutdown();
-    // A pending interrupt would close the channel through which the state is saved.
-    boolean interrupted = Thread.interrupted();
     try {
       if (workers.awaitTermination(LAST_WRITE.toMillis(), TimeUnit.MILLISECONDS)) {
         kernel.saveState();

@@ -3,6 +3,7 @@ package io.ctfs.kernel.host;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.base.Timing;
 import io.ctfs.kernel.machine.Machine;
+import io.ctfs.kernel.machine.RetirePolicy;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -22,6 +23,8 @@ public interface Mounter {
       Path mountPoint,
       Path stateFolder,
       Machine machine,
+      RetirePolicy policy,
+      List<Path> scriptFolders,
       Timing timing,
       boolean bypassRetireStore,
       boolean detach) {}

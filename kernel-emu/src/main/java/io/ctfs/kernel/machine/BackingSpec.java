@@ -9,4 +9,7 @@ public sealed interface BackingSpec {
 
   /** A sparse image that ctfs keeps for this minor. */
   record Image(MinorPath minor, long size) implements BackingSpec {}
+
+  /** The node's driver serves it. */
+  record Driven() implements BackingSpec {}
 }

@@ -25,13 +25,24 @@ import java.util.stream.Stream;
 /** Reads the {@code [[device]]} tables of a machine file, and checks them against each other. */
 final class DeviceSections {
   private static final List<String> NODE_KEYS =
-      List.of("path", "kind", "driver", "devid", "self_identifying", "minor");
+      List.of(
+          "path",
+          "kind",
+          "driver",
+          "devid",
+          "self_identifying",
+          "minor",
+          "paths",
+          "class",
+          "jar",
+          "properties");
   private static final List<String> MINOR_KEYS =
-      List.of("link", "backing", "size", "mode", "owner", "group");
+      List.of("link", "backing", "size", "mode", "owner", "group", "mount");
   private static final Set<String> NODE_FILES = Set.of("status", "ctl");
 
   private static final Pattern NAME = Pattern.compile("(?!\\.\\.?$)[A-Za-z0-9_@+,.-]{1,120}");
   private static final String NAME_IN_WORDS = "up to 120 letters, digits and _@+,.-";
+  private static final Pattern MOUNT_POINT = Pattern.compile("/|/.{0,1000}[^/]");
   private static final Pattern MODE = Pattern.compile("0?[0-7]{3}");
   private static final Pattern SIZE =
       Pattern.compile("([0-9]{1,6}) ?(?:([KMGT])(?:iB)?|B)", Pattern.CASE_INSENSITIVE);
@@ -53,6 +64,15 @@ final class DeviceSections {
     }
     for (DevicePath path : devices.keySet()) {
       requireNexusAbove(path);
+      for (DevicePath adapter : requireNonNull(devices.get(path)).paths()) {
+        requireNexusAbove(adapter);
+        if (adapter.overlaps(path)
+            || devices.getOrDefault(adapter, DeviceSpec.implied(adapter)).kind()
+                != DeviceKind.NEXUS) {
+          throw requireNonNull(sections.get(path))
+              .error("paths", adapter + " must be a nexus elsewhere in the tree, to be a path");
+        }
+      }
     }
     return List.copyOf(devices.values());
   }
@@ -73,9 +93,32 @@ final class DeviceSections {
         path,
         kind,
         section.matching("driver", NAME, NAME_IN_WORDS).orElse(DeviceSpec.nodeName(path)),
-        section.string("devid"),
+        section
+            .matching("devid", DeviceSpec.DEVID, DeviceSpec.DEVID_IN_WORDS)
+            .orElse(DeviceSpec.defaultDevid(path)),
         section.flag("self_identifying"),
-        minors(section, path, kind));
+        minors(section, path, kind),
+        section.parsedList("paths", DeviceSections::path).stream().distinct().toList(),
+        code(section));
+  }
+
+  private Optional<DriverSpec> code(Section section) throws SetupException {
+    Optional<String> className = section.string("class");
+    if (className.isEmpty()) {
+      for (String key : List.of("jar", "properties")) {
+        if (section.has(key)) {
+          throw section.error(key, key + " is for a driver, so the device needs a class");
+        }
+      }
+      return Optional.empty();
+    }
+    Optional<Section> properties = section.section("properties");
+    return Optional.of(
+        new DriverSpec(
+            className.get(),
+            section.parsed("jar", this::file),
+            properties.isPresent() ? properties.get().asTexts() : Map.of(),
+            section.origin("class")));
   }
 
   private static DevicePath path(String text) throws ErrnoException {
@@ -118,7 +161,7 @@ final class DeviceSections {
       if (kind == DeviceKind.NEXUS && name.isEmpty() && minorKey.isEmpty()) {
         return List.of();
       }
-      return List.of(minor(device, new MinorPath(path, name.orElse("a"))));
+      return List.of(minor(device, device, new MinorPath(path, name.orElse("a"))));
     }
     List<Section> tables = device.sections("device.minor");
     if (minorKey.isPresent()) {
@@ -133,33 +176,42 @@ final class DeviceSections {
           table
               .matching("name", NAME, NAME_IN_WORDS)
               .orElseThrow(() -> table.error("name", "this minor has no name"));
-      if (minors.put(name, minor(table, new MinorPath(path, name))) != null) {
+      if (minors.put(name, minor(device, table, new MinorPath(path, name))) != null) {
         throw table.error("name", path + " has two minors named '" + name + "'");
       }
     }
     return List.copyOf(minors.values());
   }
 
-  private MinorSpec minor(Section section, MinorPath path) throws SetupException {
+  private MinorSpec minor(Section device, Section section, MinorPath path) throws SetupException {
+    if (device.has("class") && (section.has("backing") || section.has("size"))) {
+      throw section.error(
+          section.has("size") ? "size" : "backing",
+          "a driver serves this minor, so it has neither backing nor size");
+    }
     if (section.has("backing") && section.has("size")) {
       throw section.error(
           "size", "give backing or size, not both: a backing file has its own size");
     }
-    Optional<BackingSpec> file = section.parsed("backing", this::hostFile);
+    Optional<BackingSpec> file =
+        section.parsed("backing", this::file).map(BackingSpec.HostFile::new);
     long size = section.parsed("size", DeviceSections::size).orElse(DEFAULT_SIZE);
     return new MinorSpec(
         path,
         section.parsed("link", link -> link(link, section.origin("link"))),
-        file.orElse(new BackingSpec.Image(path, size)),
+        device.has("class")
+            ? new BackingSpec.Driven()
+            : file.orElse(new BackingSpec.Image(path, size)),
         Integer.parseInt(section.matching("mode", MODE, "octal, as in \"0660\"").orElse("0600"), 8),
         Accounts.USERS.id(section, "owner"),
         Accounts.GROUPS.id(section, "group"),
+        section.matching("mount", MOUNT_POINT, "an absolute path, as in \"/export\""),
         section.origin("backing"));
   }
 
-  private BackingSpec hostFile(String text) throws ErrnoException {
+  private Path file(String text) throws ErrnoException {
     try {
-      return new BackingSpec.HostFile(folder.resolve(text));
+      return folder.resolve(text);
     } catch (InvalidPathException e) {
       throw new ErrnoException(EINVAL, "'" + text + "' is not a usable file name");
     }

@@ -56,6 +56,11 @@ public final class MachineFile {
       throw new SetupException(
           name + ":" + error.position().line() + ": not valid TOML: " + error.getMessage());
     }
+    if (toml.isEmpty()) {
+      throw new SetupException(
+          name
+              + ":1: the file is empty; describe a [[device]], or write 'version = 1' for a machine with none");
+    }
     var top = new Section(name, toml, 1);
     int version = top.number("version", 1, Integer.MAX_VALUE, VERSION);
     if (version != VERSION) {

@@ -9,6 +9,7 @@ import java.util.OptionalInt;
  * @param link its name under {@code dev/}
  * @param owner the mounting user if empty
  * @param group the mounting user's group if empty
+ * @param mountPoint where an emulated file system on it is mounted
  * @param origin the file and line that it came from, for messages
  */
 public record MinorSpec(
@@ -18,4 +19,5 @@ public record MinorSpec(
     int mode,
     OptionalInt owner,
     OptionalInt group,
+    Optional<String> mountPoint,
     String origin) {}

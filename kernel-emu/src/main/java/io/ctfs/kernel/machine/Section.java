@@ -1,10 +1,14 @@
 package io.ctfs.kernel.machine;
 
+import static java.util.Objects.requireNonNull;
+
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.text.Names;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -74,6 +78,22 @@ final class Section {
       values.add(parse(key, text, parser));
     }
     return values;
+  }
+
+  /** Every key, with its value or its list of values as text. */
+  Map<String, List<String>> asTexts() throws SetupException {
+    Map<String, List<String>> texts = new LinkedHashMap<>();
+    for (String key : table.keySet()) {
+      List<Object> items =
+          value(key) instanceof TomlArray array
+              ? array.toList()
+              : List.of(requireNonNull(value(key)));
+      if (items.stream().anyMatch(item -> item instanceof TomlArray || item instanceof TomlTable)) {
+        throw error(key, key + " must be a plain value, or a list of those");
+      }
+      texts.put(key, items.stream().map(Object::toString).toList());
+    }
+    return texts;
   }
 
   boolean flag(String key) throws SetupException {

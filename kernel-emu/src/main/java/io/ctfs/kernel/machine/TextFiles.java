@@ -29,8 +29,7 @@ final class TextFiles {
       throw new SetupException("cannot read " + file, e);
     }
     if (bytes.length > LARGEST_MIB << 20) {
-      throw new SetupException(
-          file + ": larger than " + LARGEST_MIB + " MiB, so not a machine file");
+      throw new SetupException(file + ": larger than " + LARGEST_MIB + " MiB");
     }
     Charset charset =
         startsWith(bytes, 0xff, 0xfe) ? UTF_16LE : startsWith(bytes, 0xfe, 0xff) ? UTF_16BE : UTF_8;

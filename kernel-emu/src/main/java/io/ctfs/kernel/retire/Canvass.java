@@ -1,11 +1,14 @@
 package io.ctfs.kernel.retire;
 
+import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
+import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.devinfo.OfflineParty;
 import io.ctfs.kernel.devinfo.Verdict;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -14,7 +17,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.function.Function;
 
 /** Asks the parties about some nodes, one question at a time, and later tells them the outcome. */
@@ -24,13 +26,14 @@ final class Canvass {
   private record Asked(DevInfo node, OfflineParty.Consultation consultation) {}
 
   private final Scheduler scheduler;
-  private final OfflineParty.Purpose purpose;
+  private final Hearing hearing;
   private final List<DevInfo> nodes;
   private final Queue<Question> questions = new ArrayDeque<>();
   private final Deque<Asked> gatekeepersAsked = new ArrayDeque<>();
   private final Deque<Asked> consumersAsked = new ArrayDeque<>();
   private final Set<DevInfo> consented = new HashSet<>();
   private final Map<DevInfo, String> vetoes = new LinkedHashMap<>();
+  private final List<Completion> telling = new ArrayList<>();
   private boolean concluded;
 
   /**
@@ -42,11 +45,11 @@ final class Canvass {
   Canvass(
       Scheduler scheduler,
       Parties parties,
-      OfflineParty.Purpose purpose,
+      Hearing hearing,
       List<DevInfo> subtree,
       List<DevInfo> nodes) {
     this.scheduler = scheduler;
-    this.purpose = purpose;
+    this.hearing = hearing;
     this.nodes = nodes;
     for (DevInfo node : subtree) {
       parties.gatekeepers().forEach(party -> questions.add(new Question(node, party, true)));
@@ -77,7 +80,8 @@ final class Canvass {
             .party()
             .consult(
                 question.node(),
-                purpose,
+                question.node().minors().values(),
+                hearing,
                 verdict ->
                     proceed(
                         () -> {
@@ -123,7 +127,8 @@ final class Canvass {
     while (!consumersAsked.isEmpty() && consumersAsked.getLast().node() == node) {
       released.addFirst(consumersAsked.removeLast());
     }
-    released.forEach(asked -> asked.consultation().conclude(OfflineParty.Outcome.UNCHANGED));
+    released.forEach(
+        asked -> telling.add(asked.consultation().conclude(OfflineParty.Outcome.UNCHANGED)));
   }
 
   boolean hasConsentFor(DevInfo node) {
@@ -136,15 +141,32 @@ final class Canvass {
   }
 
   /** Tells all who were asked that nothing has changed, and asks nobody else. */
-  void callOff() {
-    conclude(node -> OfflineParty.Outcome.UNCHANGED);
+  Completion callOff() {
+    return conclude(node -> OfflineParty.Outcome.UNCHANGED);
   }
 
-  /** Tells the consumers in the order in which they were asked, then the gatekeepers in reverse. */
-  void conclude(Function<DevInfo, OfflineParty.Outcome> outcome) {
+  /**
+   * Tells the consumers in the order in which they were asked; when they are done, the gatekeepers
+   * in reverse.
+   */
+  Completion conclude(Function<DevInfo, OfflineParty.Outcome> outcome) {
     concluded = true;
-    Consumer<Asked> tell = asked -> asked.consultation().conclude(outcome.apply(asked.node()));
-    consumersAsked.forEach(tell);
-    gatekeepersAsked.descendingIterator().forEachRemaining(tell);
+    consumersAsked.forEach(
+        asked -> telling.add(asked.consultation().conclude(outcome.apply(asked.node()))));
+    var told = new Completion();
+    Completion.all(telling).whenDone(ignored -> tellGatekeepers(outcome, told));
+    return told;
+  }
+
+  private void tellGatekeepers(Function<DevInfo, OfflineParty.Outcome> outcome, Completion told) {
+    Asked asked = gatekeepersAsked.pollLast();
+    if (asked == null) {
+      told.succeed();
+    } else {
+      asked
+          .consultation()
+          .conclude(outcome.apply(asked.node()))
+          .whenDone(ignored -> scheduler.next(() -> tellGatekeepers(outcome, told)));
+    }
   }
 }

@@ -4,20 +4,24 @@ import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceTree;
-import io.ctfs.kernel.devinfo.OfflineParty;
+import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.mpxio.Multipath;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** What every kind of change works with. */
 record ChangeContext(
     DeviceTree tree,
+    Multipath multipath,
     RetireStore store,
     Parties parties,
     ChangeQueue queue,
+    Reports reports,
     Scheduler scheduler,
     Journal journal) {
-  Canvass canvass(OfflineParty.Purpose purpose, List<DevInfo> subtree, List<DevInfo> nodes) {
-    return new Canvass(scheduler, parties, purpose, subtree, nodes);
+  Canvass canvass(Hearing hearing, List<DevInfo> gated, List<DevInfo> nodes) {
+    return new Canvass(scheduler, parties, hearing, gated, nodes);
   }
 
   /** Takes offline all that can go, children first. The nodes are in the order of a subtree. */
@@ -30,5 +34,16 @@ record ChangeContext(
   /** The node at the path and all below it. None if there is no such node. */
   List<DevInfo> subtreeAt(DevicePath path) {
     return tree.find(path).map(DevInfo::subtree).orElse(List.of());
+  }
+
+  /**
+   * These nodes of a subtree, and after them the multipath disks that would lose their last path.
+   */
+  List<DevInfo> withStranded(DevicePath path, List<DevInfo> nodes) {
+    return Stream.concat(nodes.stream(), multipath.strandedWithout(path).stream()).toList();
+  }
+
+  void announce(DevicePath about, String message) {
+    journal.announce(about.text(), message);
   }
 }

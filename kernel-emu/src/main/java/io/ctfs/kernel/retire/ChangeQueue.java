@@ -1,83 +1,92 @@
 package io.ctfs.kernel.retire;
 
 import io.ctfs.kernel.base.Completion;
-import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Scheduler;
+import io.ctfs.kernel.devinfo.Callouts;
+import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.mpxio.Multipath;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
- * Runs changes to overlapping subtrees one at a time, in the order in which they were asked for.
+ * Runs changes to overlapping subtrees one at a time, in the order in which they were asked for. A
+ * change to an adapter also claims the multipath disks behind it, so that two changes cannot each
+ * take away the path that the other counts on.
  */
 final class ChangeQueue {
-  /** A change. Once started, it must end by completing {@code outcome}, or by throwing. */
-  interface Change {
-    void start(Completion outcome) throws ErrnoException;
-  }
-
   private static final class Turn {
-    final DevicePath path;
+    final List<DevicePath> claims;
     final List<Turn> followers = new ArrayList<>();
-    final Runnable start;
+    final Completion granted = new Completion();
     int leaders;
 
-    Turn(DevicePath path, Runnable start) {
-      this.path = path;
-      this.start = start;
+    Turn(List<DevicePath> claims) {
+      this.claims = claims;
+    }
+
+    boolean overlaps(Turn other) {
+      return claims.stream().anyMatch(claim -> other.claims.stream().anyMatch(claim::overlaps));
     }
   }
 
   private final Scheduler scheduler;
+  private final Multipath multipath;
+  private final Callouts callouts;
   private final Set<Turn> unfinished = new LinkedHashSet<>();
 
-  ChangeQueue(Scheduler scheduler) {
+  ChangeQueue(Scheduler scheduler, Multipath multipath, Callouts callouts) {
     this.scheduler = scheduler;
+    this.multipath = multipath;
+    this.callouts = callouts;
   }
 
-  Completion submit(DevicePath path, Change change) {
-    var outcome = new Completion();
-    var turn = new Turn(path, () -> start(change, outcome));
+  /** Starts the change in its turn. It is over when it has ended and its drivers have been told. */
+  Completion submit(DevicePath path, KernelLock.Call<Completion> change) {
+    var turn =
+        new Turn(
+            Stream.concat(
+                    Stream.of(path), multipath.clientsThrough(path).stream().map(DevInfo::path))
+                .toList());
     for (Turn earlier : unfinished) {
-      if (earlier.path.overlaps(path)) {
+      if (earlier.overlaps(turn)) {
         earlier.followers.add(turn);
         turn.leaders++;
       }
     }
     unfinished.add(turn);
-    outcome.whenDone(failure -> finished(turn));
+    var over = new Completion();
+    turn.granted
+        .then(change)
+        .whenDone(
+            failure ->
+                callouts
+                    .settled(path)
+                    .whenDone(
+                        ignored -> {
+                          finished(turn);
+                          over.complete(failure);
+                        }));
     if (turn.leaders == 0) {
-      scheduler.next(turn.start);
+      scheduler.next(turn.granted::succeed);
     }
-    return outcome;
+    return over;
   }
 
-  /** Submits a change that is over as soon as it has started. */
+  /** Submits a change that has ended as soon as it has started. */
   Completion submitInstant(DevicePath path, KernelLock.Action change) {
-    return submit(
-        path,
-        outcome -> {
-          change.run();
-          outcome.succeed();
-        });
-  }
-
-  private static void start(Change change, Completion outcome) {
-    try {
-      change.start(outcome);
-    } catch (ErrnoException e) {
-      outcome.fail(e);
-    }
+    return submit(path, () -> Completion.succeeded().thenRun(change));
   }
 
   private void finished(Turn turn) {
     unfinished.remove(turn);
     for (Turn follower : turn.followers) {
       if (--follower.leaders == 0) {
-        scheduler.next(follower.start);
+        scheduler.next(follower.granted::succeed);
       }
     }
   }

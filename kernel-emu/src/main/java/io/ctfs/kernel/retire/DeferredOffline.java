@@ -46,22 +46,20 @@ final class DeferredOffline {
 
   private void retry(DevInfo node) {
     cancel(node);
-    context
-        .queue()
-        .submit(node.path(), outcome -> attempt(node, outcome))
-        .whenDone(failure -> tried(node));
+    context.queue().submit(node.path(), () -> attempt(node)).whenDone(failure -> tried(node));
   }
 
-  private void attempt(DevInfo node, Completion outcome) {
+  private Completion attempt(DevInfo node) {
     // A fenced child has its own tries; its parent waits for it, so that no holder is asked twice.
     if (!node.is(DeviceFlag.FENCED)
         || node.children().values().stream().anyMatch(DevInfo::isAttached)) {
-      outcome.succeed();
-      return;
+      return Completion.succeeded();
     }
-    var attempt = new OfflineAttempt(context, node, outcome);
+    var outcome = new Completion();
+    var attempt = OfflineAttempt.deferred(context, node, outcome);
     running.put(node, attempt);
     attempt.start();
+    return outcome;
   }
 
   private void tried(DevInfo node) {

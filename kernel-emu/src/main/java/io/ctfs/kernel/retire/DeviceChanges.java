@@ -1,16 +1,23 @@
 package io.ctfs.kernel.retire;
 
+import static io.ctfs.kernel.base.Errno.ENOTSUP;
 import static io.ctfs.kernel.base.Errno.ENXIO;
 
 import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Scheduler;
-import io.ctfs.kernel.base.Timing;
+import io.ctfs.kernel.devinfo.Callouts;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceTree;
+import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.mpxio.Multipath;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -18,25 +25,42 @@ import java.util.Optional;
  * after earlier changes to the same subtree, and its outcome is known when it has ended.
  */
 public final class DeviceChanges {
+  /** The parts of the kernel that changes are made with. */
+  public record Services(
+      DeviceTree tree,
+      Multipath multipath,
+      RetireStore store,
+      Devids devids,
+      Parties parties,
+      Callouts callouts,
+      Scheduler scheduler,
+      Journal journal) {}
+
   private final ChangeContext context;
   private final DeviceTree tree;
   private final RetireStore store;
+  private final Devids devids;
   private final ChangeQueue queue;
   private final DeferredOffline deferred;
+  private final Map<DevicePath, RetireAttempt> retiring = new HashMap<>();
 
   /** Also retires whatever the store covers, before anyone can have it open. */
-  public DeviceChanges(
-      DeviceTree tree,
-      RetireStore store,
-      Parties parties,
-      Timing timing,
-      Scheduler scheduler,
-      Journal journal) {
-    this.tree = tree;
-    this.store = store;
-    this.queue = new ChangeQueue(scheduler);
-    this.context = new ChangeContext(tree, store, parties, queue, scheduler, journal);
-    this.deferred = new DeferredOffline(context, timing.retryInterval());
+  public DeviceChanges(Services services, Duration retryInterval) {
+    this.tree = services.tree();
+    this.store = services.store();
+    this.devids = services.devids();
+    this.queue = new ChangeQueue(services.scheduler(), services.multipath(), services.callouts());
+    this.context =
+        new ChangeContext(
+            tree,
+            services.multipath(),
+            store,
+            services.parties(),
+            queue,
+            new Reports(services.journal()),
+            services.scheduler(),
+            services.journal());
+    this.deferred = new DeferredOffline(context, retryInterval);
     for (DevInfo node : tree.root().subtree()) {
       if (store.covers(node.path())) {
         boolean attaches =
@@ -47,11 +71,28 @@ public final class DeviceChanges {
     }
   }
 
-  /**
-   * Whether the store has anything to say about this path: an entry for it, or one in force above.
-   */
+  public Reports reports() {
+    return context.reports();
+  }
+
+  /** Whether this very path is in the store, even if that is bypassed. */
   public boolean isStored(DevicePath path) {
-    return store.holds(path) || store.covers(path);
+    return store.holds(path);
+  }
+
+  /** The nearest entry of the store that is in force at or above the path. */
+  public Optional<DevicePath> coverOf(DevicePath path) {
+    return store.coverOf(path);
+  }
+
+  /** Why a path can never be retired, if it cannot. */
+  public static Optional<String> notHardware(DevicePath path) {
+    return RetireAttempt.notHardware(path);
+  }
+
+  /** Succeeds when the changes that have been asked for so far, around this path, are over. */
+  public Completion settled(DevicePath path) {
+    return queue.submit(path, Completion::succeeded);
   }
 
   /**
@@ -60,66 +101,86 @@ public final class DeviceChanges {
   public Completion retire(DevicePath path) {
     return queue.submit(
         path,
-        outcome -> {
-          RetireAttempt.requireHardware(path);
-          new RetireAttempt(context, deferred, path, outcome).start();
+        () -> {
+          Optional<String> never = notHardware(path);
+          if (never.isPresent()) {
+            throw new ErrnoException(ENOTSUP, never.get());
+          }
+          var outcome = new Completion();
+          var attempt = new RetireAttempt(context, deferred, path, outcome);
+          retiring.put(path, attempt);
+          outcome.whenDone(ignored -> retiring.remove(path));
+          attempt.start();
+          return outcome;
         });
   }
 
   /** Removes this very entry from the store. What another entry covers stays retired. */
   public Completion unretire(DevicePath path) {
-    deferred.giveWayTo(path);
-    return queue.submit(
+    return unretire(path, () -> {});
+  }
+
+  /**
+   * Unretires a path, calls off a retire of it that is under way, and lifts the degrade that a
+   * refused one has left.
+   */
+  public Completion repair(DevicePath path) {
+    Optional.ofNullable(retiring.get(path)).ifPresent(RetireAttempt::callOff);
+    return unretire(
         path,
-        outcome ->
-            store
-                .remove(path)
-                .whenDone(
-                    failure -> {
-                      if (failure == null) {
-                        reinstate(path);
-                      } else {
-                        context.journal().announce(path + " stays retired: " + failure.why());
-                      }
-                      outcome.complete(failure);
+        () ->
+            tree.find(path)
+                .filter(node -> !node.is(DeviceFlag.RETIRED))
+                .ifPresent(
+                    node -> {
+                      tree.setDegraded(node, false);
+                      tree.serviceChanged(node);
                     }));
   }
 
+  private Completion unretire(DevicePath path, KernelLock.Action afterwards) {
+    deferred.giveWayTo(path);
+    Completion outcome =
+        queue.submit(
+            path, () -> store.remove(path).thenRun(() -> reinstate(path)).thenRun(afterwards));
+    outcome.onFailure(failure -> context.announce(path, path + " stays retired: " + failure.why()));
+    return outcome;
+  }
+
   private void reinstate(DevicePath path) {
+    context.reports().forget(path);
     store
         .coverOf(path)
         .ifPresent(
             cover ->
-                context
-                    .journal()
-                    .announce(path + " stays retired for as long as " + cover + " is"));
+                context.announce(path, path + " stays retired for as long as " + cover + " is"));
     for (DevInfo node : context.subtreeAt(path)) {
       if (node.is(DeviceFlag.RETIRED) && !store.covers(node.path())) {
-        context.journal().announce(node.path() + " is no longer retired");
+        context.announce(node.path(), node.path() + " is no longer retired");
         deferred.cancel(node);
         node.set(DeviceFlag.RETIRED, false);
         node.set(DeviceFlag.FENCED, false);
         tree.tryAttach(node);
         tree.setDegraded(node, false);
+        tree.serviceChanged(node);
       }
     }
   }
 
-  /** Unretires a path, and also lifts the degrade that a refused retire has left on it. */
-  public Completion repair(DevicePath path) {
-    Completion unretired = unretire(path);
-    queue.submitInstant(
-        path,
-        () ->
-            tree.find(path)
-                .filter(node -> !node.is(DeviceFlag.RETIRED))
-                .ifPresent(node -> tree.setDegraded(node, false)));
-    return unretired;
-  }
-
-  /** A refusal is EBUSY. */
-  public Completion offline(DevInfo node) {
-    return queue.submit(node.path(), outcome -> new OfflineAttempt(context, node, outcome).start());
+  /** A refusal is EBUSY. Force is only passed on to RCM's clients. */
+  public Completion offline(DevInfo node, boolean force) {
+    return queue.submit(
+        node.path(),
+        () -> {
+          var outcome = new Completion();
+          OfflineAttempt.requested(
+                  context,
+                  node,
+                  force ? Hearing.Purpose.FORCED_OFFLINE : Hearing.Purpose.OFFLINE,
+                  outcome)
+              .start();
+          return outcome;
+        });
   }
 
   /** Brings a node online, with all below it that is not retired. */
@@ -136,7 +197,10 @@ public final class DeviceChanges {
           if (!node.parent().map(DevInfo::isAttached).orElse(true)) {
             throw new ErrnoException(ENXIO, "bring " + node.path().parent() + " online first");
           }
-          node.subtree().forEach(tree::tryAttach);
+          for (DevInfo below : node.subtree()) {
+            tree.tryAttach(below);
+            tree.serviceChanged(below);
+          }
         });
   }
 
@@ -157,14 +221,23 @@ public final class DeviceChanges {
     return Completion.succeeded();
   }
 
-  public Completion insert(DevInfo node, Optional<String> devid) {
-    return queue.submitInstant(node.path(), () -> tree.insert(node, devid));
+  /** Puts a device in, with this identity. */
+  public Completion insert(DevInfo node, String devid) {
+    return queue.submit(
+        node.path(),
+        () -> {
+          tree.requireEmptySlot(node);
+          return devids.assign(node, devid).thenRun(() -> tree.insert(node));
+        });
   }
 
   /** Makes the I/O of a node, and of all below it, fail or work. */
   public Completion setFailing(DevInfo top, boolean failing) {
-    top.subtree().forEach(node -> node.set(DeviceFlag.FAILING, failing));
-    context.journal().announce("I/O to " + top.path() + (failing ? " fails" : " works"));
+    context.announce(top.path(), "I/O to " + top.path() + (failing ? " fails" : " works"));
+    for (DevInfo node : top.subtree()) {
+      node.set(DeviceFlag.FAILING, failing);
+      tree.serviceChanged(node);
+    }
     return Completion.succeeded();
   }
 }

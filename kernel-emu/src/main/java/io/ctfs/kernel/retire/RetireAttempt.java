@@ -7,11 +7,13 @@ import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
+import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.devinfo.OfflineParty;
 import io.ctfs.kernel.machine.DeviceKind;
 import io.ctfs.kernel.machine.DevicePath;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** One attempt to retire a subtree. The package's description lists the steps. */
 final class RetireAttempt {
@@ -24,12 +26,17 @@ final class RetireAttempt {
   private final DeferredOffline deferred;
   private final DevicePath path;
   private final Completion outcome;
-  private final List<DevInfo> subtree;
 
   /** The part of the subtree that is not retired already. */
   private final List<DevInfo> fresh;
 
+  /**
+   * Those, and the multipath disks that would be stranded, which must consent but are not retired.
+   */
+  private final List<DevInfo> affected;
+
   private final Canvass canvass;
+  private boolean judged;
 
   RetireAttempt(
       ChangeContext context, DeferredOffline deferred, DevicePath path, Completion outcome) {
@@ -37,39 +44,53 @@ final class RetireAttempt {
     this.deferred = deferred;
     this.path = path;
     this.outcome = outcome;
-    this.subtree = context.subtreeAt(path);
+    List<DevInfo> subtree = context.subtreeAt(path);
     this.fresh = subtree.stream().filter(node -> !node.is(DeviceFlag.RETIRED)).toList();
+    this.affected = context.withStranded(path, fresh);
+    Hearing hearing =
+        context
+            .reports()
+            .begin(path, Hearing.Purpose.RETIRE, context.withStranded(path, subtree), outcome);
     this.canvass =
-        context.canvass(
-            OfflineParty.Purpose.RETIRE,
-            subtree,
-            fresh.stream().filter(DevInfo::isAttached).toList());
+        context.canvass(hearing, subtree, affected.stream().filter(DevInfo::isAttached).toList());
   }
 
-  static void requireHardware(DevicePath path) throws ErrnoException {
-    if (path.overlaps(PSEUDO)) {
-      throw new ErrnoException(
-          ENOTSUP, path + " cannot be retired: the root and /pseudo are not hardware");
-    }
+  static Optional<String> notHardware(DevicePath path) {
+    return path.overlaps(PSEUDO)
+        ? Optional.of(path + " cannot be retired: the root and /pseudo are not hardware")
+        : Optional.empty();
   }
 
   void start() {
-    context.journal().announce("retiring " + path);
-    for (DevInfo node : fresh) {
-      node.set(DeviceFlag.RETIRING, true);
-    }
+    context.announce(path, "retiring " + path);
+    affected.forEach(node -> node.set(DeviceFlag.RETIRING, true));
     canvass.run(this::judge);
   }
 
+  /** Gives it up, unless it has been decided. */
+  void callOff() {
+    if (!judged) {
+      judged = true;
+      unmark();
+      context.announce(path, "the retire of " + path + " is called off");
+      canvass
+          .callOff()
+          .whenDone(
+              told ->
+                  outcome.fail(new ErrnoException(EBUSY, path + " has been repaired meanwhile")));
+    }
+  }
+
   private void judge() {
+    judged = true;
     try {
       requireConsent();
     } catch (ErrnoException refusal) {
-      context.journal().announce("constraints forbid retire: " + path + ": " + refusal.why());
+      context.announce(path, "constraints forbid retire: " + path + ": " + refusal.why());
       fail(refusal);
       return;
     }
-    fresh.forEach(node -> node.set(DeviceFlag.COMMITTING, true));
+    affected.forEach(node -> node.set(DeviceFlag.COMMITTING, true));
     context
         .store()
         .add(path)
@@ -78,7 +99,7 @@ final class RetireAttempt {
               if (failure == null) {
                 apply();
               } else {
-                context.journal().announce(path + " is not retired: " + failure.why());
+                context.announce(path, path + " is not retired: " + failure.why());
                 fail(failure);
               }
             });
@@ -89,7 +110,7 @@ final class RetireAttempt {
     if (vetoes.isPresent()) {
       throw new ErrnoException(EBUSY, vetoes.get());
     }
-    for (DevInfo node : fresh) {
+    for (DevInfo node : affected) {
       if (node.isInUse() && node.kind() == DeviceKind.OTHER) {
         throw new ErrnoException(
             ENOTSUP,
@@ -98,7 +119,10 @@ final class RetireAttempt {
                 + node.users()
                 + ", and only a disk or a nexus can be retired while open");
       }
-      if (node.isInUse() && node.kind() == DeviceKind.DISK && !canvass.hasConsentFor(node)) {
+      if (node.isInUse()
+          && node.isAttached()
+          && node.kind() == DeviceKind.DISK
+          && !canvass.hasConsentFor(node)) {
         throw new ErrnoException(
             EBUSY,
             node.path() + " is open in " + node.users() + ", and nobody has agreed to give it up");
@@ -108,41 +132,38 @@ final class RetireAttempt {
 
   private void fail(ErrnoException why) {
     unmark();
-    canvass.callOff();
+    Completion told = canvass.callOff();
     context.tree().find(path).ifPresent(target -> context.tree().setDegraded(target, true));
-    outcome.fail(why);
+    told.whenDone(ignored -> outcome.fail(why));
   }
 
   private void apply() {
     unmark();
-    context.journal().announce(path + " is retired until it is repaired (fm/ctl, fmadm)");
+    context.announce(path, path + " is retired; 'fmadm repair' brings it back");
     fresh.forEach(node -> node.set(DeviceFlag.RETIRED, true));
     context.detachWhatIsClosed(fresh);
     List<DevInfo> fenced = fresh.stream().filter(node -> !node.is(DeviceFlag.OFFLINE)).toList();
     for (DevInfo node : fenced) {
       node.set(DeviceFlag.FENCED, true);
-      context
-          .journal()
-          .announce(
-              node.path()
-                  + " is fenced: "
-                  + (node.isInUse()
-                      ? "it is still open in " + node.users()
-                      : "a device below it is still attached"));
+      context.announce(
+          node.path(),
+          node.path()
+              + " is fenced: "
+              + (node.isInUse()
+                  ? "it is still open in " + node.users()
+                  : "a device below it is still attached"));
+      context.tree().serviceChanged(node);
       deferred.schedule(node);
     }
-    canvass.conclude(
-        node ->
-            node.is(DeviceFlag.OFFLINE)
-                ? OfflineParty.Outcome.OFFLINE
-                : OfflineParty.Outcome.FENCED);
+    Completion told =
+        canvass.conclude(
+            node -> node.isAttached() ? OfflineParty.Outcome.FENCED : OfflineParty.Outcome.OFFLINE);
     fenced.forEach(node -> context.tree().setDegraded(node, true));
-    outcome.succeed();
+    told.whenDone(ignored -> outcome.succeed());
   }
 
   private void unmark() {
-    for (DevInfo node : subtree) {
-      ATTEMPT_FLAGS.forEach(flag -> node.set(flag, false));
-    }
+    Stream.concat(context.subtreeAt(path).stream(), affected.stream())
+        .forEach(node -> ATTEMPT_FLAGS.forEach(flag -> node.set(flag, false)));
   }
 }

@@ -5,12 +5,11 @@ import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.storage.Durable;
 import io.ctfs.kernel.storage.StateFile;
 import io.ctfs.kernel.storage.Storage;
 import io.ctfs.kernel.text.TextRecord;
-import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -21,14 +20,8 @@ import java.util.stream.Collectors;
  * it. A change counts only once it is on disk.
  */
 public final class RetireStore {
-  private record Update(DevicePath path, boolean add, Completion outcome) {}
-
-  private final StateFile file;
-  private final Scheduler scheduler;
+  private final Durable<Set<DevicePath>> entries;
   private final Set<DevicePath> bypassed = new HashSet<>();
-  private final List<Update> waiting = new ArrayList<>();
-  private Set<DevicePath> entries;
-  private boolean writing;
 
   /**
    * Loads the store.
@@ -37,29 +30,35 @@ public final class RetireStore {
    */
   public RetireStore(Storage storage, boolean bypass, Scheduler scheduler, Journal journal)
       throws SetupException {
-    this.file = new StateFile(storage, "retire_store");
-    this.scheduler = scheduler;
-    this.entries = new TreeSet<>(file.load(record -> DevicePath.parse(record.get("path"))));
-    String paths = entries.stream().map(DevicePath::text).collect(Collectors.joining(" "));
-    if (bypass && !entries.isEmpty()) {
-      bypassed.addAll(entries);
+    var file = new StateFile(storage, "retire_store");
+    Set<DevicePath> loaded =
+        new TreeSet<>(file.load(record -> DevicePath.parse(record.get("path"))));
+    this.entries =
+        new Durable<>(
+            file,
+            loaded,
+            paths -> paths.stream().map(path -> new TextRecord().put("path", path.text())).toList(),
+            scheduler);
+    String paths = loaded.stream().map(DevicePath::text).collect(Collectors.joining(" "));
+    if (bypass && !loaded.isEmpty()) {
+      bypassed.addAll(loaded);
       journal.announce(
           "warning: the retire store is bypassed, so these retired devices are in service: "
               + paths);
-    } else if (!entries.isEmpty()) {
+    } else if (!loaded.isEmpty()) {
       journal.announce("One or more I/O devices have been retired: " + paths);
     }
   }
 
   /** Whether this very path is stored, even if it is bypassed. */
   boolean holds(DevicePath path) {
-    return entries.contains(path);
+    return entries.get().contains(path);
   }
 
   /** The nearest entry in force at or above the path. */
   Optional<DevicePath> coverOf(DevicePath path) {
     for (DevicePath above = path; !above.isRoot(); above = above.parent()) {
-      if (entries.contains(above) && !bypassed.contains(above)) {
+      if (holds(above) && !bypassed.contains(above)) {
         return Optional.of(above);
       }
     }
@@ -79,46 +78,19 @@ public final class RetireStore {
   }
 
   private Completion update(DevicePath path, boolean add) {
-    if (holds(path) == add) {
-      bypassed.remove(path);
-      return Completion.succeeded();
-    }
-    var update = new Update(path, add, new Completion());
-    waiting.add(update);
-    scheduler.next(this::writeWaiting);
-    return update.outcome();
-  }
-
-  /** Writes all the updates that have gathered since the last write began. */
-  private void writeWaiting() {
-    if (writing || waiting.isEmpty()) {
-      return;
-    }
-    List<Update> batch = List.copyOf(waiting);
-    waiting.clear();
-    Set<DevicePath> next = new TreeSet<>(entries);
-    for (Update update : batch) {
-      if (update.add()) {
-        next.add(update.path());
-      } else {
-        next.remove(update.path());
-      }
-    }
-    writing = true;
-    scheduler
-        .offload(
-            () ->
-                file.save(
-                    next.stream().map(path -> new TextRecord().put("path", path.text())).toList()))
-        .whenDone(
-            failure -> {
-              writing = false;
-              if (failure == null) {
-                entries = next;
-                batch.forEach(update -> bypassed.remove(update.path()));
-              }
-              batch.forEach(update -> update.outcome().complete(failure));
-              scheduler.next(this::writeWaiting);
-            });
+    Completion written =
+        holds(path) == add
+            ? Completion.succeeded()
+            : entries.update(
+                old -> {
+                  Set<DevicePath> paths = new TreeSet<>(old);
+                  if (add) {
+                    paths.add(path);
+                  } else {
+                    paths.remove(path);
+                  }
+                  return paths;
+                });
+    return written.thenRun(() -> bypassed.remove(path));
   }
 }

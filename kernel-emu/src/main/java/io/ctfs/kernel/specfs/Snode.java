@@ -4,18 +4,16 @@ import static io.ctfs.kernel.base.Errno.EINVAL;
 import static io.ctfs.kernel.base.Errno.EIO;
 import static io.ctfs.kernel.base.Errno.ENOSPC;
 
-import io.ctfs.kernel.base.Clock;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.IoErrors;
-import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Right;
-import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.storage.Backing;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
 import java.time.Duration;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,30 +36,31 @@ public final class Snode implements DeviceOpen {
     void run() throws IOException;
   }
 
-  private final KernelLock lock;
-  private final Clock clock;
+  private final Specfs specfs;
   private final Minor minor;
   private final OpenMode mode;
   private final Backing backing;
   private final String opener;
-  private volatile Duration mayEndUntil;
+  private volatile Duration mayEndUntil = Duration.ZERO;
   private boolean severed;
 
-  Snode(KernelLock lock, Clock clock, Minor minor, OpenMode mode, Backing backing, String opener) {
-    this.lock = lock;
-    this.clock = clock;
+  Snode(Specfs specfs, Minor minor, OpenMode mode, Backing backing, String opener) {
+    this.specfs = specfs;
     this.minor = minor;
     this.mode = mode;
     this.backing = backing;
     this.opener = opener;
-    this.mayEndUntil = clock.uptime();
+  }
+
+  public long size() {
+    return backing.size();
   }
 
   /** Returns the bytes read: fewer than asked for at the end of the device, and 0 beyond it. */
   public int read(ByteBuffer into, long offset) throws ErrnoException {
     mode.require(Right.READ);
     int count = fitting(into, offset);
-    perform("read", () -> backing.read(into.slice(into.position(), count), offset));
+    perform("read", offset, () -> backing.read(into.slice(into.position(), count), offset));
     into.position(into.position() + count);
     return count;
   }
@@ -73,7 +72,7 @@ public final class Snode implements DeviceOpen {
     if (count == 0 && from.hasRemaining()) {
       throw new ErrnoException(ENOSPC, minor.path() + " ends at byte " + backing.size());
     }
-    perform("write", () -> backing.write(from.slice(from.position(), count), offset));
+    perform("write", offset, () -> backing.write(from.slice(from.position(), count), offset));
     if (mode.synchronous()) {
       sync();
     }
@@ -82,12 +81,12 @@ public final class Snode implements DeviceOpen {
   }
 
   public void sync() throws ErrnoException {
-    perform("sync", backing::sync);
+    perform("sync", 0, backing::sync);
   }
 
   /** One of its descriptors is being closed, perhaps the last. */
   public void flush() {
-    mayEndUntil = clock.uptime().plus(CLOSE_GRACE);
+    mayEndUntil = specfs.uptime().plus(CLOSE_GRACE);
   }
 
   public void close() {
@@ -96,7 +95,7 @@ public final class Snode implements DeviceOpen {
     } catch (IOException e) {
       LOG.warn("cannot close the backing of {}: {}", minor.path(), IoErrors.words(e));
     }
-    lock.run(() -> minor.node().closed(this));
+    specfs.lock().run(() -> minor.node().closed(this));
   }
 
   private int fitting(ByteBuffer buffer, long offset) throws ErrnoException {
@@ -106,19 +105,31 @@ public final class Snode implements DeviceOpen {
     return (int) Math.max(0, Math.min(buffer.remaining(), backing.size() - offset));
   }
 
-  private void perform(String verb, Io io) throws ErrnoException {
-    lock.perform(
-        () -> {
-          if (severed || minor.node().is(DeviceFlag.FAILING)) {
-            throw new ErrnoException(
-                EIO, minor.node().path() + (severed ? " has been removed" : " is failing"));
-          }
-        });
+  private void perform(String verb, long offset, Io io) throws ErrnoException {
+    specfs
+        .lock()
+        .perform(
+            () -> {
+              if (severed) {
+                throw new ErrnoException(EIO, minor.node().path() + " has been removed");
+              }
+              specfs.admit(minor, verb, offset);
+            });
     try {
       io.run();
     } catch (IOException e) {
-      throw IoErrors.refusal("cannot " + verb + " the backing of " + minor.path(), e);
+      ErrnoException failure = IoErrors.refusal("cannot " + verb + " " + minor.path(), e);
+      // A closed channel is this open's own doing, and no fault of the disk.
+      if (failure.errno() == EIO && !(e instanceof ClosedChannelException)) {
+        specfs.backingFailed(minor, verb, offset);
+      }
+      throw failure;
     }
+  }
+
+  @Override
+  public Minor minor() {
+    return minor;
   }
 
   @Override

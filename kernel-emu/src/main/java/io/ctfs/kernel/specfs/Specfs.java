@@ -1,13 +1,15 @@
 package io.ctfs.kernel.specfs;
 
 import static io.ctfs.kernel.base.Errno.EACCES;
+import static io.ctfs.kernel.base.Errno.EBUSY;
+import static io.ctfs.kernel.base.Errno.EIO;
 import static io.ctfs.kernel.base.Errno.ENXIO;
 import static io.ctfs.kernel.base.Errno.EPERM;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.Clock;
 import io.ctfs.kernel.base.ErrnoException;
-import io.ctfs.kernel.base.IoErrors;
+import io.ctfs.kernel.base.JavaSleeper;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Ownership;
@@ -18,10 +20,13 @@ import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.device.DeviceContracts;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
+import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.machine.BackingSpec;
+import io.ctfs.kernel.mpxio.Multipath;
 import io.ctfs.kernel.storage.Backing;
-import io.ctfs.kernel.storage.Storage;
-import java.io.IOException;
+import java.time.Duration;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 
@@ -29,21 +34,24 @@ import java.util.function.UnaryOperator;
 public final class Specfs {
   private final KernelLock lock;
   private final Clock clock;
-  private final Storage storage;
   private final Privileges privileges;
   private final DeviceContracts contracts;
+  private final Multipath multipath;
+  private final IoWatcher watcher;
 
   public Specfs(
       KernelLock lock,
       Clock clock,
-      Storage storage,
       Privileges privileges,
-      DeviceContracts contracts) {
+      DeviceContracts contracts,
+      Multipath multipath,
+      IoWatcher watcher) {
     this.lock = lock;
     this.clock = clock;
-    this.storage = storage;
     this.privileges = privileges;
     this.contracts = contracts;
+    this.multipath = multipath;
+    this.watcher = watcher;
   }
 
   /**
@@ -67,8 +75,11 @@ public final class Specfs {
       throw new ErrnoException(ENXIO, node.path() + " is retired");
     }
     if (!node.isAttached()) {
-      throw new ErrnoException(
-          ENXIO, node.path() + (node.is(DeviceFlag.REMOVED) ? " has been removed" : " is offline"));
+      String state =
+          node.is(DeviceFlag.REMOVED)
+              ? " has been removed"
+              : node.is(DeviceFlag.DOWN) ? " has no path" : " is offline";
+      throw new ErrnoException(ENXIO, node.path() + state);
     }
   }
 
@@ -89,33 +100,99 @@ public final class Specfs {
   }
 
   /**
-   * Opens a minor, and writes a contract if the thread has an active template. Called without the
-   * lock, after {@link #requireAccess} has passed.
+   * Opens a minor for a process, and writes a contract if the thread has an active template. Called
+   * without the lock, after {@link #requireAccess} has passed.
    */
   public Snode open(Request request, Caller caller, Minor minor, OpenMode mode)
       throws ErrnoException {
-    Backing backing;
-    try {
-      backing = storage.open(minor.spec().backing(), mode.has(Right.WRITE));
-    } catch (IOException e) {
-      throw IoErrors.refusal("cannot open the backing of " + minor.path(), e);
-    }
-    var snode = new Snode(lock, clock, minor, mode, backing, caller.label());
+    return open(
+        request,
+        minor,
+        mode,
+        caller.label(),
+        false,
+        () -> {
+          requireAccess(caller, minor, mode.rights());
+          contracts.opening(caller, minor);
+        });
+  }
+
+  /** Opens a minor for a driver, which only the fence can stop. Called without the lock. */
+  public Snode openLayered(Minor minor, OpenMode mode, String driver, boolean exclusive)
+      throws ErrnoException {
+    lock.perform(() -> requireUnfenced(minor.node()));
+    return open(
+        JavaSleeper::new, minor, mode, driver, exclusive, () -> requireUnfenced(minor.node()));
+  }
+
+  /** Admission is checked after the slow part, since the device may be retired in the meantime. */
+  private Snode open(
+      Sleeper.Source sleepers,
+      Minor minor,
+      OpenMode mode,
+      String opener,
+      boolean exclusive,
+      KernelLock.Action admission)
+      throws ErrnoException {
+    Backing backing = minor.openBacking(mode.has(Right.WRITE));
+    var snode = new Snode(this, minor, mode, backing, opener);
     try {
       return lock.await(
-          request,
+          sleepers,
           Sleeper.Patience.IGNORE_ROUTINE_SIGNALS,
           () -> {
-            // The device may have been retired while its backing was being opened.
-            requireAccess(caller, minor, mode.rights());
-            contracts.opening(caller, minor);
+            requireNoRival(minor, exclusive);
+            admission.run();
             minor.setSize(backing.size());
             minor.node().opened(snode);
+            if (exclusive) {
+              minor.setExclusiveOpen(snode);
+            }
             return snode;
           });
     } catch (ErrnoException e) {
       snode.close();
       throw e;
     }
+  }
+
+  private static void requireNoRival(Minor minor, boolean exclusive) throws ErrnoException {
+    Optional<DeviceOpen> rival =
+        exclusive
+            ? minor.node().opens().stream().filter(open -> open.minor() == minor).findFirst()
+            : minor.exclusiveOpen();
+    if (rival.isPresent()) {
+      throw new ErrnoException(
+          EBUSY,
+          minor.path()
+              + " is open in "
+              + rival.get().opener()
+              + ", and one of the two opens is exclusive");
+    }
+  }
+
+  /** Gives EIO unless the hardware would do this I/O. Needs the lock. */
+  void admit(Minor minor, String operation, long offset) throws ErrnoException {
+    DevInfo node = minor.node();
+    multipath.route(node, watcher::pathFailed);
+    if (node.is(DeviceFlag.FAILING)) {
+      watcher.mediumFailed(node, operation, offset);
+      throw new ErrnoException(EIO, node.path() + " is failing");
+    }
+  }
+
+  /** A driver's errors are not reported: the disks below it have reported their own. */
+  void backingFailed(Minor minor, String operation, long offset) {
+    if (!(minor.spec().backing() instanceof BackingSpec.Driven)) {
+      lock.run(() -> watcher.mediumFailed(minor.node(), operation, offset));
+    }
+  }
+
+  KernelLock lock() {
+    return lock;
+  }
+
+  Duration uptime() {
+    return clock.uptime();
   }
 }

@@ -25,10 +25,17 @@ public final class StateFile {
 
   private final Storage storage;
   private final String name;
+  private final String format;
 
   public StateFile(Storage storage, String name) {
+    this(storage, name, name);
+  }
+
+  /** For one of several files that have the same format. */
+  public StateFile(Storage storage, String name, String format) {
     this.storage = storage;
     this.name = name;
+    this.format = format;
   }
 
   public <T> List<T> load(Decoder<T> decoder) throws SetupException {
@@ -70,11 +77,11 @@ public final class StateFile {
   }
 
   private String header() {
-    return new TextRecord().put("format", name).put("version", VERSION).asLine();
+    return new TextRecord().put("format", format).put("version", VERSION).asLine();
   }
 
   private void requireHeader(String line) throws ErrnoException {
-    if (!line.startsWith("format=" + name + " version=")) {
+    if (!line.startsWith("format=" + format + " version=")) {
       throw new ErrnoException(EINVAL, "the first line must be '" + header().strip() + "'");
     }
     String version = TextRecord.parse(line).get("version");

@@ -28,6 +28,9 @@ public interface Storage extends AutoCloseable {
   }
 
   default long size(BackingSpec spec) throws IOException {
+    if (spec instanceof BackingSpec.Driven) {
+      return 0;
+    }
     if (spec instanceof BackingSpec.Image image) {
       return sizeOf(image);
     }

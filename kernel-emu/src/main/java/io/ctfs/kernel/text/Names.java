@@ -76,4 +76,24 @@ public final class Names {
         + String.join(", ", known)
         + ")";
   }
+
+  /** Whether a dotted class name fits a pattern, in which * stands for any run of characters. */
+  public static boolean matches(String pattern, String name) {
+    String[] parts = pattern.split("\\*", -1);
+    if (!name.startsWith(parts[0])) {
+      return false;
+    }
+    int at = parts[0].length();
+    for (int i = 1; i < parts.length - 1; i++) {
+      at = name.indexOf(parts[i], at);
+      if (at < 0) {
+        return false;
+      }
+      at += parts[i].length();
+    }
+    String last = parts[parts.length - 1];
+    return parts.length == 1
+        ? name.equals(pattern)
+        : name.endsWith(last) && name.length() - last.length() >= at;
+  }
 }

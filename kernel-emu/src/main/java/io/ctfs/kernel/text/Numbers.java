@@ -4,6 +4,8 @@ import static io.ctfs.kernel.base.Errno.EINVAL;
 
 import io.ctfs.kernel.base.ErrnoException;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.format.DateTimeParseException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -47,5 +49,19 @@ public final class Numbers {
 
   public static String format(Duration duration) {
     return duration.toMillisPart() == 0 ? duration.toSeconds() + "s" : duration.toMillis() + "ms";
+  }
+
+  /** Rounded up, and never below 0. */
+  public static long wholeSeconds(Duration left) {
+    return left.isNegative() ? 0 : left.toSeconds() + (left.toNanosPart() > 0 ? 1 : 0);
+  }
+
+  public static Instant parseTime(String word) throws ErrnoException {
+    try {
+      return Instant.parse(word);
+    } catch (DateTimeParseException e) {
+      throw new ErrnoException(
+          EINVAL, "'" + word + "' is not a time, such as 2026-01-31T12:00:00Z");
+    }
   }
 }

@@ -7,11 +7,13 @@ import io.ctfs.kernel.base.ErrnoException;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** {@code key=value} pairs in a fixed order, with percent-encoded values. */
 public final class TextRecord {
@@ -48,6 +50,11 @@ public final class TextRecord {
 
   public TextRecord put(String key, Collection<? extends Enum<?>> set) {
     return put(key, Names.of(set));
+  }
+
+  /** A list of items that may hold commas but no blanks, such as device paths. */
+  public TextRecord putWords(String key, List<?> items) {
+    return put(key, items.stream().map(Object::toString).collect(Collectors.joining(" ")));
   }
 
   public TextRecord putAll(TextRecord other) {

@@ -13,7 +13,6 @@ import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
@@ -77,7 +76,7 @@ class MachineFileTest {
     var path = new MinorPath(new DevicePath("/a@0"), "raw");
     assertThat(machine.devices().get(0))
         .extracting("kind", "driver", "devid", "selfIdentifying")
-        .containsExactly(DeviceKind.OTHER, "gadget", Optional.of("id1"), true);
+        .containsExactly(DeviceKind.OTHER, "gadget", "id1", true);
     assertThat(machine.minors().get(0))
         .extracting("backing", "mode", "owner", "group")
         .containsExactly(

@@ -5,10 +5,12 @@ import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.contract.ProcessHost;
+import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.host.VirtualClock;
 import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.machine.MachineFile;
-import io.ctfs.kernel.retire.Parties;
+import io.ctfs.kernel.machine.RetirePolicy;
+import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.storage.MemoryStorage;
 import io.ctfs.kernel.storage.Storage;
 import io.ctfs.kernel.text.TextRecord;
@@ -35,19 +37,24 @@ public final class KernelRig implements Rig {
 
   private final Storage storage;
   private final Executor workers;
-  private final Parties parties;
+  private final ScriptHost scripts;
   private VirtualClock clock;
   private Kernel kernel;
   private int lastId = 100;
 
   public KernelRig(Setup setup) {
-    this(setup, new MemoryStorage(), Runnable::run, Parties.NONE);
+    // Without drivers nothing slow can block, so it is done on the spot and every order is fixed.
+    this(
+        setup,
+        new MemoryStorage(),
+        setup.extra().contains("class =") ? task -> Threads.start("worker", task) : Runnable::run,
+        ScriptHost.NONE);
   }
 
-  public KernelRig(Setup setup, Storage storage, Executor workers, Parties parties) {
+  public KernelRig(Setup setup, Storage storage, Executor workers, ScriptHost scripts) {
     this.storage = storage;
     this.workers = workers;
-    this.parties = parties;
+    this.scripts = scripts;
     boot(setup);
   }
 
@@ -58,9 +65,16 @@ public final class KernelRig implements Rig {
       Machine machine = MachineFile.parse("test.toml", setup.machine(2), Path.of(""));
       kernel =
           new Kernel(
-              new Kernel.Settings(machine, setup.timing(), setup.bypass(), 0, 0, new TextRecord()),
-              new Kernel.Host(clock, workers, storage, SELF_REPORTING, UUID::randomUUID, () -> {}),
-              parties);
+              new Kernel.Settings(
+                  machine,
+                  RetirePolicy.parse("io-retire.conf", setup.policy()),
+                  setup.timing(),
+                  setup.bypass(),
+                  0,
+                  0,
+                  new TextRecord()),
+              new Kernel.Host(
+                  clock, workers, storage, SELF_REPORTING, scripts, UUID::randomUUID, () -> {}));
     } catch (SetupException e) {
       throw new IllegalStateException(e.getMessage(), e);
     }
@@ -99,6 +113,7 @@ public final class KernelRig implements Rig {
 
   @Override
   public void restart(Setup setup) {
+    kernel.detachDrivers();
     close();
     KernelTask.perform(kernel::saveState);
     boot(setup);

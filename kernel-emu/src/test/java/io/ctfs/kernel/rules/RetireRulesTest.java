@@ -175,18 +175,16 @@ public class RetireRulesTest extends Scenario {
   }
 
   @Test
-  void aRemovedDeviceNeedsNoConsentAndItsReplacementStaysRetired() {
+  void aRemovedDeviceNeedsNoConsentAndStaysRetiredWhenPutBack() {
     Holding holder = hold(disk);
     change(disk, "remove");
     change(disk, "retire");
     assertThat(holder.events().drain()).isEmpty();
-    change(disk, "insert id1,sd@new");
+    change(disk, "insert");
     assertThat(condition(disk)).isEqualTo(OFFLINE);
     assertErrno("ENXIO", () -> change(disk, "online"));
     change(disk, "unretire");
-    assertThat(root.record("devices" + disk + "/status"))
-        .containsEntry("state", "online")
-        .containsEntry("devid", "id1,sd@new");
+    assertThat(condition(disk)).isEqualTo("online none");
   }
 
   @Test

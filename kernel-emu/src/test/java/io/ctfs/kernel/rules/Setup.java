@@ -7,11 +7,12 @@ import java.time.Duration;
  * How a test wants its machine.
  *
  * @param extra more text for the machine file
+ * @param policy the text of io-retire.conf
  * @param exclusive whether the test needs a machine that no other has used
  */
-public record Setup(Timing timing, boolean bypass, String extra, boolean exclusive) {
+public record Setup(Timing timing, boolean bypass, String extra, String policy, boolean exclusive) {
   public static final Setup USUAL =
-      new Setup(new Timing(Duration.ofSeconds(60), 3, Duration.ofHours(1)), false, "", false);
+      new Setup(new Timing(Duration.ofSeconds(60), 3, Duration.ofHours(1)), false, "", "", false);
   public static final Setup IMPATIENT =
       USUAL.with(new Timing(Duration.ofSeconds(2), 3, Duration.ofHours(1)));
   public static final Setup RETRYING =
@@ -29,15 +30,19 @@ public record Setup(Timing timing, boolean bypass, String extra, boolean exclusi
   public static final int AUDITOR = 61004;
 
   public Setup with(Timing other) {
-    return new Setup(other, bypass, extra, exclusive);
+    return new Setup(other, bypass, extra, policy, exclusive);
   }
 
   public Setup withExtra(String text) {
-    return new Setup(timing, bypass, text, true);
+    return new Setup(timing, bypass, text, policy, true);
   }
 
   public Setup bypassing() {
-    return new Setup(timing, true, extra, true);
+    return new Setup(timing, true, extra, policy, true);
+  }
+
+  public Setup withPolicy(String conf) {
+    return new Setup(timing, bypass, extra, conf, true);
   }
 
   public String machine(int buses) {

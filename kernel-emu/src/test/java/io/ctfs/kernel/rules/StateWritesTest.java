@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.ctfs.kernel.base.SetupException;
-import io.ctfs.kernel.retire.Parties;
+import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.storage.StateFolder;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -31,7 +31,7 @@ class StateWritesTest extends Scenario {
   @BeforeEach
   void useASlowFolder() throws SetupException {
     storage = StateFolder.open(folder);
-    use(new KernelRig(Setup.USUAL, storage, slowWork::add, Parties.NONE));
+    use(new KernelRig(Setup.USUAL, storage, slowWork::add, ScriptHost.NONE));
   }
 
   @AfterEach

@@ -1,0 +1,68 @@
+package io.ctfs.driver;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** A driver's open of a minor below it: {@code ldi_handle_t}. It keeps working behind a fence. */
+public interface LdiHandle extends AutoCloseable {
+  /** {@code cb_notify}: called before an event that can be vetoed. */
+  interface Notify {
+    /**
+     * To agree, close the handle and return success. A callback that throws, or returns null,
+     * vetoes. A driver that passes the question on must do that first.
+     */
+    LdiResult onNotify(LdiHandle handle, LdiEvent event) throws IOException;
+  }
+
+  /** {@code cb_finalize}: called once the outcome is known, unless this registration vetoed. */
+  interface Finalize {
+    /** The handle is null if it was closed in the notify callback. */
+    void onFinalize(@Nullable LdiHandle handle, LdiEvent event, boolean happened)
+        throws IOException;
+  }
+
+  /** {@code ldi_ev_callback_id_t}. Closing the handle silences it, and does not remove it. */
+  interface Registration {
+    /** Returns a number that is not 0, and is greater than that of any earlier registration. */
+    long id();
+
+    /** {@code ldi_ev_remove_callbacks}. It can be repeated, and called from any callback. */
+    void remove();
+  }
+
+  /** Returns the minor's physical path, such as {@code /pci@0/scsi@1/sd@1,0:a}. */
+  String path();
+
+  /** Returns the minor's device number: {@code ldi_get_dev}. */
+  long dev();
+
+  /** Returns the identity that the device had when it was opened: {@code ldi_get_devid}. */
+  String devid();
+
+  /** Returns the size in bytes: {@code ldi_get_size}. */
+  long size();
+
+  /** Fills the buffer from the offset: {@code ldi_read}. A range beyond the end gives EINVAL. */
+  void read(ByteBuffer into, long offset) throws LdiException;
+
+  /** Writes the whole buffer at the offset: {@code ldi_write}. */
+  void write(ByteBuffer from, long offset) throws LdiException;
+
+  /** Makes what was written durable. */
+  void sync() throws LdiException;
+
+  /**
+   * Registers for an event: {@code ldi_ev_register_callbacks}. The callbacks of one device run one
+   * at a time, in the order of their registration, and with no time limit.
+   *
+   * @throws LdiException EINVAL if both are null, if the handle is closed, or for a notify callback
+   *     on an event that cannot be vetoed
+   */
+  Registration register(LdiEvent event, @Nullable Notify notify, @Nullable Finalize finalize)
+      throws LdiException;
+
+  /** {@code ldi_close}. It can be repeated. */
+  @Override
+  void close();
+}

@@ -1,0 +1,63 @@
+package io.ctfs.kernel.devinfo;
+
+import io.ctfs.kernel.base.Completion;
+import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.Scheduler;
+import io.ctfs.kernel.machine.DevicePath;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+
+/**
+ * Runs other people's code, such as a driver's callback or an RCM script, without the kernel's
+ * lock. Work in one lane runs in order. Lanes are independent, so code that hangs holds up only its
+ * own.
+ */
+public final class Callouts {
+  /** Each node has one lane of each kind. */
+  public enum Kind {
+    /** Calls to the node's own driver. */
+    DRIVER,
+    /** Callbacks of the drivers that have the node open. */
+    LDI,
+    RCM
+  }
+
+  private record Lane(DevInfo node, Kind kind) {}
+
+  private final Scheduler scheduler;
+
+  /** The last work in each lane that has any. */
+  private final Map<Lane, Completion> tails = new LinkedHashMap<>();
+
+  public Callouts(Scheduler scheduler) {
+    this.scheduler = scheduler;
+  }
+
+  public Completion run(DevInfo node, Kind kind, KernelLock.Action work) {
+    var lane = new Lane(node, kind);
+    var done = new Completion();
+    Completion previous = Objects.requireNonNullElse(tails.put(lane, done), Completion.succeeded());
+    previous.whenDone(
+        ignored ->
+            scheduler.next(
+                () ->
+                    scheduler
+                        .offload(work)
+                        .whenDone(
+                            failure -> {
+                              tails.remove(lane, done);
+                              done.complete(failure);
+                            })));
+    return done;
+  }
+
+  /** Succeeds when all that has been started for a subtree has ended. */
+  public Completion settled(DevicePath path) {
+    return Completion.all(
+        tails.entrySet().stream()
+            .filter(tail -> path.covers(tail.getKey().node().path()))
+            .map(Map.Entry::getValue)
+            .toList());
+  }
+}

@@ -1,0 +1,28 @@
+package io.ctfs.kernel.fs;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.text.Command;
+import io.ctfs.kernel.text.TextRecord;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+
+/** A read-only list of records, one a line. */
+final class ListFile extends SnapshotFile {
+  private final Supplier<List<TextRecord>> records;
+
+  ListFile(Opening opening, Supplier<List<TextRecord>> records) {
+    super(opening);
+    this.records = records;
+  }
+
+  @Override
+  String snapshot() {
+    return records.get().stream().map(TextRecord::asLine).collect(Collectors.joining());
+  }
+
+  @Override
+  Step parse(Command command) throws ErrnoException {
+    throw noCommands();
+  }
+}

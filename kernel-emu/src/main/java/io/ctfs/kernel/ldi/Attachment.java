@@ -1,0 +1,206 @@
+package io.ctfs.kernel.ldi;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+import static io.ctfs.kernel.base.Errno.ENODEV;
+
+import io.ctfs.driver.DriverContext;
+import io.ctfs.driver.LdiEvent;
+import io.ctfs.driver.LdiException;
+import io.ctfs.driver.LdiHandle;
+import io.ctfs.driver.LdiResult;
+import io.ctfs.driver.OpenFlag;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.OpenMode;
+import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.machine.DriverSpec;
+import io.ctfs.kernel.specfs.Snode;
+import io.ctfs.kernel.storage.StateFile;
+import io.ctfs.kernel.text.TextRecord;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** One instance of a driver, from its attach to its detach, and the context that it is given. */
+final class Attachment implements DriverContext {
+  private final Drivers.Services services;
+  private final DevInfo node;
+  private final DriverSpec spec;
+  private final StateFile state;
+  private final Propagations propagations;
+  private final Set<LayeredHandle> handles = ConcurrentHashMap.newKeySet();
+
+  Attachment(Drivers.Services services, DevInfo node, DriverSpec spec) {
+    this.services = services;
+    this.node = node;
+    this.spec = spec;
+    this.state =
+        new StateFile(
+            services.storage(), "driver" + node.path().text().replace('/', '='), "driver_state");
+    this.propagations = new Propagations(services);
+  }
+
+  String label() {
+    return "driver " + node.spec().driver() + node.instance() + " (" + node.path() + ")";
+  }
+
+  Propagations propagations() {
+    return propagations;
+  }
+
+  void closed(LayeredHandle handle) {
+    handles.remove(handle);
+  }
+
+  /** Releases whatever the driver has left behind. */
+  void end() {
+    propagations.abandonAll();
+    List.copyOf(handles).forEach(LayeredHandle::close);
+    services.lock().run(() -> services.events().forgetAllOf(this));
+  }
+
+  @Override
+  public String path() {
+    return node.path().text();
+  }
+
+  @Override
+  public List<String> property(String name) {
+    return spec.properties().getOrDefault(name, List.of());
+  }
+
+  @Override
+  public LdiHandle openByName(String name, Set<OpenFlag> flags) throws LdiException {
+    if (!name.startsWith("/")) {
+      throw new LdiException(EINVAL.name(), "'" + name + "' must start with /dev/ or /devices/");
+    }
+    return open(name, () -> services.tree().findByName(name), flags);
+  }
+
+  @Override
+  public LdiHandle openByDev(long dev, Set<OpenFlag> flags) throws LdiException {
+    return open(
+        "with the number " + dev,
+        () -> services.tree().minors().stream().filter(minor -> minor.dev() == dev).findFirst(),
+        flags);
+  }
+
+  @Override
+  public LdiHandle openByDevid(String devid, String name, Set<OpenFlag> flags) throws LdiException {
+    return open(
+        name + " with the devid " + devid,
+        () ->
+            services.tree().minors().stream()
+                .filter(
+                    minor -> minor.node().devid().equals(devid) && minor.path().name().equals(name))
+                .findFirst(),
+        flags);
+  }
+
+  private LdiHandle open(String what, KernelLock.Call<Optional<Minor>> finder, Set<OpenFlag> flags)
+      throws LdiException {
+    Set<Right> rights =
+        Right.fromBits(
+            (flags.contains(OpenFlag.READ) ? 4 : 0) | (flags.contains(OpenFlag.WRITE) ? 2 : 0));
+    return LayeredHandle.translated(
+        () -> {
+          Minor minor =
+              services
+                  .lock()
+                  .call(finder)
+                  .orElseThrow(() -> new ErrnoException(ENODEV, "there is no minor " + what));
+          if (rights.isEmpty() || minor.node() == node) {
+            throw new ErrnoException(
+                EINVAL,
+                rights.isEmpty()
+                    ? "an open needs READ or WRITE"
+                    : "a driver cannot open its own minor");
+          }
+          String devid = services.lock().call(minor.node()::devid);
+          Snode snode =
+              services
+                  .specfs()
+                  .openLayered(
+                      minor,
+                      new OpenMode(rights, false, false),
+                      label(),
+                      flags.contains(OpenFlag.EXCLUSIVE));
+          var handle = new LayeredHandle(this, services.events(), snode, devid);
+          handles.add(handle);
+          return handle;
+        });
+  }
+
+  @Override
+  public LdiResult notifyConsumers(String minor, LdiEvent event) {
+    if (event != LdiEvent.OFFLINE) {
+      throw new IllegalArgumentException(
+          event.type() + " cannot be vetoed, so it can only be finalized");
+    }
+    return propagations.ask(exported(minor));
+  }
+
+  @Override
+  public void finalizeConsumers(String minor, LdiEvent event, boolean happened) {
+    propagations.tell(exported(minor), event, happened);
+  }
+
+  private Minor exported(String name) {
+    Minor minor = node.minors().get(name);
+    if (minor == null) {
+      throw new IllegalArgumentException(node.path() + " has no minor '" + name + "'");
+    }
+    return minor;
+  }
+
+  @Override
+  public void reportDegraded(boolean degraded) {
+    services.lock().run(() -> services.tree().setDegraded(node, degraded));
+  }
+
+  @Override
+  public Map<String, String> loadState() throws IOException {
+    Map<String, String> pairs = new LinkedHashMap<>();
+    try {
+      state
+          .load(record -> Map.entry(record.get("key"), record.get("value")))
+          .forEach(pair -> pairs.put(pair.getKey(), pair.getValue()));
+    } catch (SetupException e) {
+      throw new IOException(e.getMessage(), e);
+    }
+    return pairs;
+  }
+
+  @Override
+  public synchronized void saveState(Map<String, String> pairs) throws IOException {
+    LayeredHandle.translated(
+        () -> {
+          state.save(
+              pairs.entrySet().stream()
+                  .map(
+                      pair ->
+                          new TextRecord().put("key", pair.getKey()).put("value", pair.getValue()))
+                  .toList());
+          return true;
+        });
+  }
+
+  @Override
+  public void execute(Runnable work) {
+    services
+        .lock()
+        .run(() -> services.scheduler().next(() -> services.scheduler().offload(work::run)));
+  }
+
+  @Override
+  public void log(String message) {
+    services.lock().run(() -> services.journal().announce(path(), label() + " " + message));
+  }
+}

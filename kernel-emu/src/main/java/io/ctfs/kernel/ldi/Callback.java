@@ -1,0 +1,85 @@
+package io.ctfs.kernel.ldi;
+
+import static java.util.Objects.requireNonNull;
+
+import io.ctfs.driver.LdiEvent;
+import io.ctfs.driver.LdiHandle;
+import io.ctfs.driver.LdiResult;
+import java.io.IOException;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One registration. Its callbacks are called without the lock, in its device's lane. */
+final class Callback implements LdiHandle.Registration {
+  private final LdiEvents events;
+  private final long id;
+  private final LayeredHandle handle;
+  private final LdiEvent event;
+  private final LdiHandle.@Nullable Notify notify;
+  private final LdiHandle.@Nullable Finalize finalize;
+  private volatile boolean removed;
+
+  Callback(
+      LdiEvents events,
+      long id,
+      LayeredHandle handle,
+      LdiEvent event,
+      LdiHandle.@Nullable Notify notify,
+      LdiHandle.@Nullable Finalize finalize) {
+    this.events = events;
+    this.id = id;
+    this.handle = handle;
+    this.event = event;
+    this.notify = notify;
+    this.finalize = finalize;
+  }
+
+  @Override
+  public long id() {
+    return id;
+  }
+
+  @Override
+  public void remove() {
+    removed = true;
+    events.forget(this);
+  }
+
+  LayeredHandle handle() {
+    return handle;
+  }
+
+  LdiEvent event() {
+    return event;
+  }
+
+  boolean wantsNotify() {
+    return notify != null && !removed && handle.isOpen();
+  }
+
+  /** Returns the reason for a veto, if there is one. */
+  Optional<String> callNotify() {
+    try {
+      LdiResult result = requireNonNull(notify).onNotify(handle, event);
+      return result == null ? Optional.of("its notify callback returned null") : result.veto();
+    } catch (IOException | RuntimeException | Error e) {
+      return Optional.of("its notify callback threw " + e);
+    }
+  }
+
+  /**
+   * Calls finalize, if it is due.
+   *
+   * @param closedInNotify the one case in which a closed handle is still owed it
+   */
+  void callFinalize(boolean happened, boolean closedInNotify) {
+    boolean open = handle.isOpen();
+    if (finalize != null && !removed && (open || closedInNotify)) {
+      try {
+        finalize.onFinalize(open ? handle : null, event, happened);
+      } catch (IOException | RuntimeException | Error e) {
+        handle.owner().log("threw " + e + " in its finalize callback");
+      }
+    }
+  }
+}

@@ -1,0 +1,66 @@
+package io.ctfs.kernel.ldi;
+
+import io.ctfs.driver.Driver;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.machine.DriverSpec;
+import io.ctfs.kernel.mirror.Mirror;
+import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermission;
+import java.util.concurrent.Callable;
+
+/** Finds the class that a machine file names as a node's driver. */
+public final class DriverLoader {
+  private static final String MIRROR = "mirror";
+
+  private DriverLoader() {}
+
+  /** Checks the jar and the class, and returns what makes instances of it. */
+  public static Callable<Driver> load(DriverSpec spec) throws SetupException {
+    if (spec.className().equals(MIRROR) && spec.jar().isEmpty()) {
+      return Mirror::new;
+    }
+    String what = spec.origin() + ": cannot load the driver " + spec.className();
+    try {
+      ClassLoader loader = DriverLoader.class.getClassLoader();
+      if (spec.jar().isPresent()) {
+        loader =
+            new URLClassLoader(
+                new URL[] {requireSafe(spec.jar().get(), what).toUri().toURL()}, loader);
+      }
+      var constructor =
+          Class.forName(spec.className(), false, loader).asSubclass(Driver.class).getConstructor();
+      return constructor::newInstance;
+    } catch (IOException e) {
+      throw new SetupException(what + " from " + spec.jar().orElseThrow(), e);
+    } catch (ClassNotFoundException e) {
+      throw new SetupException(
+          what
+              + ": "
+              + spec.jar()
+                  .map(jar -> "there is no such class in " + jar)
+                  .orElse("give its jar, or use \"mirror\""));
+    } catch (ClassCastException | NoSuchMethodException e) {
+      throw new SetupException(
+          what
+              + ": it must implement "
+              + Driver.class.getName()
+              + ", with a public constructor without arguments");
+    } catch (LinkageError e) {
+      throw new SetupException(what + ": " + e.getMessage());
+    }
+  }
+
+  /** The jar runs inside the daemon, which may be root's. */
+  private static Path requireSafe(Path jar, String what) throws IOException, SetupException {
+    Path real = jar.toRealPath();
+    if (real.getFileSystem().supportedFileAttributeViews().contains("posix")
+        && Files.getPosixFilePermissions(real).contains(PosixFilePermission.OTHERS_WRITE)) {
+      throw new SetupException(what + ": anyone can write to " + jar + "; run 'chmod o-w' on it");
+    }
+    return real;
+  }
+}

@@ -1,0 +1,130 @@
+package io.ctfs.kernel.ldi;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+
+import io.ctfs.driver.LdiEvent;
+import io.ctfs.driver.LdiException;
+import io.ctfs.driver.LdiHandle;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.specfs.Snode;
+import java.nio.ByteBuffer;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/** One layered open. */
+final class LayeredHandle implements LdiHandle {
+  private final Attachment owner;
+  private final LdiEvents events;
+  private final Snode snode;
+  private final String devid;
+  private final AtomicBoolean closed = new AtomicBoolean();
+
+  LayeredHandle(Attachment owner, LdiEvents events, Snode snode, String devid) {
+    this.owner = owner;
+    this.events = events;
+    this.snode = snode;
+    this.devid = devid;
+  }
+
+  static <T> T translated(KernelLock.Call<T> call) throws LdiException {
+    try {
+      return call.run();
+    } catch (ErrnoException e) {
+      throw new LdiException(e.errno().name(), e.why());
+    }
+  }
+
+  Attachment owner() {
+    return owner;
+  }
+
+  Minor minor() {
+    return snode.minor();
+  }
+
+  boolean isOpen() {
+    return !closed.get();
+  }
+
+  @Override
+  public String path() {
+    return minor().path().toString();
+  }
+
+  @Override
+  public long dev() {
+    return minor().dev();
+  }
+
+  @Override
+  public String devid() {
+    return devid;
+  }
+
+  @Override
+  public long size() {
+    return snode.size();
+  }
+
+  @Override
+  public void read(ByteBuffer into, long offset) throws LdiException {
+    requireRange(offset, into.remaining());
+    translated(() -> snode.read(into, offset));
+  }
+
+  @Override
+  public void write(ByteBuffer from, long offset) throws LdiException {
+    requireRange(offset, from.remaining());
+    translated(() -> snode.write(from, offset));
+  }
+
+  @Override
+  public void sync() throws LdiException {
+    requireOpen();
+    translated(
+        () -> {
+          snode.sync();
+          return true;
+        });
+  }
+
+  @Override
+  public Registration register(LdiEvent event, @Nullable Notify notify, @Nullable Finalize finalize)
+      throws LdiException {
+    requireOpen();
+    if (notify == null && finalize == null) {
+      throw invalid("a registration needs a callback");
+    }
+    if (notify != null && event != LdiEvent.OFFLINE) {
+      throw invalid(event.type() + " cannot be vetoed, so it has no notify callback");
+    }
+    return translated(() -> events.register(this, event, notify, finalize));
+  }
+
+  @Override
+  public void close() {
+    if (closed.compareAndSet(false, true)) {
+      snode.close();
+      owner.closed(this);
+    }
+  }
+
+  private void requireRange(long offset, int count) throws LdiException {
+    requireOpen();
+    if (offset < 0 || offset > size() - count) {
+      throw invalid(count + " bytes at " + offset + " lie outside " + path());
+    }
+  }
+
+  private void requireOpen() throws LdiException {
+    if (!isOpen()) {
+      throw invalid("the handle of " + path() + " is closed");
+    }
+  }
+
+  private static LdiException invalid(String why) {
+    return new LdiException(EINVAL.name(), why);
+  }
+}

@@ -1,0 +1,51 @@
+package io.ctfs.kernel.mirror;
+
+import static java.util.Objects.requireNonNull;
+
+import io.ctfs.driver.LdiHandle;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One copy of a mirror's data. It is guarded by the mirror's lock. */
+final class Side {
+  final String name;
+
+  /** Null while the mirror does not have it open. */
+  @Nullable LdiHandle handle;
+
+  final List<LdiHandle.Registration> registrations = new ArrayList<>();
+
+  /**
+   * Whether it holds everything that was written. A side that is open and stale is being copied to.
+   */
+  boolean current;
+
+  /** The identity of the device that {@link #current} is about. Empty until it is first opened. */
+  String devid = "";
+
+  Side(String name) {
+    this.name = name;
+  }
+
+  boolean isGood() {
+    return handle != null && current;
+  }
+
+  LdiHandle handle() {
+    return requireNonNull(handle);
+  }
+
+  /** Closes it, but leaves the registrations, which may still be owed a finalize. */
+  void close() {
+    if (handle != null) {
+      handle.close();
+      handle = null;
+    }
+  }
+
+  void unregister() {
+    registrations.forEach(LdiHandle.Registration::remove);
+    registrations.clear();
+  }
+}

@@ -1,0 +1,76 @@
+package io.ctfs.kernel.rcm;
+
+import static io.ctfs.kernel.base.Errno.EACCES;
+
+import io.ctfs.kernel.base.ErrnoException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+
+/** The scripts that may be used. They are looked for afresh before each request. */
+final class Scripts {
+  private static final int WRITABLE_BY_OTHERS = 0022;
+  private static final int STICKY = 01000;
+
+  private final ScriptHost host;
+  private final int mountingUser;
+  private final Consumer<String> log;
+
+  /** Empty for a script that was refused, so that it is not reported again until it changes. */
+  private final Map<ScriptHost.Script, Optional<ScriptClient>> known = new ConcurrentHashMap<>();
+
+  Scripts(ScriptHost host, int mountingUser, Consumer<String> log) {
+    this.host = host;
+    this.mountingUser = mountingUser;
+    this.log = log;
+  }
+
+  /** Asks each script what it guards. Slow. */
+  List<RcmClient.Interest> interests() {
+    List<ScriptHost.Script> found = host.scan();
+    known.keySet().retainAll(found);
+    List<RcmClient.Interest> interests = new ArrayList<>();
+    for (ScriptHost.Script script : found) {
+      Optional<ScriptClient> client =
+          known.containsKey(script) ? known.getOrDefault(script, Optional.empty()) : load(script);
+      known.put(script, client);
+      client.ifPresent(
+          loaded ->
+              loaded
+                  .register()
+                  .forEach(resource -> interests.add(new RcmClient.Interest(loaded, resource))));
+    }
+    return interests;
+  }
+
+  private Optional<ScriptClient> load(ScriptHost.Script script) {
+    var client = new ScriptClient(host, script, log);
+    try {
+      requireGuarded(script);
+      client.introduce();
+      return Optional.of(client);
+    } catch (ErrnoException e) {
+      log.accept(client.label() + " is refused: " + e.why());
+      return Optional.empty();
+    }
+  }
+
+  /** Whoever can change a script can run code as its owner, and veto any retire. */
+  private void requireGuarded(ScriptHost.Script script) throws ErrnoException {
+    for (ScriptHost.Guard guard : script.guards()) {
+      boolean isFile = guard.equals(script.guards().get(0));
+      if ((guard.mode() & WRITABLE_BY_OTHERS) != 0
+          && (isFile || guard.equals(script.guards().get(1)) || (guard.mode() & STICKY) == 0)) {
+        throw new ErrnoException(
+            EACCES, "others can write to " + guard.path() + "; run 'chmod go-w' on it");
+      }
+      boolean runsAsItsOwner = mountingUser == 0 && guard.uid() == script.uid();
+      if (guard.uid() != 0 && guard.uid() != mountingUser && !runsAsItsOwner) {
+        throw new ErrnoException(EACCES, guard.path() + " belongs to another user");
+      }
+    }
+  }
+}

@@ -1,0 +1,100 @@
+package io.ctfs.cli;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.text.Numbers;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.InvalidPathException;
+import java.time.Duration;
+import java.util.stream.Stream;
+import picocli.CommandLine;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** What all the commands share: how they start, and how they report a failure in one line. */
+final class Cli {
+  static final int FAILED = 1;
+  static final String EXAMPLES = "%nExamples:%n";
+
+  /** A mistake on the command line that only the command itself can see. */
+  static final class UsageException extends RuntimeException {
+    UsageException(String message) {
+      super(message);
+    }
+  }
+
+  private final CommandLine command;
+  private final int usageStatus;
+
+  Cli(Object command, int usageStatus) {
+    this.command = new CommandLine(command);
+    this.usageStatus = usageStatus;
+  }
+
+  /** Runs the command, and ends the process with its status. */
+  void run(String[] args) {
+    // Only a bug gets this far. It ends the command in one line all the same.
+    Thread.currentThread()
+        .setUncaughtExceptionHandler((thread, bug) -> System.exit(failure(bug, command)));
+    System.exit(
+        command
+            .setExpandAtFiles(false)
+            .setOverwrittenOptionsAllowed(true)
+            .registerConverter(Duration.class, Cli::duration)
+            .setParameterExceptionHandler(this::badUsage)
+            .setExecutionExceptionHandler((e, failed, parsed) -> failure(e, failed))
+            .execute(args));
+  }
+
+  private static Duration duration(String text) {
+    try {
+      return Numbers.parseDuration(text);
+    } catch (ErrnoException e) {
+      throw new CommandLine.TypeConversionException(e.why());
+    }
+  }
+
+  private int badUsage(ParameterException e, String[] args) {
+    complain(String.valueOf(e.getMessage()));
+    UnmatchedArgumentException.printSuggestions(e, command.getErr());
+    return pointToHelp(e.getCommandLine());
+  }
+
+  private int pointToHelp(CommandLine failed) {
+    command.getErr().println("Try '" + failed.getCommandSpec().qualifiedName() + " --help'.");
+    return usageStatus;
+  }
+
+  private int failure(Throwable e, CommandLine failed) {
+    boolean expected =
+        Stream.of(
+                UsageException.class,
+                SetupException.class,
+                IOException.class,
+                UncheckedIOException.class,
+                InvalidPathException.class)
+            .anyMatch(type -> type.isInstance(e));
+    complain(
+        expected
+            ? String.valueOf(e.getMessage())
+            : "internal error: " + e + "; CTFS_DEBUG=1 shows where");
+    if (System.getenv("CTFS_DEBUG") != null) {
+      e.printStackTrace(System.err);
+    }
+    return e instanceof UsageException ? pointToHelp(failed) : FAILED;
+  }
+
+  private void complain(String message) {
+    System.err.println(command.getCommandName() + ": " + Journal.printable(message));
+  }
+
+  static final class Version implements IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {"ctfs " + Cli.class.getPackage().getImplementationVersion()};
+    }
+  }
+}
