@@ -33,7 +33,13 @@ class ArchitectureTest {
           "contract",
           "process",
           "devinfo",
-          "device", "mpxio", "specfs", "mirror", "ldi", "rcm", "retire",
+          "device",
+          "mpxio",
+          "specfs",
+          "mirror",
+          "ldi",
+          "rcm",
+          "retire",
           "fm",
           "fs");
 
@@ -91,14 +97,28 @@ class ArchitectureTest {
         .should()
         .onlyDependOnClassesThat()
         .resideInAnyPackage(
-            "io.ctfs.kernel..", "io.ctfs.driver", "java..", "org.slf4j..", "org.tomlj..", "org.jspecify..")
+            "io.ctfs.kernel..",
+            "io.ctfs.driver",
+            "java..",
+            "org.slf4j..",
+            "org.tomlj..",
+            "org.jspecify..")
         .check(PRODUCT);
   }
 
-  @Test void theMirrorUsesOnlyWhatAnyDriverCan() {
- classes().that().resideInAnyPackage("io.ctfs.kernel.mirror", "io.ctfs.driver").should().onlyDependOnClassesThat().resideInAnyPackage("io.ctfs.kernel.mirror", "io.ctfs.driver", "java..", "org.jspecify..").check(PRODUCT); }
+  @Test
+  void theMirrorUsesOnlyWhatAnyDriverCan() {
+    classes()
+        .that()
+        .resideInAnyPackage("io.ctfs.kernel.mirror", "io.ctfs.driver")
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage("io.ctfs.kernel.mirror", "io.ctfs.driver", "java..", "org.jspecify..")
+        .check(PRODUCT);
+  }
 
-@Test void onlyTheHostPackageKnowsRealTime() {
+  @Test
+  void onlyTheHostPackageKnowsRealTime() {
     noClasses()
         .that()
         .resideInAPackage("io.ctfs.kernel..")

@@ -157,6 +157,14 @@ class DaemonIT {
         mount.command("--config", mount.machineFile(disk + "backing = \"system/dev/x\"")));
     assertFails(
         1,
+        "machine.toml:3: cannot load the driver a.B: give its jar",
+        mount.command("--config", mount.machineFile(disk + "class = \"a.B\"")));
+    assertFails(
+        1,
+        "machine.toml:1: unknown keyword",
+        mount.command("--io-retire-conf", mount.machineFile(disk)));
+    assertFails(
+        1,
         "is not empty",
         Host.CTFS,
         "mount",
@@ -192,7 +200,9 @@ class DaemonIT {
               "ENXIO",
               "c3t1d0s0 is offline",
               "is repaired",
-              "intact");
+              "intact",
+              "last good side",
+              "it missed");
       assertThat(result.status()).isZero();
     }
     assertThat(MountTable.all()).isEqualTo(before);

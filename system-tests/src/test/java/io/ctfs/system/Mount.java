@@ -8,6 +8,9 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /** A daemon from target/dist, in a process of its own, with a folder of its own. */
@@ -50,9 +53,13 @@ final class Mount implements AutoCloseable {
   }
 
   /** Writes a machine file, and returns its name. */
-  String machineFile(String text) { return file("machine.toml", text); }
+  String machineFile(String text) {
+    return file("machine.toml", text);
+  }
 
-String file(String name, String text) { try { return Files.writeString(folder.resolve(name), text).toString();
+  String file(String name, String text) {
+    try {
+      return Files.writeString(folder.resolve(name), text).toString();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -68,6 +75,21 @@ String file(String name, String text) { try { return Files.writeString(folder.re
 
   String path(String inside) {
     return point.resolve(inside).toString();
+  }
+
+  /** Runs one of the commands, or any program, with this as its mount. */
+  Child.Result run(String... command) {
+    List<String> words = new ArrayList<>(List.of(command));
+    words.set(0, Host.DIST.resolve("bin").resolve(command[0]).toString());
+    try (Child child = new Child(Map.of("CTFS_MOUNT", point.toString()), words)) {
+      return child.finish();
+    }
+  }
+
+  String ok(String... command) {
+    Child.Result result = run(command);
+    assertThat(result.status()).as(result.output()).isZero();
+    return result.output();
   }
 
   /** Writes a command to a node's ctl, as a shell does. */

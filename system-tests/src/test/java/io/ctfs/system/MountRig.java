@@ -40,7 +40,8 @@ final class MountRig implements Rig {
   private static Mount start(Mount mount, Setup setup) {
     return mount.start(
         "--config=" + mount.machineFile(setup.machine(setup.exclusive() ? 1 : BUSES)),
-        "--io-retire-conf=" + mount.file("io-retire.conf", setup.policy()), "--ack-timeout=" + Numbers.format(setup.timing().ackTimeout()),
+        "--io-retire-conf=" + mount.file("io-retire.conf", setup.policy()),
+        "--ack-timeout=" + Numbers.format(setup.timing().ackTimeout()),
         "--max-quanta=" + setup.timing().maxQuanta(),
         "--retry-interval=" + Numbers.format(setup.timing().retryInterval()),
         "--bypass-retire-store=" + setup.bypass());

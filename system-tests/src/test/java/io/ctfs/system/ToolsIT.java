@@ -92,7 +92,10 @@ class ToolsIT {
                   mount.folder + "/copy"))
           .contains("holder=" + holder.pid());
       assertThat(Child.ok("cat", mount.path("devices" + Mount.DISK + "/status")))
-          .startsWith("path=" + Mount.DISK + "\ndriver=sd\ninstance=1\nstate=online\nflags=none\nopens=1\nkind=disk\ndevid=");
+          .startsWith(
+              "path="
+                  + Mount.DISK
+                  + "\ndriver=sd\ninstance=1\nstate=online\nflags=none\nopens=1\nkind=disk\ndevid=");
     }
   }
 
@@ -124,12 +127,13 @@ class ToolsIT {
   }
 
   @ParameterizedTest
-  @CsvSource({"CHLD,0", "KILL,137"})
-  void aWriteThatAwaitsAnOutcomeOutlastsSigchldButNotSigkill(String secondSignal, int status)
+  @CsvSource({"ALRM,0", "KILL,137"})
+  void aWriteThatAwaitsAnOutcomeOutlastsRoutineSignalsButNotSigkill(String secondSignal, int status)
       throws IOException {
     Path ctl = mount.point.resolve("devices" + Mount.DISK + "/ctl");
     try (Child holder = silentHolder();
-        Child admin = Child.start("bash", "-c", "trap : CHLD; echo retire >$0", ctl.toString())) {
+        Child admin =
+            Child.start("bash", "-c", "trap : CHLD ALRM; echo retire >$0", ctl.toString())) {
       Child.until(() -> mount.status(Mount.DISK).contains("retiring"));
       admin.signal("CHLD");
       admin.signal(secondSignal);

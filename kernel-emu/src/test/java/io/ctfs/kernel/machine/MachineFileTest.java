@@ -128,6 +128,9 @@ class MachineFileTest {
           [[device]];path = "/a";link = "x";[[device.minor]];name="a"  | 3: link belongs in one of
           [[grant]];privileges = ["sys_devices"]                       | 1: a grant needs either a user or a group
           [[grant]];user = 1;privileges = ["all"]                      | 3: privileges: unknown name 'all'
+          ;# nothing                                                   | 1: the file is empty
+          [[device]];path = "/a";jar = "x.jar"                         | 3: jar is for a driver
+          [[device]];path = "/a";paths = ["/a/b"]                      | 2: /a has /a/b below it
           [limits];queued_events = 0                                   | 2: queued_events must be from 1
           version = 2;novelty = 1                                      | 1: version 2 needs a newer ctfs
           """)

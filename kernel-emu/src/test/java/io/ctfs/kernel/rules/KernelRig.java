@@ -84,6 +84,10 @@ public final class KernelRig implements Rig {
     return kernel;
   }
 
+  public Storage storage() {
+    return storage;
+  }
+
   public VirtualClock clock() {
     return clock;
   }

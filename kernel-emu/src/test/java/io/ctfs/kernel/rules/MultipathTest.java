@@ -1,0 +1,91 @@
+package io.ctfs.kernel.rules;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.ctfs.kernel.fm.ErrorTelemetry;
+import java.util.Map;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A disk with two paths, under one bridge. */
+class MultipathTest extends Scenario {
+  private static final String CLIENT = "/scsi_vhci/disk@g1";
+  private static final String FIRST = "/bridge@0/fc@1";
+  private static final String SECOND = "/bridge@0/fc@2";
+  private static final Setup TWO_PATHS =
+      Setup.USUAL.withExtra(
+          "[[device]]\npath = \"%s\"\npaths = [\"%s\", \"%s\"]".formatted(CLIENT, FIRST, SECOND));
+
+  @BeforeEach
+  void bootIt() {
+    boot(TWO_PATHS);
+  }
+
+  private Map<String, String> client() {
+    return root.record("devices" + CLIENT + "/status");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"retire", "offline", "remove", "io eio"})
+  void losingOnePathFailsOverAndTellsNoUser(String failure) {
+    Holding user = hold(CLIENT);
+    assertThat(client()).containsEntry("multipath", "optimal").containsEntry("active_path", FIRST);
+    change(FIRST, failure);
+    user.device().write("data");
+    assertThat(client()).containsEntry("active_path", SECOND).containsEntry("state", "online");
+    assertThat(user.events().drain()).isEmpty();
+  }
+
+  @Test
+  void aFailingPathIsReportedAgainstItsAdapterAndNotTheDisk() {
+    Fd device = root.open(minor(CLIENT), "r");
+    change(FIRST, "io eio");
+    device.read(1);
+    rig.pass(ErrorTelemetry.GATHERING);
+    assertThat(root.cat("fm/errlog")).contains("class=ereport.io.scsi.cmd.disk.tran path=" + FIRST);
+    assertThat(root.cat("fm/faulty")).isEmpty();
+  }
+
+  @Test
+  void aFaultOfTheDiskRetiresItOnAllPathsAndChangesNoPath() {
+    change(CLIENT, "retire");
+    assertErrno("ENXIO", () -> root.open(minor(CLIENT), "r"));
+    assertThat(client()).containsEntry("multipath", "optimal");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {SECOND, "/bridge@0"})
+  void theLastPathNeedsTheConsentOfTheDisksUsers(String target) {
+    if (target.equals(SECOND)) {
+      change(FIRST, "retire");
+    }
+    Fd unaware = root.open(minor(CLIENT), "r");
+    assertErrno("EBUSY", () -> change(target, "retire"));
+    Holding user = hold(CLIENT);
+    var retire = start(target, "retire");
+    user.answer("ack");
+    assertThat(retire.join()).isEqualTo("ok");
+    assertThat(user.wentOffline()).isTrue();
+    assertThat(condition(CLIENT)).isEqualTo("offline down");
+    assertErrno("EIO", () -> unaware.read(1));
+
+    change(target, "unretire");
+    assertThat(unaware.read(1)).hasSize(1);
+  }
+
+  @Test
+  void twoRetiresCannotEachCountOnTheOthersPath() {
+    root.open(minor(CLIENT), "r");
+    root.echo("fm/ctl", "fault fault.io.test " + FIRST + "\nfault fault.io.test " + SECOND);
+    assertThat(client()).containsEntry("online_paths", SECOND);
+  }
+
+  @Test
+  void storedAdaptersAreOfflineFromTheStart() {
+    change("/bridge@0", "retire");
+    restart(TWO_PATHS);
+    assertThat(client()).containsEntry("multipath", "failed").containsEntry("state", "offline");
+  }
+}
