@@ -1,13 +1,17 @@
-"""A process that makes the system calls that a test asks for: puppet.py MOUNT UID.
+"""A process that makes the system calls that a test asks for: puppet.py MOUNT UID SOCKET.
 
-A request is a line, "THREAD OPERATION ARGUMENT...", and its reply is "THREAD ok VALUE" or
-"THREAD error ERRNO". Arguments and values are hex, after a dot so that none is empty.
+It and each of its children connect to the socket, and say their pid. A request is then a line,
+"THREAD OPERATION ARGUMENT...", and its reply is "THREAD ok VALUE" or "THREAD error ERRNO".
+Arguments and values are hex, after a dot so that none is empty.
 """
 import ctypes
 import errno
 import os
 import queue
+import resource
 import select
+import signal
+import socket
 import sys
 import threading
 
@@ -78,20 +82,54 @@ OPERATIONS = {
     "files": lambda: os.statvfs(".").f_files,
     "tid": threading.get_native_id,
     "end": lambda: None,
+    "exit": lambda code: os._exit(int(code)),
+    "signal": lambda pid, number: os.kill(int(pid), int(number)),
+    "catch": lambda number: LIBC.signal(int(number), ctypes.c_void_p(signal.SIG_IGN)),
+    "setsid": os.setsid,
+    "setuid": lambda uid: os.setresuid(*[int(uid)] * 3),
 }
 
 
-def serve(name, requests, output):
-    operation = None
-    while operation != "end":
-        operation, *words = requests.get()
-        try:
-            value = OPERATIONS[operation](*(bytes.fromhex(w[1:]).decode("latin-1") for w in words))
-            reply = "ok ." + str(value).encode("latin-1").hex()
-        except OSError as e:
-            reply = "error " + errno.errorcode[e.errno].replace("EOPNOTSUPP", "ENOTSUP")
-        with output:
-            print(name, reply, flush=True)
+class Puppet:
+    def __init__(self):
+        self.socket = socket.socket(socket.AF_UNIX)
+        self.socket.connect(sys.argv[3])
+        self.socket.sendall(f"{os.getpid()}\n".encode())
+        self.queues = {"t0": queue.Queue()}
+        self.operations = dict(OPERATIONS, thread=self.start_thread, fork=self.fork)
+
+    def run(self):
+        """The calling thread, which has the process's first id, becomes t0."""
+        threading.Thread(target=self.dispatch, daemon=True).start()
+        self.serve("t0")
+
+    def dispatch(self):
+        for line in self.socket.makefile():
+            name, *request = line.split()
+            self.queues[name].put(request)
+        os._exit(0)
+
+    def start_thread(self, name):
+        self.queues[name] = queue.Queue()
+        threading.Thread(target=self.serve, args=(name,), daemon=True).start()
+
+    def fork(self):
+        pid = os.fork()
+        if pid == 0:
+            os.close(self.socket.detach())
+            Puppet().run()
+        return pid
+
+    def serve(self, name):
+        operation = None
+        while operation != "end":
+            operation, *words = self.queues[name].get()
+            arguments = (bytes.fromhex(word[1:]).decode("latin-1") for word in words)
+            try:
+                reply = "ok ." + str(self.operations[operation](*arguments)).encode("latin-1").hex()
+            except OSError as e:
+                reply = "error " + errno.errorcode[e.errno].replace("EOPNOTSUPP", "ENOTSUP")
+            self.socket.sendall(f"{name} {reply}\n".encode())
 
 
 def main():
@@ -99,17 +137,12 @@ def main():
     with open("/proc/self/comm", "w") as comm:
         comm.write("test")
     os.chdir(mount)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     os.setgroups([])
     os.setresgid(uid, uid, uid)
     os.setresuid(uid, uid, uid)
-    threads = {}
-    output = threading.Lock()
-    for line in sys.stdin:
-        name, *request = line.split()
-        if name not in threads:
-            threads[name] = queue.Queue()
-            threading.Thread(target=serve, args=(name, threads[name], output), daemon=True).start()
-        threads[name].put(request)
+    Puppet().run()
 
 
 main()

@@ -56,7 +56,7 @@ final class CtfsFileSystem extends FuseStubFS {
   private static final int NAME_MAX = 255;
 
   private final FileTree tree;
-  private final Runnable catchUp;
+  private final LinuxHost processes;
   private final Runnable answering;
   private final Map<Long, Handle> handles = new ConcurrentHashMap<>();
   private final AtomicLong lastHandle = new AtomicLong();
@@ -64,12 +64,11 @@ final class CtfsFileSystem extends FuseStubFS {
   /**
    * Binds the tree.
    *
-   * @param catchUp tells the kernel of all that has happened to processes so far
    * @param answering run once Linux has begun to send requests
    */
-  CtfsFileSystem(FileTree tree, Runnable catchUp, Runnable answering) {
+  CtfsFileSystem(FileTree tree, LinuxHost processes, Runnable answering) {
     this.tree = tree;
-    this.catchUp = catchUp;
+    this.processes = processes;
     this.answering = answering;
     // jnr-fuse would wrap the poll handle in a way that hides whether it is null.
     fuseOperations.poll.set(
@@ -308,7 +307,7 @@ final class CtfsFileSystem extends FuseStubFS {
       @Override
       public Caller caller() {
         FuseContext context = getContext();
-        return ProcFs.caller(
+        return processes.caller(
             context.pid.intValue(), context.uid.intValue(), context.gid.intValue());
       }
 
@@ -329,8 +328,14 @@ final class CtfsFileSystem extends FuseStubFS {
 
   private int serve(KernelLock.Call<Integer> call) {
     try {
-      catchUp.run();
-      return call.run();
+      processes.catchUp();
+      try {
+        return call.run();
+      } finally {
+        if (processes.hasOrders()) {
+          processes.catchUp();
+        }
+      }
     } catch (ErrnoException e) {
       return negated(e);
     } catch (RuntimeException | Error bug) {

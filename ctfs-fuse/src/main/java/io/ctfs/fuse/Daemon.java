@@ -1,5 +1,7 @@
 package io.ctfs.fuse;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.host.LiveKernel;
@@ -17,6 +19,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -38,6 +41,7 @@ final class Daemon {
   private final Semaphore answering = new Semaphore(0);
 
   // What stop() has to undo.
+  private @Nullable LinuxHost processes;
   private @Nullable LiveKernel kernel;
   private Optional<MountTable.Mount> mount = Optional.empty();
   private boolean madeMountPoint;
@@ -120,10 +124,16 @@ final class Daemon {
   }
 
   private synchronized Kernel start() throws SetupException {
+    StateFolder storage = StateFolder.open(stateFolder);
+    // The lock on the state folder makes this name ours alone, and the same after a crash.
+    String instance =
+        "ctfs-"
+            + UUID.nameUUIDFromBytes(storage.identity().getBytes(UTF_8)).toString().substring(0, 8);
     TextRecord about =
         new TextRecord()
             .put("pid", ProcessHandle.current().pid())
-            .put("state_dir", stateFolder.toString());
+            .put("state_dir", stateFolder.toString())
+            .put("instance", instance);
     var settings =
         new Kernel.Settings(
             plan.machine(),
@@ -133,16 +143,13 @@ final class Daemon {
             Locations.uid(),
             Locations.gid(),
             about);
-    var exits = new ExitWatcher(ExitWatcher.hasThreadPidfds());
-    kernel =
-        new LiveKernel(settings, StateFolder.open(stateFolder), exits, scripts, stopping::release);
+    processes = new LinuxHost(new Facilities(instance));
+    kernel = new LiveKernel(settings, storage, processes, scripts, stopping::release);
     Kernel started = kernel.kernel();
-    exits.start(started.processEvents());
+    processes.start(started.processEvents());
     makeMountPoint();
 
-    var fileSystem =
-        new CtfsFileSystem(
-            started.files(), () -> exits.drain(started.processEvents()), answering::release);
+    var fileSystem = new CtfsFileSystem(started.files(), processes, answering::release);
     Runnable loop =
         fileSystem
             .attach(point, Locations.uid() == 0)
@@ -202,6 +209,9 @@ final class Daemon {
   /** The state folder is released first, so whoever sees the mount go can mount again at once. */
   private synchronized void stop() {
     scripts.close();
+    if (processes != null) {
+      processes.close();
+    }
     if (kernel != null) {
       kernel.close();
     }

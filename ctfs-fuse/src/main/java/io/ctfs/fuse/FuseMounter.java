@@ -24,6 +24,13 @@ public final class FuseMounter implements Mounter {
   }
 
   @Override
+  public List<Finding> checkProcessContracts() {
+    try (var facilities = new Facilities("ctfs-doctor" + ProcessHandle.current().pid())) {
+      return facilities.findings();
+    }
+  }
+
+  @Override
   public List<Finding> checkPlaces(Path mountPoint, Path stateFolder) {
     return PlaceChecks.all(MountTable.canonical(mountPoint), MountTable.canonical(stateFolder));
   }

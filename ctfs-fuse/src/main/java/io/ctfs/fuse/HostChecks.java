@@ -135,7 +135,7 @@ final class HostChecks {
   }
 
   private static Finding processes() {
-    if (!ExitWatcher.hasProcessPidfds()) {
+    if (!Pidfds.work(false)) {
       return Finding.bad(
           "processes",
           "pidfd_open fails, so a holder's exit would go unseen",
@@ -147,7 +147,6 @@ final class HostChecks {
           "/proc belongs to another PID namespace",
           "mount a fresh /proc, as 'unshare --mount-proc' does");
     }
-    return Finding.good(
-        "processes", "exits are seen; an active template does not follow fork or exec");
+    return Finding.good("processes", "a holder's exit is seen");
   }
 }

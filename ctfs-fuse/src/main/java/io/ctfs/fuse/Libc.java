@@ -1,5 +1,8 @@
 package io.ctfs.fuse;
 
+import static io.ctfs.kernel.base.Errno.EINTR;
+
+import java.time.Duration;
 import jnr.ffi.LibraryLoader;
 import jnr.ffi.Pointer;
 import jnr.ffi.annotations.In;
@@ -39,7 +42,34 @@ public interface Libc {
 
   @Variadic(fixedCount = 1)
   @ssize_t
-  long syscall(long number, long first, long second);
+  long syscall(long number, long first, long second, long third, long fourth, long fifth);
+
+  @Variadic(fixedCount = 1)
+  @ssize_t
+  long syscall(long number, String first, long second);
+
+  int socket(int domain, int type, int protocol);
+
+  int bind(int socket, @In int[] address, int length);
+
+  int setsockopt(int socket, int level, int name, @In int[] value, int length);
+
+  @ssize_t
+  long send(int socket, @In byte[] message, @size_t long length, int flags);
+
+  @ssize_t
+  long recvfrom(
+      int socket,
+      @Out byte[] message,
+      @size_t long length,
+      int flags,
+      @Out int[] address,
+      int[] addressLength);
+
+  @ssize_t
+  long read(int fd, @Out byte[] buffer, @size_t long length);
+
+  int poll(long[] pollFds, @size_t long count, int timeout);
 
   @Variadic(fixedCount = 2)
   int open(String path, int flags, int mode);
@@ -70,5 +100,14 @@ public interface Libc {
   /** A {@code struct pollfd} that waits for POLLIN, on a little-endian machine. */
   static long[] pollForInput(int fd) {
     return new long[] {(long) POLLIN << 32 | fd};
+  }
+
+  /** Whether the descriptor becomes readable in time. */
+  static boolean awaitInput(int fd, Duration limit) {
+    int ready;
+    do {
+      ready = get().poll(pollForInput(fd), 1, (int) limit.toMillis());
+    } while (ready < 0 && errno() == EINTR.number());
+    return ready > 0;
   }
 }

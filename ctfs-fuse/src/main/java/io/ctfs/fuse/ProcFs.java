@@ -4,24 +4,34 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.process.ProcessHost;
+import java.io.File;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
 
 /**
  * Reads about a thread in {@code /proc}.
  *
- * <p>Never do so under the kernel's lock, or while serving a flush: a process in exec holds a lock
- * that {@code stat} needs while it waits for us to flush its close-on-exec descriptors.
+ * <p>Read {@code stat} only for a thread that is waiting for our answer, and never in a flush: a
+ * process in exec holds a lock that it needs while it waits for us to flush its close-on-exec
+ * descriptors.
  */
 final class ProcFs {
   /** Field 22 of {@code stat}, counted from field 3, the first after the command's name. */
   private static final int START_TIME = 19;
+
+  private static final Pattern NUMBER = Pattern.compile("[0-9]+");
 
   private ProcFs() {}
 
@@ -30,18 +40,88 @@ final class ProcFs {
     Set<Integer> groups = new HashSet<>(Set.of(gid));
     try {
       String status = read(tid + "/status");
-      String stat = read(tid + "/stat");
-      int pid = Integer.parseInt(field(status, "Tgid"));
-      long birth =
-          Long.parseLong(stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1)[START_TIME]);
-      Arrays.stream(field(status, "Groups").split(" ", -1))
-          .filter(id -> !id.isEmpty())
-          .forEach(id -> groups.add(Integer.parseUnsignedInt(id)));
+      int pid = numbers(status, "Tgid").get(0);
+      groups.addAll(numbers(status, "Groups"));
       String command = pid == tid ? field(status, "Name") : read(pid + "/comm").strip();
-      return new Caller(new ThreadId(pid, tid, birth), command, uid, groups);
+      return new Caller(
+          new ThreadId(pid, tid), command, uid, numbers(status, "Uid").get(0), groups);
     } catch (IOException unseen) {
-      return new Caller(new ThreadId(0, 0, 0), "unknown", uid, groups);
+      return new Caller(new ThreadId(0, 0), "unknown", uid, uid, groups);
     }
+  }
+
+  /** In clock ticks since boot, or 0 if it has gone. */
+  static long startTime(ThreadId thread) {
+    try {
+      String stat = read(thread.tid() + "/stat");
+      return Long.parseLong(stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1)[START_TIME]);
+    } catch (IOException gone) {
+      return 0;
+    }
+  }
+
+  static Optional<ProcessHost.Facts> facts(int pid) {
+    return status(pid)
+        .filter(status -> numbers(status, "Tgid").get(0) == pid)
+        .map(
+            status ->
+                new ProcessHost.Facts(
+                    numbers(status, "Uid").get(0),
+                    numbers(status, "Uid").get(2),
+                    numbers(status, "NSpgid").get(0)));
+  }
+
+  /** The process of a thread. One that has gone is taken to have been its process's first. */
+  static int processOf(int tid) {
+    return status(tid).map(status -> numbers(status, "Tgid").get(0)).orElse(tid);
+  }
+
+  static int parentOf(int pid) {
+    return status(pid).map(status -> numbers(status, "PPid").get(0)).orElse(0);
+  }
+
+  /** The living children that pass a test, and theirs in turn. */
+  static List<Integer> descendants(int pid, Predicate<Integer> wanted) {
+    List<Integer> found = new ArrayList<>(List.of(pid));
+    for (int i = 0; i < found.size(); i++) {
+      String tasks = found.get(i) + "/task/";
+      for (String tid :
+          Objects.requireNonNullElse(new File("/proc/" + tasks).list(), new String[0])) {
+        try {
+          parseAll(read(tasks + tid + "/children")).stream()
+              .filter(wanted)
+              .filter(ProcFs::isRunning)
+              .forEach(found::add);
+        } catch (IOException gone) {
+          // Its children have gone to another thread, or to init.
+        }
+      }
+    }
+    return found.subList(1, found.size());
+  }
+
+  private static boolean isRunning(int pid) {
+    return status(pid).filter(status -> !field(status, "State").startsWith("Z")).isPresent();
+  }
+
+  private static Optional<String> status(int id) {
+    try {
+      return Optional.of(read(id + "/status"));
+    } catch (IOException gone) {
+      return Optional.empty();
+    }
+  }
+
+  private static List<Integer> numbers(String status, String name) {
+    return parseAll(field(status, name));
+  }
+
+  private static List<Integer> parseAll(String text) {
+    return NUMBER
+        .matcher(text)
+        .results()
+        .map(number -> Integer.parseUnsignedInt(number.group()))
+        .toList();
   }
 
   /** The signals that await the thread and that it does not block. Bit 0 is signal 1. */

@@ -13,8 +13,6 @@ import io.ctfs.kernel.base.Timing;
 import io.ctfs.kernel.base.WouldBlockException;
 import io.ctfs.kernel.contract.ContractIds;
 import io.ctfs.kernel.contract.Contracts;
-import io.ctfs.kernel.contract.ProcessEvents;
-import io.ctfs.kernel.contract.ProcessHost;
 import io.ctfs.kernel.device.DeviceContracts;
 import io.ctfs.kernel.devinfo.Callouts;
 import io.ctfs.kernel.devinfo.DeviceTree;
@@ -31,6 +29,10 @@ import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.machine.RetirePolicy;
 import io.ctfs.kernel.mpxio.Multipath;
 import io.ctfs.kernel.process.ProcessContracts;
+import io.ctfs.kernel.process.ProcessControl;
+import io.ctfs.kernel.process.ProcessEvents;
+import io.ctfs.kernel.process.ProcessHost;
+import io.ctfs.kernel.process.ProcessTracker;
 import io.ctfs.kernel.rcm.Rcm;
 import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.retire.DeviceChanges;
@@ -118,9 +120,11 @@ public final class Kernel {
     var contracts = new Contracts(ids, machine.limits(), privileges, scheduler, host.processes());
     var deviceContracts =
         new DeviceContracts(contracts, tree, privileges, scheduler, timing, journal);
-    contracts.register(new ProcessContracts(contracts));
+    var processContracts =
+        new ProcessContracts(contracts, host.processes(), privileges, scheduler, journal);
+    contracts.register(processContracts);
     contracts.register(deviceContracts);
-    processEvents = contracts.processes().events(lock);
+    processEvents = new ProcessTracker(lock, contracts.processes(), processContracts);
 
     var multipath = new Multipath(tree, journal);
     var ldi = new LdiEvents(lock, callouts);
@@ -169,6 +173,7 @@ public final class Kernel {
     var subsystems =
         new Subsystems(
             contracts,
+            new ProcessControl(contracts.processes(), processContracts),
             tree,
             multipath,
             specfs,

@@ -8,7 +8,7 @@ import java.util.Optional;
  *
  * @param id {@code ct_status_get_id}
  * @param state {@code ct_status_get_state}
- * @param holder {@code ct_status_get_holder}: the owner's pid, or 0 once it is dead
+ * @param holder {@code ct_status_get_holder}: the owner's pid, the regent's id, or 0
  * @param pendingEvents {@code ct_status_get_nevents}
  * @param negotiation present from a proposal until its NEGEND
  */

@@ -1,14 +1,10 @@
 package io.ctfs.contract;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.text.Command;
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -63,6 +59,11 @@ public final class Ctfs {
   /** Returns {@code contract/device}: templates, contracts and events. */
   public DeviceContracts deviceContracts() {
     return new DeviceContracts(transport);
+  }
+
+  /** Returns {@code contract/process}: templates, contracts and events. */
+  public ProcessContracts processContracts() {
+    return new ProcessContracts(transport);
   }
 
   /**
@@ -132,11 +133,7 @@ public final class Ctfs {
   public List<LogEntry> log() throws ContractException {
     List<LogEntry> entries = new ArrayList<>();
     try (Transport.Descriptor log = transport.open("ctfs/log", OpenMode.READ)) {
-      var text = new ByteArrayOutputStream();
-      for (ByteBuffer chunk = ByteBuffer.allocate(4096); log.read(chunk.clear(), 0) > 0; ) {
-        text.write(chunk.array(), 0, chunk.position());
-      }
-      for (String line : text.toString(UTF_8).lines().toList()) {
+      for (String line : Reply.textOf(log).lines().toList()) {
         Reply entry = Reply.of(line);
         entries.add(new LogEntry(Instant.parse(entry.text("time")), entry.text("message")));
       }

@@ -1,35 +1,23 @@
 package io.ctfs.contract;
 
-import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.Names;
 import java.util.Set;
 
 /**
  * The terms from which device contracts are written. By default the A-set is ONLINE and DEGRADED,
- * OFFLINE is critical, and DEGRADED is informative. Each setter returns this template.
+ * OFFLINE is critical, and DEGRADED is informative.
  */
-public final class DeviceTemplate implements AutoCloseable {
-  private final Transport transport;
-  private final Transport.Descriptor descriptor;
+public final class DeviceTemplate extends Template<DeviceTemplate, DeviceState> {
+  private final DeviceContracts directory;
 
-  DeviceTemplate(Transport transport, Transport.Descriptor descriptor) {
-    this.transport = transport;
-    this.descriptor = descriptor;
+  DeviceTemplate(DeviceContracts directory, Transport.Descriptor descriptor) {
+    super(descriptor);
+    this.directory = directory;
   }
 
-  /** Sets a number of the author's choice: {@code ct_tmpl_set_cookie}. */
-  public DeviceTemplate cookie(long cookie) throws ContractException {
-    return set("cookie", Long.toUnsignedString(cookie));
-  }
-
-  /** Sets the events that are kept until they are acknowledged: {@code ct_tmpl_set_critical}. */
-  public DeviceTemplate critical(Set<DeviceState> events) throws ContractException {
-    return set("critical", Names.of(events));
-  }
-
-  /** Sets the events that need no answer: {@code ct_tmpl_set_informative}. */
-  public DeviceTemplate informative(Set<DeviceState> events) throws ContractException {
-    return set("informative", Names.of(events));
+  @Override
+  DeviceTemplate self() {
+    return this;
   }
 
   /**
@@ -61,18 +49,19 @@ public final class DeviceTemplate implements AutoCloseable {
     return set("noneg", Names.onOff(on));
   }
 
-  private DeviceTemplate set(String term, String value) throws ContractException {
-    descriptor.call(Command.format(term, value));
-    return this;
-  }
-
   /** Reads all the terms: the {@code ct_tmpl_get_*} and {@code ct_dev_tmpl_get_*} functions. */
   public DeviceTerms terms() throws ContractException {
-    return DeviceRecords.terms(Reply.of(termsAsText()));
+    return decode(Reply.call(descriptor, "get"));
   }
 
-  String termsAsText() throws ContractException {
-    return descriptor.call("get");
+  static DeviceTerms decode(Reply reply) throws ContractException {
+    return new DeviceTerms(
+        reply.number("cookie"),
+        reply.set("critical", DeviceState.class),
+        reply.set("informative", DeviceState.class),
+        reply.set("aset", DeviceState.class),
+        reply.flag("noneg"),
+        reply.find("minor"));
   }
 
   /**
@@ -83,8 +72,8 @@ public final class DeviceTemplate implements AutoCloseable {
    *     ERANGE if the device is gone or outside the A-set; EAGAIN at the limit of contracts
    */
   public DeviceContract create() throws ContractException {
-    OwnThread.Call<DeviceContract> create =
-        () -> DeviceContract.open(transport, Reply.call(descriptor, "create").integer("ctid"));
+    OwnThread.Call<DeviceContract, ContractException> create =
+        () -> directory.contract(Reply.call(descriptor, "create").integer("ctid"));
     return OwnThread.isVirtual() ? OwnThread.awaitUninterruptibly(create) : create.run();
   }
 
@@ -99,59 +88,13 @@ public final class DeviceTemplate implements AutoCloseable {
     return OwnThread.awaitUninterruptibly(
         () -> {
           descriptor.call("activate");
-          Device device = Device.open(transport, path, access);
+          Device device = Device.open(directory.transport, path, access);
           try {
-            return new HeldDevice(device, new DeviceContracts(transport).latest());
+            return new HeldDevice(device, directory.latest());
           } catch (ContractException e) {
             device.close();
             throw e;
           }
         });
-  }
-
-  /**
-   * Makes a copy of these terms this thread's active template: {@code ct_tmpl_activate}. Each
-   * device that the thread then opens, through this library or through {@code java.io}, gets a
-   * contract.
-   *
-   * @return what clears it again. Close that on this thread, before the template.
-   * @throws IllegalStateException on a virtual thread
-   */
-  public Activation activate() throws ContractException {
-    OwnThread.requirePlatformThread("DeviceTemplate.open");
-    descriptor.call("activate");
-    return new Activation();
-  }
-
-  /** Clears this thread's active device template, if it has one: {@code ct_tmpl_clear}. */
-  public void clear() throws ContractException {
-    descriptor.call("clear");
-  }
-
-  /** Closes the template. Its contracts, and any active copy of it, live on. */
-  @Override
-  public void close() {
-    descriptor.close();
-  }
-
-  /** The time during which a template is active on one thread. */
-  public final class Activation implements AutoCloseable {
-    private final Thread thread = Thread.currentThread();
-
-    private Activation() {}
-
-    /**
-     * Clears the active template: {@code ct_tmpl_clear}.
-     *
-     * @throws IllegalStateException on any thread but the one that activated it
-     */
-    @Override
-    public void close() throws ContractException {
-      if (!Thread.currentThread().equals(thread)) {
-        throw new IllegalStateException(
-            "only " + thread.getName() + " can clear the template that it activated");
-      }
-      clear();
-    }
   }
 }

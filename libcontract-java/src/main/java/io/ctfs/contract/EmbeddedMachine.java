@@ -4,6 +4,7 @@ import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.base.Timing;
 import io.ctfs.kernel.host.LiveKernel;
+import io.ctfs.kernel.host.SimulatedHost;
 import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.machine.MachineFile;
 import io.ctfs.kernel.machine.RetirePolicy;
@@ -14,9 +15,8 @@ import io.ctfs.kernel.storage.Storage;
 import io.ctfs.kernel.text.TextRecord;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,16 +30,14 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  */
 public final class EmbeddedMachine implements AutoCloseable {
-  private static final int FIRST_PID = 100;
-
-  private final EmbeddedHost host;
+  private final SimulatedHost host;
   private final LiveKernel kernel;
-  private final AtomicInteger nextPid = new AtomicInteger(FIRST_PID);
-  private final List<EmbeddedProcess> processes = new CopyOnWriteArrayList<>();
+  private final Set<EmbeddedProcess> processes = ConcurrentHashMap.newKeySet();
 
-  private EmbeddedMachine(EmbeddedHost host, LiveKernel kernel) {
+  private EmbeddedMachine(SimulatedHost host, LiveKernel kernel) {
     this.host = host;
     this.kernel = kernel;
+    host.reportTo(kernel.kernel().processEvents());
   }
 
   /** Returns a builder for the sample machine, with its disks and state in memory. */
@@ -54,11 +52,18 @@ public final class EmbeddedMachine implements AutoCloseable {
 
   /** Starts a process of this user's, whose only group has the same number. */
   public EmbeddedProcess spawn(String name, int uid) {
-    int pid = nextPid.getAndIncrement();
-    var process =
-        new EmbeddedProcess(
-            pid, new EmbeddedTransport(kernel.kernel(), host, pid, name, uid), processes::remove);
+    return wrap(host.spawn(name, uid));
+  }
+
+  EmbeddedProcess wrap(SimulatedHost.Simulated simulated) {
+    var transport = new EmbeddedTransport(kernel.kernel(), host, simulated);
+    var process = new EmbeddedProcess(this, simulated, transport);
     processes.add(process);
+    simulated.onDeath(
+        () -> {
+          transport.closeAll();
+          processes.remove(process);
+        });
     return process;
   }
 
@@ -141,7 +146,7 @@ public final class EmbeddedMachine implements AutoCloseable {
                 0,
                 new TextRecord());
         Storage storage = stateFolder == null ? new MemoryStorage() : StateFolder.open(stateFolder);
-        var host = new EmbeddedHost();
+        var host = new SimulatedHost(true);
         // Only close() stops an embedded machine.
         return new EmbeddedMachine(
             host, new LiveKernel(settings, storage, host, ScriptHost.NONE, () -> {}));

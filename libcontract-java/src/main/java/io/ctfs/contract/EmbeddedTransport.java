@@ -9,6 +9,7 @@ import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.fs.OpenFile;
+import io.ctfs.kernel.host.SimulatedHost;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.HashSet;
@@ -18,28 +19,28 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** The side of the seam that calls an embedded kernel, on behalf of one simulated process. */
 final class EmbeddedTransport implements Transport, Request {
-  private final Kernel kernel;
-  private final EmbeddedHost host;
-  private final int pid;
-  private final String command;
-  private final int uid;
-  private final Set<Open> open = new HashSet<>();
-  private volatile boolean exited;
+  private static final AtomicLong LAST_THREAD = new AtomicLong(Integer.MAX_VALUE);
+  private static final ThreadLocal<Long> THREAD =
+      ThreadLocal.withInitial(LAST_THREAD::incrementAndGet);
 
-  EmbeddedTransport(Kernel kernel, EmbeddedHost host, int pid, String command, int uid) {
+  private final Kernel kernel;
+  private final SimulatedHost host;
+  private final SimulatedHost.Simulated process;
+  private final Set<Open> open = new HashSet<>();
+
+  EmbeddedTransport(Kernel kernel, SimulatedHost host, SimulatedHost.Simulated process) {
     this.kernel = kernel;
     this.host = host;
-    this.pid = pid;
-    this.command = command;
-    this.uid = uid;
+    this.process = process;
   }
 
   @Override
   public Caller caller() {
-    return new Caller(host.current(pid), command, uid, Set.of(uid));
+    return process.caller(THREAD.get());
   }
 
   @Override
@@ -53,8 +54,8 @@ final class EmbeddedTransport implements Transport, Request {
     synchronized (this) {
       open.add(opened);
     }
-    if (exited) {
-      exit();
+    if (!process.isAlive()) {
+      closeAll();
     }
     return opened;
   }
@@ -83,31 +84,25 @@ final class EmbeddedTransport implements Transport, Request {
     }
   }
 
-  /** Closes all that the process has open, and then reports its exit, as Linux would. */
-  void exit() {
-    exited = true;
+  void closeAll() {
     List<Open> files;
     synchronized (this) {
       files = List.copyOf(open);
     }
     files.forEach(Open::close);
-    kernel.processEvents().exited(pid);
   }
 
   private <T> T serve(KernelLock.Call<T> call) throws ContractException {
-    if (exited) {
-      throw new ContractException(Errno.ESRCH, command + " has exited");
+    host.catchUp();
+    if (!process.isAlive()) {
+      throw new ContractException(Errno.ESRCH, "process " + process.pid() + " has ended");
     }
-    host.reportEndedThreads(kernel.processEvents());
     try {
       return call.run();
     } catch (ErrnoException e) {
       throw ContractException.from(e);
     } finally {
-      if (exited) {
-        // It exited in mid-call, and must not keep what the call gave it.
-        kernel.processEvents().exited(pid);
-      }
+      host.catchUp();
     }
   }
 

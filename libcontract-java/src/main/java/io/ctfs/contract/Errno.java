@@ -26,6 +26,7 @@ public enum Errno {
   ENOSPC(28),
   EROFS(30),
   ERANGE(34),
+  ENOTEMPTY(39),
   EIDRM(43),
   EPROTO(71),
   EOVERFLOW(75),

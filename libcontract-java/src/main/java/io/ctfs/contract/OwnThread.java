@@ -1,31 +1,32 @@
 package io.ctfs.contract;
 
 import io.ctfs.kernel.host.Threads;
+import java.io.IOException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 
 /** Runs a call on a platform thread of its own, so that it leaves the caller's thread alone. */
 final class OwnThread {
-  interface Call<T> {
-    T run() throws ContractException;
+  interface Call<T, X extends IOException> {
+    T run() throws X;
   }
 
   private OwnThread() {}
 
   /** An interrupt ends the wait, and the call goes on. */
-  static <T> T await(Call<T> call) throws ContractException, InterruptedException {
-    return result(start(call));
+  static <T, X extends IOException> T await(Call<T, X> call) throws X, InterruptedException {
+    return OwnThread.<T, X>result(start(call));
   }
 
   /** For a call whose result must not be lost. An interrupt stays set. */
-  static <T> T awaitUninterruptibly(Call<T> call) throws ContractException {
+  static <T, X extends IOException> T awaitUninterruptibly(Call<T, X> call) throws X {
     Future<T> task = start(call);
     boolean interrupted = false;
     try {
       while (true) {
         try {
-          return result(task);
+          return OwnThread.<T, X>result(task);
         } catch (InterruptedException e) {
           interrupted = true;
         }
@@ -38,10 +39,10 @@ final class OwnThread {
   }
 
   /** Refuses a virtual thread, which has no thread of the operating system to itself. */
-  static void requirePlatformThread(String instead) {
+  static void requirePlatformThread() {
     if (isVirtual()) {
       throw new IllegalStateException(
-          "a virtual thread has no active template and no latest contract; use " + instead);
+          "a virtual thread has no active template and no latest contract; use DeviceTemplate.open or ProcessTemplate.start");
     }
   }
 
@@ -54,18 +55,20 @@ final class OwnThread {
     }
   }
 
-  private static <T> Future<T> start(Call<T> call) {
+  private static <T> Future<T> start(Call<T, ?> call) {
     var task = new FutureTask<>(call::run);
     Threads.start("libcontract", task);
     return task;
   }
 
-  private static <T> T result(Future<T> task) throws ContractException, InterruptedException {
+  @SuppressWarnings("unchecked") // X is the only checked exception that the call can throw.
+  private static <T, X extends IOException> T result(Future<T> task)
+      throws X, InterruptedException {
     try {
       return task.get();
     } catch (ExecutionException e) {
-      if (e.getCause() instanceof ContractException refusal) {
-        throw refusal;
+      if (e.getCause() instanceof IOException refusal) {
+        throw (X) refusal;
       }
       throw new IllegalStateException(e.getCause());
     }

@@ -23,13 +23,15 @@
  * <ul>
  *   <li>In a <b>pool</b>, a template that a task leaves active stays so for the next task on that
  *       thread, whose every open of a device then writes a contract that nobody answers. Activate
- *       in a try-with-resources block.
+ *       in a try-with-resources block. A thread that is started meanwhile gets a copy for good, so
+ *       do not let a pool grow there.
  *   <li>A <b>virtual thread</b> moves between carrier threads and shares them with others, so
- *       {@link io.ctfs.contract.DeviceTemplate#activate} and {@link
- *       io.ctfs.contract.DeviceContracts#latest} refuse one. A wait on a mount occupies its
+ *       {@link io.ctfs.contract.Template#activate} and {@link
+ *       io.ctfs.contract.ContractDirectory#latest} refuse one. A wait on a mount occupies its
  *       carrier; prefer a platform thread for long waits.
- *   <li>{@link io.ctfs.contract.DeviceTemplate#open} and {@link
- *       io.ctfs.contract.DeviceTemplate#create} need neither, and work from any thread.
+ *   <li>{@link io.ctfs.contract.DeviceTemplate#open}, {@link
+ *       io.ctfs.contract.DeviceTemplate#create} and {@link io.ctfs.contract.ProcessTemplate#start}
+ *       need neither, and work from any thread.
  * </ul>
  *
  * <h2>Compatibility</h2>

@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 
 /** A process that a test has started. Its output, with its errors, is gathered as it comes. */
 final class Child implements AutoCloseable {
-  static final Duration PATIENCE = Duration.ofSeconds(60);
+  static final Duration PATIENCE = Duration.ofSeconds(45);
 
   /** How it ended. */
   record Result(int status, String output) {}

@@ -25,6 +25,10 @@ import io.ctfs.contract.HeldDevice;
 import io.ctfs.contract.LogEntry;
 import io.ctfs.contract.NodeFlag;
 import io.ctfs.contract.NodeStatus;
+import io.ctfs.contract.ProcessEventType;
+import io.ctfs.contract.ProcessParameter;
+import io.ctfs.contract.ProcessTemplate;
+import io.ctfs.contract.ProcessTerms;
 import io.ctfs.kernel.host.Threads;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -161,6 +165,38 @@ abstract class Conformance {
       assertThat(contract.status()).isEqualTo(new DeviceContractStatus(common, terms, ONLINE));
       assertThat(contracts.ids()).contains(contract.id()).isSorted();
     }
+  }
+
+  @Test
+  void processTermsReadBackAsTheyWereSet() throws Exception {
+    String aux = "a b\n".repeat(2000);
+    try (ProcessTemplate terms = ctfs.processContracts().template()) {
+      terms
+          .cookie(1)
+          .fatal(Set.of(ProcessEventType.CORE))
+          .critical(Set.of(ProcessEventType.EXIT))
+          .informative(Set.of())
+          .parameters(Set.of(ProcessParameter.REGENT))
+          .fmri("svc:/a:b")
+          .aux(aux);
+      assertThat(terms.terms())
+          .isEqualTo(
+              new ProcessTerms(
+                  1,
+                  Set.of(ProcessEventType.EXIT),
+                  Set.of(),
+                  Set.of(ProcessEventType.CORE),
+                  Set.of(ProcessParameter.REGENT),
+                  0,
+                  "svc:/a:b",
+                  aux));
+      assertThat(terms.aux("").terms().aux()).isEmpty();
+      assertErrno(Errno.ESRCH, () -> terms.transfer(1 << 30));
+    }
+    assertThat(ctfs.processContracts().own())
+        .isEqualTo(ctfs.processContracts().of(pid()))
+        .isEqualTo(1);
+    assertErrno(Errno.EPERM, () -> ctfs.processContracts().signal(1, "0"));
   }
 
   @Test

@@ -8,9 +8,13 @@ import io.ctfs.contract.Device;
 import io.ctfs.contract.EmbeddedMachine;
 import io.ctfs.contract.EmbeddedProcess;
 import io.ctfs.contract.NodeFlag;
+import io.ctfs.contract.ProcessContracts;
+import io.ctfs.contract.ProcessEventType;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -60,6 +64,24 @@ class EmbeddedConformanceTest extends Conformance {
     holder.close();
     process.ctfs().node("/pci@0").retire();
     assertThat(process.ctfs().deviceContracts().ids()).isEmpty();
+  }
+
+  @Test
+  void simulatedProcessesForkCrashAndAreKilledInAContract() throws Exception {
+    ProcessContracts contracts = process.ctfs().processContracts();
+    try (var events = contracts.processBundle();
+        var template = contracts.template().fatal(Set.of(ProcessEventType.CORE))) {
+      EmbeddedProcess server;
+      try (var active = template.activate()) {
+        server = process.fork("server");
+      }
+      EmbeddedProcess worker = server.fork("worker");
+      assertThat(contracts.latest().status().members()).containsExactly(server.pid(), worker.pid());
+      worker.crash();
+      assertThat(server.isAlive()).isFalse();
+      assertThat(List.of(events.take().type(), events.take().type()))
+          .containsExactly(ProcessEventType.CORE, ProcessEventType.EMPTY);
+    }
   }
 
   @Test

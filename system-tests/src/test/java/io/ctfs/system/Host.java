@@ -2,6 +2,7 @@ package io.ctfs.system;
 
 import io.ctfs.fuse.FuseMounter;
 import io.ctfs.kernel.host.Locations;
+import io.ctfs.kernel.host.Mounter;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
@@ -16,7 +17,9 @@ final class Host {
   static final String JAVA = Path.of(System.getProperty("java.home"), "bin", "java").toString();
   static final String PYTHON = "/usr/bin/python3";
 
+  private static final Set<String> EXPLAINED = ConcurrentHashMap.newKeySet();
   private static List<String> fuseFaults;
+  private static List<String> processFaults;
 
   private Host() {}
 
@@ -26,12 +29,7 @@ final class Host {
 
   static synchronized void requireFuse() {
     if (fuseFaults == null) {
-      fuseFaults =
-          new FuseMounter()
-              .checkHost().stream()
-                  .filter(f -> f.cure().isPresent())
-                  .map(f -> f.subject() + ": " + f.state())
-                  .toList();
+      fuseFaults = faults(new FuseMounter().checkHost());
     }
     require(fuseFaults.isEmpty(), "a mount: " + fuseFaults);
   }
@@ -41,7 +39,20 @@ final class Host {
     require(Locations.uid() == 0, "root, " + purpose);
   }
 
-  private static final Set<String> EXPLAINED = ConcurrentHashMap.newKeySet();
+  static synchronized void requireProcessContracts() {
+    requireRoot("to follow processes and act as several users");
+    if (processFaults == null) {
+      processFaults = faults(new FuseMounter().checkProcessContracts());
+    }
+    require(processFaults.isEmpty(), "all that process contracts use: " + processFaults);
+  }
+
+  private static List<String> faults(List<Mounter.Finding> findings) {
+    return findings.stream()
+        .filter(f -> f.cure().isPresent())
+        .map(f -> f.subject() + ": " + f.state())
+        .toList();
+  }
 
   /** Skips the test, saying why; or under CI, where nothing may be skipped, fails it. */
   static void require(boolean available, String what) {

@@ -47,7 +47,11 @@ final class Mount implements AutoCloseable {
   }
 
   Mount start(String... options) {
-    daemon = Child.start(command(options));
+    return startWith(Map.of(), options);
+  }
+
+  Mount startWith(Map<String, String> environment, String... options) {
+    daemon = new Child(environment, List.of(command(options)));
     daemon.awaitOutput("ctfs is mounted at " + point);
     return this;
   }
@@ -79,11 +83,17 @@ final class Mount implements AutoCloseable {
 
   /** Runs one of the commands, or any program, with this as its mount. */
   Child.Result run(String... command) {
-    List<String> words = new ArrayList<>(List.of(command));
-    words.set(0, Host.DIST.resolve("bin").resolve(command[0]).toString());
-    try (Child child = new Child(Map.of("CTFS_MOUNT", point.toString()), words)) {
+    try (Child child = launch(command)) {
       return child.finish();
     }
+  }
+
+  Child launch(String... command) {
+    List<String> words = new ArrayList<>(List.of(command));
+    words.set(0, Host.DIST.resolve("bin").resolve(command[0]).toString());
+    return new Child(
+        Map.of("CTFS_MOUNT", point.toString(), "PATH", Host.DIST + "/bin:" + System.getenv("PATH")),
+        words);
   }
 
   String ok(String... command) {

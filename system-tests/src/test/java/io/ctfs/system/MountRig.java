@@ -10,9 +10,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 
 /** The rule tests' machine on a real mount. Tests share a daemon where they can, a bus each. */
@@ -24,10 +22,10 @@ final class MountRig implements Rig {
   private final Mount mount;
   private final boolean exclusive;
   private final int bus;
-  private final List<Puppet> puppets = new ArrayList<>();
+  private final Troupe puppets;
 
   MountRig(Setup setup) {
-    Host.requireRoot("to act as several users");
+    Host.requireProcessContracts();
     exclusive = setup.exclusive();
     mount =
         exclusive
@@ -35,6 +33,7 @@ final class MountRig implements Rig {
             : SHARED.computeIfAbsent(setup, shared -> start(new Mount(), shared));
     bus = exclusive ? 0 : nextBus++;
     assertThat(bus).isLessThan(BUSES);
+    puppets = new Troupe(mount);
   }
 
   private static Mount start(Mount mount, Setup setup) {
@@ -59,9 +58,7 @@ final class MountRig implements Rig {
 
   @Override
   public Task spawn(int uid) {
-    var puppet = new Puppet(mount.point, uid);
-    puppets.add(puppet);
-    return puppet.newThread();
+    return puppets.spawn(uid);
   }
 
   @Override
@@ -69,7 +66,7 @@ final class MountRig implements Rig {
 
   @Override
   public void restart(Setup setup) {
-    puppets.forEach(Puppet::kill);
+    puppets.killAll();
     mount.stop();
     start(mount, setup);
   }
@@ -87,7 +84,7 @@ final class MountRig implements Rig {
 
   @Override
   public void close() {
-    puppets.forEach(Puppet::kill);
+    puppets.close();
     if (exclusive) {
       mount.close();
     }

@@ -84,8 +84,8 @@ class PrivateRootIT {
                 cd $HOME/ctfs
                 echo hello >dev/dsk/c1t1d0s0
                 head -n 1 dev/dsk/c1t1d0s0
-                echo retire >devices/pci@0/ctl
-                ctfs log | grep -c "/pci@0 is offline"
+                echo retire >devices/pci@0/scsi@3/ctl
+                ctfs log | grep -c "scsi@3 is offline"
                 ctfs unmount
                 tail -n 1 ~/.local/state/ctfs/retire_store
                 cd /; ctfs demo | sed -n 1p'
@@ -94,7 +94,7 @@ class PrivateRootIT {
         .startsWith(
             "ctfs is mounted at "
                 + folder
-                + "/home/ctfs\nhello\n1\npath=/pci@0\nctfs is mounted on a temporary folder");
+                + "/home/ctfs\nhello\n1\npath=/pci@0/scsi@3\nctfs is mounted on a temporary folder");
   }
 
   @Test
@@ -123,6 +123,20 @@ class PrivateRootIT {
             "runs on the embedded kernel, because FUSE",
             "is fenced",
             "intact");
+  }
+
+  @Test
+  void inAContainerProcessContractsAreRefusedAndDoctorSaysWhatIsLost() throws IOException {
+    String output =
+        run("ctfs doctor; ctfs mount --daemon; ctrun true || echo status $?; ctfs unmount");
+    assertThat(output)
+        .containsSubsequence(
+            "warn  process events",
+            "there are no process contracts",
+            "cure: mount as root, outside",
+            "ctrun: this mount has no process contracts",
+            "(ENOTSUP)",
+            "status 124");
   }
 
   @Test

@@ -8,9 +8,13 @@ import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.rules.Refused;
 import io.ctfs.kernel.rules.Rig;
 import io.ctfs.kernel.rules.Task;
+import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.PrintStream;
+import java.io.InputStream;
+import java.io.InputStreamReader;
 import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -28,55 +32,92 @@ import java.util.stream.Stream;
 final class Puppet {
   private static final HexFormat HEX = HexFormat.of();
 
-  private final Process process;
-  private final PrintStream requests;
+  private final Troupe troupe;
+  private final SocketChannel channel;
+  private final ProcessHandle process;
   private final Map<String, CompletableFuture<String[]>> awaited = new ConcurrentHashMap<>();
   private final AtomicInteger threads = new AtomicInteger();
 
-  Puppet(Path mountPoint, int uid) {
-    try {
-      process =
-          new ProcessBuilder(
-                  Host.PYTHON, "-IS", Host.script("puppet.py"), mountPoint.toString(), "" + uid)
-              .redirectError(ProcessBuilder.Redirect.INHERIT)
-              .start();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-    requests = new PrintStream(process.getOutputStream(), true, UTF_8);
+  Puppet(Troupe troupe, SocketChannel channel) throws IOException {
+    this.troupe = troupe;
+    this.channel = channel;
+    // A channel's own streams would let a read hold up every write.
+    var lines =
+        new BufferedReader(
+            new InputStreamReader(
+                new InputStream() {
+                  @Override
+                  public int read() {
+                    throw new UnsupportedOperationException();
+                  }
+
+                  @Override
+                  public int read(byte[] into, int offset, int count) throws IOException {
+                    return channel.read(ByteBuffer.wrap(into, offset, count));
+                  }
+                },
+                UTF_8));
+    process = ProcessHandle.of(Long.parseLong(lines.readLine())).orElseThrow();
     Threads.start(
         "puppet",
-        () ->
-            process
-                .inputReader(UTF_8)
-                .lines()
-                .map(line -> line.split(" ", -1))
-                .forEach(reply -> awaited.remove(reply[0]).complete(reply)));
+        () -> {
+          try (channel) {
+            for (String line = lines.readLine(); line != null; line = lines.readLine()) {
+              String[] reply = line.split(" ", -1);
+              awaited.remove(reply[0]).complete(reply);
+            }
+          } catch (IOException died) {
+            // That is how some calls end.
+          }
+          awaited.values().forEach(call -> call.complete(new String[] {"", "ok", "."}));
+        });
   }
 
-  Task newThread() {
-    return new PuppetThread();
+  Task firstThread() {
+    return new PuppetThread("t0");
+  }
+
+  /** A zombie counts as dead, once its last thread has gone. */
+  private boolean isAlive() {
+    try {
+      return process.isAlive()
+          && !Files.readString(Path.of("/proc/" + process.pid() + "/status"))
+              .matches("(?s).*State:\\sZ.*Threads:\\s1\\n.*");
+    } catch (IOException gone) {
+      return false;
+    }
   }
 
   void kill() {
-    process.toHandle().destroyForcibly();
-    process.onExit().orTimeout(Rig.PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
+    process.destroyForcibly();
+    Child.until(() -> !isAlive());
   }
 
   private final class PuppetThread implements Task {
-    private final String name = "t" + threads.incrementAndGet();
-    private final Path proc = Path.of("/proc/" + pid() + "/task/" + call("tid"));
+    private final String name;
+    private final Path proc;
+
+    PuppetThread(String name) {
+      this.name = name;
+      this.proc = Path.of("/proc/" + process.pid() + "/task/" + call("tid"));
+    }
 
     private String call(String operation, Object... arguments) {
       var reply = new CompletableFuture<String[]>();
       assertThat(awaited.put(name, reply)).as("a call on a thread that is still in one").isNull();
-      requests.println(
+      String request =
           name
               + " "
               + operation
               + Stream.of(arguments)
                   .map(a -> " ." + HEX.formatHex(a.toString().getBytes(ISO_8859_1)))
-                  .collect(Collectors.joining()));
+                  .collect(Collectors.joining())
+              + "\n";
+      try {
+        channel.write(UTF_8.encode(request));
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
       String[] words = reply.orTimeout(Rig.PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
       if (words[1].equals("error")) {
         throw new Refused(words[2]);
@@ -91,7 +132,46 @@ final class Puppet {
 
     @Override
     public Task thread() {
-      return newThread();
+      String created = "t" + threads.incrementAndGet();
+      call("thread", created);
+      return new PuppetThread(created);
+    }
+
+    @Override
+    public Task fork() {
+      call("fork");
+      return troupe.accept();
+    }
+
+    @Override
+    public void exit(int code) {
+      call("exit", code);
+      Child.until(() -> !isAlive());
+    }
+
+    @Override
+    public void signal(Task target, int signal) {
+      call("signal", target.pid(), signal);
+    }
+
+    @Override
+    public void catchSignal(int signal) {
+      call("catch", signal);
+    }
+
+    @Override
+    public void startSession() {
+      call("setsid");
+    }
+
+    @Override
+    public void setUser(int uid) {
+      call("setuid", uid);
+    }
+
+    @Override
+    public boolean isAlive() {
+      return Puppet.this.isAlive();
     }
 
     @Override

@@ -3,8 +3,10 @@ package io.ctfs.system;
 import io.ctfs.kernel.rules.DeviceContractRulesTest;
 import io.ctfs.kernel.rules.FaultRulesTest;
 import io.ctfs.kernel.rules.FileRulesTest;
+import io.ctfs.kernel.rules.InheritanceRulesTest;
 import io.ctfs.kernel.rules.NegotiationRulesTest;
 import io.ctfs.kernel.rules.OwnershipRulesTest;
+import io.ctfs.kernel.rules.ProcessRulesTest;
 import io.ctfs.kernel.rules.QueueRulesTest;
 import io.ctfs.kernel.rules.RetireRulesTest;
 import io.ctfs.kernel.rules.RetireStoreRulesTest;
@@ -79,6 +81,22 @@ class RulesOnAMountIT {
 
   @Nested
   class Minors extends SpecfsRulesTest {
+    @Override
+    protected Rig newRig(Setup setup) {
+      return new MountRig(setup);
+    }
+  }
+
+  @Nested
+  class Processes extends ProcessRulesTest {
+    @Override
+    protected Rig newRig(Setup setup) {
+      return new MountRig(setup);
+    }
+  }
+
+  @Nested
+  class Regents extends InheritanceRulesTest {
     @Override
     protected Rig newRig(Setup setup) {
       return new MountRig(setup);

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.InvalidPathException;
 import java.time.Duration;
+import java.util.List;
 import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.IVersionProvider;
@@ -28,10 +29,30 @@ final class Cli {
 
   private final CommandLine command;
   private final int usageStatus;
+  private int failureStatus = FAILED;
 
   Cli(Object command, int usageStatus) {
     this.command = new CommandLine(command);
     this.usageStatus = usageStatus;
+  }
+
+  Cli failingWith(int status) {
+    failureStatus = status;
+    return this;
+  }
+
+  /** Options end at the first operand. */
+  Cli withOptionsFirst() {
+    command.setStopAtPositional(true);
+    return this;
+  }
+
+  /** The items of lists that are split at commas or spaces. */
+  static List<String> items(List<String> lists) {
+    return lists.stream()
+        .flatMap(list -> Stream.of(list.split("[, ]", -1)))
+        .filter(item -> !item.isEmpty())
+        .toList();
   }
 
   /** Runs the command, and ends the process with its status. */
@@ -58,7 +79,8 @@ final class Cli {
   }
 
   private int badUsage(ParameterException e, String[] args) {
-    complain(String.valueOf(e.getMessage()));
+    complain(
+        String.valueOf((e.getCause() instanceof UsageException cause ? cause : e).getMessage()));
     UnmatchedArgumentException.printSuggestions(e, command.getErr());
     return pointToHelp(e.getCommandLine());
   }
@@ -84,7 +106,7 @@ final class Cli {
     if (System.getenv("CTFS_DEBUG") != null) {
       e.printStackTrace(System.err);
     }
-    return e instanceof UsageException ? pointToHelp(failed) : FAILED;
+    return e instanceof UsageException ? pointToHelp(failed) : failureStatus;
   }
 
   private void complain(String message) {

@@ -8,6 +8,11 @@ import io.ctfs.contract.DeviceState;
 import io.ctfs.contract.Errno;
 import io.ctfs.contract.NodeFlag;
 import io.ctfs.contract.NodeStatus;
+import io.ctfs.contract.ProcessContracts;
+import io.ctfs.contract.ProcessEvent;
+import io.ctfs.contract.ProcessEventType;
+import io.ctfs.contract.ProcessParameter;
+import io.ctfs.contract.StartedProcess;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.nio.ByteBuffer;
@@ -81,7 +86,40 @@ final class Demo {
     ctfs.repair(FIRST_SIDE);
     timeline.awaitKernel(MIRROR + " is no longer degraded");
     requireData("dev/dsk/c2t0d0s0", "c2t0d0s0", "it has the 2 MiB that it missed");
+
+    act("6. A process contract holds on to a daemon that forks away");
+    superviseDaemon();
     timeline.print();
+  }
+
+  private void superviseDaemon() throws IOException, InterruptedException {
+    ProcessContracts contracts = ctfs.processContracts();
+    try (var events = contracts.processBundle();
+        var template = contracts.template()) {
+      template
+          .informative(Set.of(ProcessEventType.FORK, ProcessEventType.EXIT))
+          .parameters(Set.of(ProcessParameter.NOORPHAN));
+      try (StartedProcess started =
+          template.start(new ProcessBuilder("sh", "-c", "setsid sleep 60 &"))) {
+        timeline.add(ADMIN, "runs 'setsid sleep 60 &' in contract " + started.contract().id());
+        for (ProcessEvent event = events.take(); ; event = events.take()) {
+          timeline.add("contract", EventSummary.of(event).text());
+          if (event instanceof ProcessEvent.Empty) {
+            return;
+          }
+          if (event instanceof ProcessEvent.Exited && event.pid() == started.process().pid()) {
+            timeline.add(
+                ADMIN, "sends SIGTERM to what is left: " + started.contract().status().members());
+            started.contract().signal("TERM");
+          }
+        }
+      } catch (ContractException e) {
+        if (e.errno() != Errno.ENOTSUP) {
+          throw e;
+        }
+        timeline.add(ADMIN, "skips this: it needs a mount of root's, outside any container");
+      }
+    }
   }
 
   /** Returns when the changes to a node that have been asked for are over. */

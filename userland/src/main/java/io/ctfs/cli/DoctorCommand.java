@@ -16,9 +16,9 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "doctor",
     description =
-        "Check all that a mount needs, and give the cure for each fault. Exits with 1 if it finds any.")
+        "Check all that a mount needs, and give the cure for each fault. Exits with 1 if one stops a mount.")
 final class DoctorCommand implements Callable<Integer> {
-  private static final String ROW = "%-5s %-13s %s%n";
+  private static final String ROW = "%-5s %-15s %s%n";
 
   @Parameters(
       arity = "0..1",
@@ -35,20 +35,24 @@ final class DoctorCommand implements Callable<Integer> {
   @Override
   public Integer call() throws SetupException {
     Mounter mounter = Main.mounter();
-    boolean hostIsFit = show(mounter.checkHost());
+    boolean hostIsFit = show(mounter.checkHost(), "FAIL");
+    if (hostIsFit) {
+      show(mounter.checkProcessContracts(), "warn");
+    }
     boolean placesAreFit =
         show(
             mounter.checkPlaces(
                 directory == null ? Locations.defaultMount() : directory,
-                stateFolder == null ? Locations.defaultStateFolder() : stateFolder));
+                stateFolder == null ? Locations.defaultStateFolder() : stateFolder),
+            "FAIL");
     return hostIsFit && placesAreFit ? 0 : Cli.FAILED;
   }
 
-  private static boolean show(List<Mounter.Finding> findings) {
+  private static boolean show(List<Mounter.Finding> findings, String fault) {
     for (Mounter.Finding finding : findings) {
       System.out.printf(
           ROW,
-          finding.cure().isEmpty() ? "ok" : "FAIL",
+          finding.cure().isEmpty() ? "ok" : fault,
           finding.subject(),
           Journal.printable(finding.state()));
       finding

@@ -11,10 +11,12 @@ import io.ctfs.kernel.text.Command;
 import java.io.BufferedReader;
 import java.io.FileInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /** A running mount, as the commands read it and write to it. */
 final class MountView {
@@ -53,6 +55,26 @@ final class MountView {
       throw cannotRead(file, e);
     }
     return rows;
+  }
+
+  List<String> names(String folder) throws SetupException {
+    String[] names = point.resolve(folder).toFile().list();
+    if (names == null) {
+      throw new SetupException("cannot list " + point.resolve(folder));
+    }
+    return List.of(names);
+  }
+
+  /** A file that holds one record, unless it has gone. */
+  Optional<Row> recordIfPresent(String file) throws SetupException {
+    try (InputStream in = new FileInputStream(point.resolve(file).toFile())) {
+      return Optional.of(Row.parse(new String(in.readAllBytes(), UTF_8)));
+    } catch (IOException e) {
+      if (Locations.hasMount(point)) {
+        return Optional.empty();
+      }
+      throw cannotRead(file, e);
+    }
   }
 
   BufferedReader open(String file) throws IOException {

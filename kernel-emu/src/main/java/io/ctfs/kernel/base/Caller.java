@@ -8,7 +8,7 @@ import java.util.Set;
  * @param command the name of its program, for messages only
  * @param groups its primary and supplementary groups
  */
-public record Caller(ThreadId thread, String command, int uid, Set<Integer> groups) {
+public record Caller(ThreadId thread, String command, int uid, int realUid, Set<Integer> groups) {
   public Caller {
     groups = Set.copyOf(groups);
   }
@@ -20,5 +20,9 @@ public record Caller(ThreadId thread, String command, int uid, Set<Integer> grou
   /** Names the process for a message. */
   public String label() {
     return command + " (pid " + pid() + ")";
+  }
+
+  public UserIds userIds() {
+    return new UserIds(realUid, uid);
   }
 }

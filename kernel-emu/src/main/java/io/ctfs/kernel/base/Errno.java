@@ -22,6 +22,7 @@ public enum Errno {
   ENOSPC(28),
   EROFS(30),
   ERANGE(34),
+  ENOTEMPTY(39),
   EIDRM(43),
   EOVERFLOW(75),
   ENOTSUP(95),

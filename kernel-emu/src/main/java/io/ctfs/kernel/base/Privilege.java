@@ -6,6 +6,8 @@ public enum Privilege {
   SYS_DEVICES,
   /** Read the events of other users' contracts. */
   CONTRACT_OBSERVER,
-  /** Ask for reliable delivery. */
-  CONTRACT_EVENT
+  /** Ask for reliable delivery, and make any process event critical. */
+  CONTRACT_EVENT,
+  /** Set a process contract's FMRI. */
+  CONTRACT_IDENTITY
 }

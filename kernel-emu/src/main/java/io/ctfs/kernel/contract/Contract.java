@@ -13,6 +13,7 @@ import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Privilege;
+import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
 import java.time.Instant;
@@ -24,8 +25,8 @@ import org.jspecify.annotations.Nullable;
 
 /** What every contract has: terms, a holder, events, and the commands of its {@code ctl} file. */
 public abstract class Contract<T> {
-  /** What the core decides about a new contract. */
-  public record Origin(int id, int author, Holder holder) {}
+  /** What the core decides about a new contract. Only the first contract of all has no holder. */
+  public record Origin(int id, int author, @Nullable Holder holder) {}
 
   private enum NegotiationEvent {
     NEGEND
@@ -41,7 +42,9 @@ public abstract class Contract<T> {
   /** This contract's events that are on any queue, by id. */
   private final NavigableMap<Long, Event> queued = new TreeMap<>();
 
+  private ContractState state = ContractState.OWNED;
   private @Nullable Holder holder;
+  private int regentId;
   private @Nullable Negotiation<T> negotiation;
   private int pendingCount;
   private int references;
@@ -64,8 +67,27 @@ public abstract class Contract<T> {
   /** Adds the status items that are neither common nor terms. */
   protected abstract void describeState(TextRecord status);
 
-  /** The holder has let go, and the contract is about to die. */
-  protected abstract void abandoned();
+  /** Nobody holds it any more. It must {@link #die}, now or later. */
+  protected abstract void orphaned();
+
+  protected void holderExited() {
+    abandon();
+  }
+
+  /** Whether it is inherited, and the caller is a member of its regent. */
+  protected boolean mayAdopt(Caller caller) {
+    return false;
+  }
+
+  protected void adopted() {}
+
+  public final ContractState state() {
+    return state;
+  }
+
+  public final boolean isHeldBy(int pid) {
+    return holder != null && holder.pid() == pid;
+  }
 
   public final int id() {
     return id;
@@ -103,8 +125,8 @@ public abstract class Contract<T> {
             .put("id", id)
             .put("type", type.name())
             .put("zoneid", 0)
-            .put("state", holder == null ? ContractState.DEAD : ContractState.OWNED)
-            .put("holder", holder == null ? 0 : holder.pid())
+            .put("state", state)
+            .put("holder", holder == null ? regentId : holder.pid())
             .put("nevents", pendingCount)
             .put(
                 "ntime",
@@ -132,7 +154,9 @@ public abstract class Contract<T> {
 
   /** Refuses with EACCES unless the caller may open {@code ctl}. Root gets no exception. */
   public final void requireController(Caller caller) throws ErrnoException {
-    requireHolder(caller, EACCES);
+    if (!mayAdopt(caller)) {
+      requireHolder(caller, EACCES);
+    }
   }
 
   /** Refuses with EPERM unless the caller may see this contract's events. */
@@ -182,11 +206,20 @@ public abstract class Contract<T> {
     ballot.nameSuccessor(caller, successor);
   }
 
-  /** Only an inherited contract can be adopted. A device contract is never inherited. */
-  public void adopt() throws ErrnoException {
-    throw holder == null
-        ? new ErrnoException(EINVAL, "contract " + id + " is dead")
-        : new ErrnoException(EBUSY, "contract " + id + " is owned, so it cannot be adopted");
+  public final void adopt(Caller caller) throws ErrnoException {
+    if (state == ContractState.OWNED) {
+      throw new ErrnoException(EBUSY, "contract " + id + " is owned, so it cannot be adopted");
+    }
+    if (!mayAdopt(caller)) {
+      throw new ErrnoException(
+          EINVAL, "contract " + id + " has not been inherited by this process's contract");
+    }
+    Holder adopter = type.contracts().processes().holder(caller);
+    become(ContractState.OWNED);
+    holder = adopter;
+    adopter.acquire(this);
+    adopted();
+    queuedEvents().stream().filter(Event::isPending).forEach(adopter.bundle(type)::offer);
   }
 
   public final void abandon(Caller caller) throws ErrnoException {
@@ -194,26 +227,46 @@ public abstract class Contract<T> {
     abandon();
   }
 
-  final void abandon() {
-    Holder former = holder();
-    abandoned();
-    former.letGo(this);
+  protected final void abandon() {
+    become(ContractState.ORPHAN);
     negotiation = null;
-    List<Event> events = List.copyOf(queued.values());
-    events.stream().filter(Event::isPending).forEach(this::acknowledge);
-    former.bundle(type).remove(events);
-    type.bundle().purge(events);
+    queuedEvents().stream().filter(Event::isPending).forEach(this::acknowledge);
+    orphaned();
+  }
+
+  protected final void inheritedBy(Contract<T> regent) {
+    become(ContractState.INHERITED);
+    regentId = regent.id;
+  }
+
+  protected final void die() {
+    type.bundle().purge(queuedEvents());
     queue.shut();
-    holder = null;
+    state = ContractState.DEAD;
     unlistIfUnused();
   }
 
+  /** Whoever held it has let go, and sees its events no more. */
+  private void become(ContractState next) {
+    if (holder != null) {
+      holder.letGo(this);
+      holder.bundle(type).remove(queuedEvents());
+    }
+    holder = null;
+    regentId = 0;
+    state = next;
+  }
+
+  private List<Event> queuedEvents() {
+    return List.copyOf(queued.values());
+  }
+
   /** Sends an event if the terms subscribe to it. */
-  protected final void sendIfSubscribed(Enum<?> what) {
+  protected final void sendIfSubscribed(Enum<?> what, TextRecord details) {
     if (terms.critical().contains(what)) {
-      sendCritical(what);
+      send(what, Event.Kind.CRITICAL, details);
     } else if (terms.informative().contains(what)) {
-      send(what, Event.Kind.INFORMATIVE, new TextRecord());
+      send(what, Event.Kind.INFORMATIVE, details);
     }
   }
 
@@ -245,10 +298,15 @@ public abstract class Contract<T> {
     lastEvent = type.contracts().now();
     if (event.isPending()) {
       pendingCount++;
+      if (state == ContractState.ORPHAN) {
+        acknowledge(event);
+      }
     }
     queue.offer(event);
     type.bundle().offer(event);
-    holder().bundle(type).offer(event);
+    if (holder != null) {
+      holder.bundle(type).offer(event);
+    }
     return event;
   }
 
@@ -271,7 +329,11 @@ public abstract class Contract<T> {
 
   private void requireHolder(Caller caller, Errno refusal) throws ErrnoException {
     if (holder == null) {
-      throw new ErrnoException(refusal, "contract " + id + " is dead");
+      throw new ErrnoException(
+          refusal,
+          "contract "
+              + id
+              + (state == ContractState.OWNED ? " is the system's" : " is " + Names.of(state)));
     }
     if (holder.pid() != caller.pid()) {
       throw new ErrnoException(
@@ -318,7 +380,7 @@ public abstract class Contract<T> {
   }
 
   private void unlistIfUnused() {
-    if (listed && holder == null && references == 0 && queued.isEmpty()) {
+    if (listed && state == ContractState.DEAD && references == 0 && queued.isEmpty()) {
       listed = false;
       type.unlist(this);
     }

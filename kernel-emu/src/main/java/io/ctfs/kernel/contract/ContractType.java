@@ -20,6 +20,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A type of contract: its terms, its events, and how one is written. */
 public abstract class ContractType<T> {
@@ -31,6 +32,10 @@ public abstract class ContractType<T> {
   private final NavigableMap<Integer, Contract<T>> listed = new TreeMap<>();
   private final Map<ThreadId, Terms<T>> activeTemplates = new HashMap<>();
   private final Map<ThreadId, Contract<T>> latest = new HashMap<>();
+
+  /** Why the last contract that a thread should have written was not. */
+  private final Map<ThreadId, ErrnoException> unwritten = new HashMap<>();
+
   private long lastEventId;
   private Instant lastCreation;
 
@@ -59,6 +64,30 @@ public abstract class ContractType<T> {
   /** Writes a contract at once: {@code ct_tmpl_create}. */
   public abstract Contract<T> create(Caller caller, Terms<T> terms) throws ErrnoException;
 
+  /** Refuses a critical set that this caller may not have. */
+  protected void requireCritical(Caller caller, Terms<T> terms, Set<? extends Enum<?>> wanted)
+      throws ErrnoException {}
+
+  /** The contract that these terms name, which stays listed for as long as they are kept. */
+  protected Optional<? extends Contract<?>> referent(T terms) {
+    return Optional.empty();
+  }
+
+  /** Whether a term is text, and so can be empty. */
+  public boolean isText(String term) {
+    return false;
+  }
+
+  /** Whoever keeps terms says so, with null for none. */
+  public final void keep(@Nullable Terms<T> newTerms, @Nullable Terms<T> inPlaceOf) {
+    Optional.ofNullable(newTerms)
+        .flatMap(terms -> referent(terms.specific()))
+        .ifPresent(Contract::hold);
+    Optional.ofNullable(inPlaceOf)
+        .flatMap(terms -> referent(terms.specific()))
+        .ifPresent(Contract::release);
+  }
+
   public final String name() {
     return name;
   }
@@ -80,8 +109,13 @@ public abstract class ContractType<T> {
       return (caller, terms) -> terms.withCookie(cookie);
     }
     Set<? extends Enum<?>> events = parseEvents(value);
-    return (caller, terms) ->
-        term.equals("critical") ? terms.withCritical(events) : terms.withInformative(events);
+    if (term.equals("informative")) {
+      return (caller, terms) -> terms.withInformative(events);
+    }
+    return (caller, terms) -> {
+      requireCritical(caller, terms, events);
+      return terms.withCritical(events);
+    };
   }
 
   public final TextRecord describe(Terms<T> terms) {
@@ -97,26 +131,32 @@ public abstract class ContractType<T> {
   /** Makes these terms the calling thread's active template, until it clears or replaces them. */
   public void activate(Caller caller, Terms<T> terms) throws ErrnoException {
     contracts.processes().track(caller);
-    activeTemplates.put(caller.thread(), terms);
+    keep(terms, activeTemplates.put(caller.thread(), terms));
   }
 
   public final void clear(Caller caller) {
-    activeTemplates.remove(caller.thread());
+    keep(null, activeTemplates.remove(caller.thread()));
   }
 
-  protected final Optional<Terms<T>> activeTemplate(Caller caller) {
-    return Optional.ofNullable(activeTemplates.get(caller.thread()));
+  protected final Optional<Terms<T>> activeTemplate(ThreadId thread) {
+    return Optional.ofNullable(activeTemplates.get(thread));
+  }
+
+  protected final Set<ThreadId> activeThreads() {
+    return Set.copyOf(activeTemplates.keySet());
   }
 
   /** The last contract of this type that the calling thread wrote. */
   public final Contract<T> latest(Caller caller) throws ErrnoException {
     Contract<T> contract = latest.get(caller.thread());
     if (contract == null) {
-      throw new ErrnoException(
-          ESRCH,
-          "this thread has written no "
-              + name
-              + " contract (a command that a shell starts is another thread)");
+      throw unwritten.getOrDefault(
+          caller.thread(),
+          new ErrnoException(
+              ESRCH,
+              "this thread has written no "
+                  + name
+                  + " contract (a command that a shell starts is another thread)"));
     }
     return contract;
   }
@@ -151,20 +191,34 @@ public abstract class ContractType<T> {
   protected final <C extends Contract<T>> C write(
       Caller caller, Function<Contract.Origin, C> writer) throws ErrnoException {
     C contract = writeFor(contracts.processes().track(caller), caller.uid(), writer);
-    contract.hold();
-    releaseLatest(caller.thread());
-    latest.put(caller.thread(), contract);
+    makeLatest(caller.thread(), contract);
     return contract;
   }
 
-  /** Writes a contract that no thread is waiting for. Gives EAGAIN at the author's limit. */
+  /** Writes a contract. Gives EAGAIN at the author's limit. */
   protected final <C extends Contract<T>> C writeFor(
       Holder holder, int author, Function<Contract.Origin, C> writer) throws ErrnoException {
     C contract = writer.apply(new Contract.Origin(contracts.admit(author), author, holder));
-    listed.put(contract.id(), contract);
+    list(contract);
     holder.acquire(contract);
-    lastCreation = contract.created();
     return contract;
+  }
+
+  protected final void list(Contract<T> contract) {
+    listed.put(contract.id(), contract);
+    lastCreation = contract.created();
+  }
+
+  protected final void makeLatest(ThreadId thread, Contract<T> contract) {
+    contract.hold();
+    releaseLatest(thread);
+    latest.put(thread, contract);
+  }
+
+  /** Makes {@code latest} fail, so that a thread never takes an older contract for its new one. */
+  protected final void failLatest(ThreadId thread, ErrnoException why) {
+    releaseLatest(thread);
+    unwritten.put(thread, why);
   }
 
   final void unlist(Contract<T> contract) {
@@ -176,17 +230,18 @@ public abstract class ContractType<T> {
   final boolean copyTemplate(ThreadId creator, ThreadId created) {
     Terms<T> terms = activeTemplates.get(creator);
     if (terms != null) {
-      activeTemplates.put(created, terms);
+      keep(terms, activeTemplates.put(created, terms));
     }
     return terms != null;
   }
 
   final void forget(ThreadId thread) {
-    activeTemplates.remove(thread);
+    keep(null, activeTemplates.remove(thread));
     releaseLatest(thread);
   }
 
   private void releaseLatest(ThreadId thread) {
+    unwritten.remove(thread);
     Contract<T> previous = latest.remove(thread);
     if (previous != null) {
       previous.release();

@@ -25,11 +25,7 @@ public final class Contracts {
   private final Map<Integer, Integer> countByAuthor = new HashMap<>();
 
   public Contracts(
-      ContractIds ids,
-      Limits limits,
-      Privileges privileges,
-      Scheduler scheduler,
-      ProcessHost host) {
+      ContractIds ids, Limits limits, Privileges privileges, Scheduler scheduler, ExitWatch host) {
     this.ids = ids;
     this.limits = limits;
     this.privileges = privileges;

@@ -1,7 +1,7 @@
 package io.ctfs.kernel.contract;
 
-import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.base.UserIds;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -14,31 +14,42 @@ public final class Holder {
   private final Set<Contract<?>> held = new LinkedHashSet<>();
   private final Map<ContractType<?>, EventQueue> bundles = new LinkedHashMap<>();
   private final Set<ThreadId> threads = new LinkedHashSet<>();
-  private int uid;
-  private String label;
+  private String command;
+  private UserIds userIds;
 
-  Holder(Caller caller) {
-    this.pid = caller.pid();
-    this.uid = caller.uid();
-    this.label = caller.label();
+  Holder(int pid, String command, UserIds userIds) {
+    this.pid = pid;
+    this.command = command;
+    this.userIds = userIds;
   }
 
-  int pid() {
+  public int pid() {
     return pid;
   }
 
-  /** The uid with which it last used contracts. */
   public int uid() {
-    return uid;
+    return userIds.effective();
+  }
+
+  public UserIds userIds() {
+    return userIds;
+  }
+
+  public String command() {
+    return command;
   }
 
   public String label() {
-    return label;
+    return command + " (pid " + pid + ")";
   }
 
-  void seenAs(Caller caller) {
-    uid = caller.uid();
-    label = caller.label();
+  public void seenAs(String newCommand, UserIds newIds) {
+    command = newCommand;
+    userIds = newIds;
+  }
+
+  public List<Integer> heldIds() {
+    return held.stream().map(Contract::id).sorted().toList();
   }
 
   /** Its threads that have, or have had, an active template or a latest contract. */
@@ -59,7 +70,7 @@ public final class Holder {
   }
 
   void exit() {
-    List.copyOf(held).forEach(Contract::abandon);
+    List.copyOf(held).forEach(Contract::holderExited);
     bundles.values().forEach(EventQueue::shut);
   }
 }

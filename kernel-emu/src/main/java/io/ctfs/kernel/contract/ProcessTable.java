@@ -4,57 +4,35 @@ import static io.ctfs.kernel.base.Errno.ESRCH;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
-import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.ThreadId;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
-/** The processes and threads for which the kernel holds something. */
+/** The processes and threads for which the contract core holds something. */
 public final class ProcessTable {
-  private final ProcessHost host;
+  private final ExitWatch host;
   private final List<ContractType<?>> types;
   private final Map<Integer, Holder> holders = new HashMap<>();
 
-  ProcessTable(ProcessHost host, List<ContractType<?>> types) {
+  ProcessTable(ExitWatch host, List<ContractType<?>> types) {
     this.host = host;
     this.types = types;
   }
 
-  /** The host's way in. Each report takes the lock. */
-  public ProcessEvents events(KernelLock lock) {
-    return new ProcessEvents() {
-      @Override
-      public void spawned(ThreadId creator, Caller created) {
-        lock.run(() -> copyTemplates(creator, created));
-      }
+  public Optional<Holder> find(int pid) {
+    return Optional.ofNullable(holders.get(pid));
+  }
 
-      @Override
-      public void executed(int pid) {
-        lock.run(
-            () ->
-                find(pid).ifPresent(holder -> holder.threads().forEach(ProcessTable.this::forget)));
-      }
-
-      @Override
-      public void threadExited(ThreadId thread) {
-        lock.run(
-            () -> {
-              forget(thread);
-              find(thread.pid()).ifPresent(holder -> holder.threads().remove(thread));
-            });
-      }
-
-      @Override
-      public void exited(int pid) {
-        lock.run(() -> exit(pid));
-      }
-    };
+  public Set<Integer> pids() {
+    return Collections.unmodifiableSet(holders.keySet());
   }
 
   /** The caller's process, whose exit the host will report. */
-  Holder holder(Caller caller) throws ErrnoException {
+  public Holder holder(Caller caller) throws ErrnoException {
     if (caller.pid() == 0) {
       throw new ErrnoException(
           ESRCH, "the caller is outside the daemon's PID namespace, so it cannot use contracts");
@@ -62,10 +40,10 @@ public final class ProcessTable {
     Holder holder = holders.get(caller.pid());
     if (holder == null) {
       host.watchProcess(caller.pid());
-      holder = new Holder(caller);
+      holder = new Holder(caller.pid(), caller.command(), caller.userIds());
       holders.put(caller.pid(), holder);
     }
-    holder.seenAs(caller);
+    holder.seenAs(caller.command(), caller.userIds());
     return holder;
   }
 
@@ -79,28 +57,48 @@ public final class ProcessTable {
     return holder;
   }
 
-  private void copyTemplates(ThreadId creator, Caller created) {
-    try {
-      for (ContractType<?> type : types) {
-        if (type.copyTemplate(creator, created.thread())) {
-          track(created);
-        }
-      }
-    } catch (ErrnoException alreadyGone) {
-      forget(created.thread());
+  /**
+   * Gives a child or a new thread a copy of its creator's active templates. Returns whether there
+   * were any, in which case the host must report its exit.
+   */
+  public boolean copyTemplates(ThreadId creator, ThreadId created) {
+    Holder parent = holders.get(creator.pid());
+    boolean copied = false;
+    for (ContractType<?> type : types) {
+      copied |= type.copyTemplate(creator, created);
     }
+    if (copied && parent != null) {
+      holders
+          .computeIfAbsent(
+              created.pid(), pid -> new Holder(pid, parent.command(), parent.userIds()))
+          .threads()
+          .add(created);
+    }
+    return copied;
   }
 
-  private void exit(int pid) {
+  /** The process keeps its contracts, and loses its active templates and latest. */
+  public void executed(int pid) {
+    find(pid).ifPresent(this::forgetThreads);
+  }
+
+  public void threadExited(ThreadId thread) {
+    forget(thread);
+    find(thread.pid()).ifPresent(holder -> holder.threads().remove(thread));
+  }
+
+  /** Releases all that the process held. */
+  public void exited(int pid) {
     Holder holder = holders.remove(pid);
     if (holder != null) {
-      holder.threads().forEach(this::forget);
+      forgetThreads(holder);
       holder.exit();
     }
   }
 
-  private Optional<Holder> find(int pid) {
-    return Optional.ofNullable(holders.get(pid));
+  private void forgetThreads(Holder holder) {
+    holder.threads().forEach(this::forget);
+    holder.threads().clear();
   }
 
   private void forget(ThreadId thread) {

@@ -13,11 +13,11 @@ public record Terms<T>(
     return new Terms<>(value, critical, informative, specific);
   }
 
-  Terms<T> withCritical(Set<? extends Enum<?>> events) {
+  public Terms<T> withCritical(Set<? extends Enum<?>> events) {
     return new Terms<>(cookie, events, informative, specific);
   }
 
-  Terms<T> withInformative(Set<? extends Enum<?>> events) {
+  public Terms<T> withInformative(Set<? extends Enum<?>> events) {
     return new Terms<>(cookie, critical, events, specific);
   }
 

@@ -36,7 +36,7 @@ final class DeviceContract extends Contract<DeviceTerms> {
     if (isBrokenBy(next)) {
       sendCritical(next);
     } else {
-      sendIfSubscribed(next);
+      sendIfSubscribed(next, new TextRecord());
     }
   }
 
@@ -64,7 +64,8 @@ final class DeviceContract extends Contract<DeviceTerms> {
   }
 
   @Override
-  protected void abandoned() {
+  protected void orphaned() {
     type.withdraw(this);
+    die();
   }
 }

@@ -149,7 +149,7 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
    * Writes a contract for an open that is about to succeed, if the thread has an active template.
    */
   public void opening(Caller caller, Minor minor) throws ErrnoException {
-    Optional<Terms<DeviceTerms>> terms = activeTemplate(caller);
+    Optional<Terms<DeviceTerms>> terms = activeTemplate(caller.thread());
     if (terms.isPresent()) {
       requireNoNegotiation(minor.node());
       try {

@@ -26,8 +26,12 @@ abstract class AdministrativeFile extends CommandFile {
     return true;
   }
 
+  final void requirePrivilege(Caller caller, Command command) throws ErrnoException {
+    privileges.require(caller, Privilege.SYS_DEVICES, command.verb());
+  }
+
   @Override
-  final Step parse(Command command) throws ErrnoException {
+  Step parse(Command command) throws ErrnoException {
     KernelLock.Call<Completion> change = parseChange(command);
     return deed(
         new Deed() {
@@ -36,7 +40,7 @@ abstract class AdministrativeFile extends CommandFile {
           @Override
           public void run(Caller caller) throws ErrnoException {
             if (outcome == null) {
-              privileges.require(caller, Privilege.SYS_DEVICES, command.verb());
+              requirePrivilege(caller, command);
               outcome = change.run();
             }
             outcome.requireSuccess();

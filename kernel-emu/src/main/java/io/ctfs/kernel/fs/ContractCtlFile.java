@@ -31,7 +31,7 @@ final class ContractCtlFile<T> extends CommandFile {
       case "qack" -> answer(command, contract::qack);
       case "newct" -> newct(command);
       case "abandon" -> bare(command, contract::abandon);
-      case "adopt" -> bare(command, caller -> contract.adopt());
+      case "adopt" -> bare(command, contract::adopt);
       default -> throw command.unknown("ack", "nack", "qack", "newct", "abandon", "adopt");
     };
   }

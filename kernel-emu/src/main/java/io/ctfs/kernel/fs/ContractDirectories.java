@@ -9,12 +9,10 @@ import io.ctfs.kernel.contract.Contracts;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** {@code contract/}, laid out as contract(4) has it. */
 final class ContractDirectories {
-  private static final Pattern ID = Pattern.compile("[0-9]{1,10}");
 
   private ContractDirectories() {}
 
@@ -37,12 +35,6 @@ final class ContractDirectories {
             .map(type -> new OfType<>(times, type));
       }
     };
-  }
-
-  private static Optional<Integer> id(String name) {
-    return ID.matcher(name).matches() && Long.parseLong(name) <= Integer.MAX_VALUE
-        ? Optional.of(Integer.parseInt(name))
-        : Optional.empty();
   }
 
   private static Times timesOf(Contract<?> contract) {

@@ -7,9 +7,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /** A directory. Anyone may list and search it, and nobody may change it. */
 abstract class Directory implements Node {
+  private static final Pattern ID = Pattern.compile("[0-9]{1,10}");
   private static final int MODE = 0555;
 
   private final Times times;
@@ -31,6 +33,13 @@ abstract class Directory implements Node {
         return Optional.ofNullable(entries.get(name));
       }
     };
+  }
+
+  /** The number that a name is, if it is one. */
+  static Optional<Integer> id(String name) {
+    return ID.matcher(name).matches() && Long.parseLong(name) <= Integer.MAX_VALUE
+        ? Optional.of(Integer.parseInt(name))
+        : Optional.empty();
   }
 
   abstract List<String> names();

@@ -5,11 +5,12 @@ import static io.ctfs.kernel.base.Errno.E2BIG;
 import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
-import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.fm.FaultManager;
 import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.process.ProcessControl;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.Names;
+import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -21,10 +22,25 @@ final class FaultCtlFile extends AdministrativeFile {
   private static final int LARGEST_PAYLOAD = 2048;
 
   private final FaultManager faults;
+  private final ProcessControl processes;
 
-  FaultCtlFile(Opening opening, Privileges privileges, FaultManager faults) {
-    super(opening, privileges);
-    this.faults = faults;
+  FaultCtlFile(Opening opening, Subsystems kernel) {
+    super(opening, kernel.privileges());
+    this.faults = kernel.faults();
+    this.processes = kernel.processes();
+  }
+
+  @Override
+  Step parse(Command command) throws ErrnoException {
+    if (!command.verb().equals("hwerr")) {
+      return super.parse(command);
+    }
+    long pid = Numbers.parseUnsigned(command.only("PID"));
+    return deed(
+        caller -> {
+          requirePrivilege(caller, command);
+          processes.hardwareError(caller, pid);
+        });
   }
 
   @Override
@@ -33,7 +49,7 @@ final class FaultCtlFile extends AdministrativeFile {
       case "fault" -> fault(command);
       case "ereport" -> ereport(command);
       case "repair", "replaced", "acquit" -> clear(command);
-      default -> throw command.unknown("fault", "ereport", "repair", "replaced", "acquit");
+      default -> throw command.unknown("fault", "ereport", "repair", "replaced", "acquit", "hwerr");
     };
   }
 

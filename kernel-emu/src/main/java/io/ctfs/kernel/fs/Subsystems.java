@@ -8,6 +8,7 @@ import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.fm.FaultManager;
 import io.ctfs.kernel.fm.FmLogs;
 import io.ctfs.kernel.mpxio.Multipath;
+import io.ctfs.kernel.process.ProcessControl;
 import io.ctfs.kernel.retire.DeviceChanges;
 import io.ctfs.kernel.specfs.Specfs;
 import io.ctfs.kernel.text.TextRecord;
@@ -22,6 +23,7 @@ import java.util.Map;
  */
 public record Subsystems(
     Contracts contracts,
+    ProcessControl processes,
     DeviceTree devices,
     Multipath multipath,
     Specfs specfs,
@@ -39,6 +41,7 @@ public record Subsystems(
     top.put("devices", deviceDirectories.devices(devices.root()));
     top.put("dev", deviceDirectories.dev(devices.root()));
     top.put("fm", fm(times));
+    top.put("proc", new ProcDirectory(times, processes));
     top.put("ctfs", daemon(times));
     return Directory.of(times, top);
   }
@@ -53,8 +56,7 @@ public record Subsystems(
     Map<String, Node> files = new LinkedHashMap<>();
     files.put(
         "ctl",
-        TextNode.administrative(
-            times, privileges, opening -> new FaultCtlFile(opening, privileges, faults)));
+        TextNode.administrative(times, privileges, opening -> new FaultCtlFile(opening, this)));
     files.put("faulty", TextNode.list(times, faults::faulty));
     files.put(
         "events", TextNode.forAnyone(times, 0444, opening -> new FmEventsFile(opening, logs)));

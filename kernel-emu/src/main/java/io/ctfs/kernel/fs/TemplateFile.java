@@ -17,6 +17,7 @@ final class TemplateFile<T> extends SnapshotFile {
     super(opening);
     this.type = type;
     this.terms = type.defaults();
+    onClose(() -> type.keep(null, terms));
   }
 
   @Override
@@ -46,7 +47,15 @@ final class TemplateFile<T> extends SnapshotFile {
           Stream.concat(type.termNames().stream(), Stream.of("activate", "clear", "create", "get"))
               .toArray(String[]::new));
     }
-    Amendment<T> amendment = type.amendment(command.verb(), command.only("VALUE"));
-    return deed(caller -> terms = amendment.apply(caller, terms));
+    Amendment<T> amendment =
+        type.amendment(
+            command.verb(),
+            command.size() == 0 && type.isText(command.verb()) ? "" : command.only("VALUE"));
+    return deed(
+        caller -> {
+          Terms<T> amended = amendment.apply(caller, terms);
+          type.keep(amended, terms);
+          terms = amended;
+        });
   }
 }

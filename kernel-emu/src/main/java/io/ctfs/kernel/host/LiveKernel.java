@@ -3,7 +3,7 @@ package io.ctfs.kernel.host;
 import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.SetupException;
-import io.ctfs.kernel.contract.ProcessHost;
+import io.ctfs.kernel.process.ProcessHost;
 import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.storage.Storage;
 import java.time.Duration;

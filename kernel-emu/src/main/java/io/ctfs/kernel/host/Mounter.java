@@ -52,6 +52,9 @@ public interface Mounter {
   /** Checks what any mount needs of this host. */
   List<Finding> checkHost();
 
+  /** Checks what process contracts need. A mount works without any of it. */
+  List<Finding> checkProcessContracts();
+
   /** Checks these two folders, and every ctfs mount that there is. */
   List<Finding> checkPlaces(Path mountPoint, Path stateFolder);
 }

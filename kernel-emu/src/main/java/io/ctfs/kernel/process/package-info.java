@@ -1,4 +1,19 @@
-/** The process type of contract. Internal. */
+/**
+ * Process contracts: a fault boundary around a tree of processes. Internal, and called under the
+ * kernel's lock.
+ *
+ * <pre>
+ *   fork --&gt; OWNED --- its holder exits, under a regent ---&gt; INHERITED
+ *              |  &lt;--- a member of the regent adopts it ---     |
+ *              +-- abandoned --&gt; ORPHAN &lt;-- the regent dies ----+
+ *                                  |
+ *                                  +-- it is empty --&gt; DEAD
+ * </pre>
+ *
+ * The kernel does not make processes fork or die. Its {@link io.ctfs.kernel.process.ProcessHost}
+ * tells it, in order, of what has happened, and carries out its signals. So a member may have
+ * forked by the time it is killed; that child is killed when the kernel hears of it.
+ */
 @NullMarked
 package io.ctfs.kernel.process;
 

@@ -18,6 +18,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Optional;
@@ -63,6 +64,17 @@ public final class StateFolder implements Storage {
       return new StateFolder(folder, lock);
     } catch (IOException e) {
       throw new SetupException("cannot use the state folder " + given, e);
+    }
+  }
+
+  /**
+   * Tells this folder from any other, also from one that has its path in another mount namespace.
+   */
+  public String identity() throws SetupException {
+    try {
+      return String.valueOf(Files.readAttributes(folder, BasicFileAttributes.class).fileKey());
+    } catch (IOException e) {
+      throw new SetupException("cannot use the state folder " + folder, e);
     }
   }
 

@@ -4,20 +4,23 @@ import static io.ctfs.kernel.base.Errno.EINVAL;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ctfs.kernel.base.ErrnoException;
+import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.util.HexFormat;
 
 /** Percent-encoding, which makes any value one word that a shell can {@code eval} safely. */
 public final class Percent {
   private static final String PLAIN_PUNCTUATION = "_@+:,./-";
+  private static final int RAW_BYTE = 0xdc00;
   private static final HexFormat HEX = HexFormat.of().withUpperCase();
 
   private Percent() {}
 
   public static String encode(String value) {
     var out = new StringBuilder(value.length());
-    for (byte b : value.getBytes(UTF_8)) {
+    for (byte b : bytes(value)) {
       if (b > 0 && (Character.isLetterOrDigit(b) || PLAIN_PUNCTUATION.indexOf(b) >= 0)) {
         out.append((char) b);
       } else {
@@ -37,7 +40,33 @@ public final class Percent {
       byte b = in.get();
       out.put(b == '%' ? (byte) (hexDigit(in, word) << 4 | hexDigit(in, word)) : b);
     }
-    return utf8(out.flip());
+    return text(out.flip());
+  }
+
+  /** Any bytes as a string. One that is not part of a UTF-8 character becomes a lone surrogate. */
+  public static String text(ByteBuffer bytes) {
+    CharBuffer out = CharBuffer.allocate(bytes.remaining());
+    var decoder = UTF_8.newDecoder();
+    while (decoder.decode(bytes, out, true).isError()) {
+      out.put((char) (RAW_BYTE | (bytes.get() & 0xff)));
+    }
+    return out.flip().toString();
+  }
+
+  /** The reverse of {@link #text}. */
+  public static byte[] bytes(String text) {
+    if (text.chars().noneMatch(c -> Character.isLowSurrogate((char) c))) {
+      return text.getBytes(UTF_8);
+    }
+    var out = new ByteArrayOutputStream();
+    text.codePoints()
+        .forEach(
+            c ->
+                out.writeBytes(
+                    (c & ~0xff) == RAW_BYTE
+                        ? new byte[] {(byte) c}
+                        : Character.toString(c).getBytes(UTF_8)));
+    return out.toByteArray();
   }
 
   /** Decodes the bytes, and refuses any that are not UTF-8. */

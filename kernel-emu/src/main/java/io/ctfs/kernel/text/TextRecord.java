@@ -57,6 +57,20 @@ public final class TextRecord {
     return put(key, items.stream().map(Object::toString).collect(Collectors.joining(" ")));
   }
 
+  /** Numbers joined by commas, or {@code none}. */
+  public TextRecord putIds(String key, List<Integer> ids) {
+    return put(
+        key,
+        ids.isEmpty()
+            ? "none"
+            : ids.stream().map(String::valueOf).collect(Collectors.joining(",")));
+  }
+
+  public TextRecord remove(String key) {
+    pairs.remove(key);
+    return this;
+  }
+
   public TextRecord putAll(TextRecord other) {
     pairs.putAll(other.pairs);
     return this;

@@ -63,7 +63,7 @@ public class FileRulesTest extends Scenario {
         .startsWith("bundle", "pbundle", "template", "latest")
         .endsWith(ids.toArray(String[]::new))
         .hasSize(14);
-    assertThat(root.list("contract/all")).containsSequence(ids);
+    assertThat(root.list("contract/all")).startsWith("1").containsSequence(ids);
     assertThat(root.list(TYPE + "2")).containsExactly("ctl", "status", "events");
     assertThat(root.readLink("contract/all/2")).isEqualTo("../device/2");
     assertThat(root.record("contract/all/2/status")).containsEntry("id", "2");

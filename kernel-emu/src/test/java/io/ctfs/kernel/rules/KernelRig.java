@@ -1,10 +1,8 @@
 package io.ctfs.kernel.rules;
 
 import io.ctfs.kernel.Kernel;
-import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.SetupException;
-import io.ctfs.kernel.base.ThreadId;
-import io.ctfs.kernel.contract.ProcessHost;
+import io.ctfs.kernel.host.SimulatedHost;
 import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.host.VirtualClock;
 import io.ctfs.kernel.machine.Machine;
@@ -19,28 +17,19 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 
 /** A kernel in this JVM, on a virtual clock, with simulated processes. */
 public final class KernelRig implements Rig {
-  private static final ProcessHost SELF_REPORTING =
-      new ProcessHost() {
-        @Override
-        public void watchProcess(int pid) {}
-
-        @Override
-        public void watchThread(ThreadId thread) {}
-      };
 
   private final Storage storage;
   private final Executor workers;
   private final ScriptHost scripts;
   private VirtualClock clock;
   private Kernel kernel;
-  private int lastId = 100;
+  private SimulatedHost processes;
 
   public KernelRig(Setup setup) {
     // Without drivers nothing slow can block, so it is done on the spot and every order is fixed.
@@ -60,6 +49,7 @@ public final class KernelRig implements Rig {
 
   /** Starts a new kernel on the same storage, as after a crash. */
   public void boot(Setup setup) {
+    processes = new SimulatedHost(false);
     clock = new VirtualClock(Instant.parse("2026-01-01T00:00:00Z"));
     try {
       Machine machine = MachineFile.parse("test.toml", setup.machine(2), Path.of(""));
@@ -74,7 +64,8 @@ public final class KernelRig implements Rig {
                   0,
                   new TextRecord()),
               new Kernel.Host(
-                  clock, workers, storage, SELF_REPORTING, scripts, UUID::randomUUID, () -> {}));
+                  clock, workers, storage, processes, scripts, UUID::randomUUID, () -> {}));
+      processes.reportTo(kernel.processEvents());
     } catch (SetupException e) {
       throw new IllegalStateException(e.getMessage(), e);
     }
@@ -99,15 +90,11 @@ public final class KernelRig implements Rig {
 
   @Override
   public KernelTask spawn(int uid) {
-    int pid = nextId();
-    return new KernelTask(
-        this,
-        new Caller(new ThreadId(pid, pid, 0), "test", uid, Set.of(uid)),
-        new ConcurrentHashMap<>());
+    return new KernelTask(this, processes.spawn("test", uid), new ConcurrentHashMap<>());
   }
 
-  synchronized int nextId() {
-    return ++lastId;
+  SimulatedHost processes() {
+    return processes;
   }
 
   @Override

@@ -11,9 +11,11 @@ import io.ctfs.kernel.base.Ownership;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.Sleeper;
-import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.fs.Attributes;
 import io.ctfs.kernel.fs.OpenFile;
+import io.ctfs.kernel.host.SimulatedHost;
+import io.ctfs.kernel.process.Death;
+import io.ctfs.kernel.text.Signals;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
@@ -38,36 +40,55 @@ public final class KernelTask implements Task, Request {
 
   private final KernelRig rig;
   private final Kernel kernel;
-  private final Caller caller;
+  private final SimulatedHost host;
+  private final SimulatedHost.Simulated process;
+  private final long tid;
   private final Map<Integer, Descriptor> descriptors;
   private volatile boolean blocked;
 
-  KernelTask(KernelRig rig, Caller caller, Map<Integer, Descriptor> descriptors) {
+  KernelTask(KernelRig rig, SimulatedHost.Simulated process, Map<Integer, Descriptor> descriptors) {
+    this(rig, process, process.pid(), descriptors);
+    process.onDeath(() -> List.copyOf(descriptors.keySet()).forEach(this::close));
+  }
+
+  private KernelTask(
+      KernelRig rig,
+      SimulatedHost.Simulated process,
+      long tid,
+      Map<Integer, Descriptor> descriptors) {
     this.rig = rig;
     this.kernel = rig.kernel();
-    this.caller = caller;
+    this.host = rig.processes();
+    this.process = process;
+    this.tid = tid;
     this.descriptors = descriptors;
   }
 
-  static <T> T call(KernelLock.Call<T> call) {
+  private <T> T call(KernelLock.Call<T> call) {
     try {
       return call.run();
+    } catch (ErrnoException e) {
+      throw new Refused(e.errno().name());
+    } finally {
+      host.catchUp();
+    }
+  }
+
+  SimulatedHost.Simulated process() {
+    return process;
+  }
+
+  static void perform(KernelLock.Action action) {
+    try {
+      action.run();
     } catch (ErrnoException e) {
       throw new Refused(e.errno().name());
     }
   }
 
-  static void perform(KernelLock.Action action) {
-    call(
-        () -> {
-          action.run();
-          return true;
-        });
-  }
-
   @Override
   public Caller caller() {
-    return caller;
+    return process.caller(tid);
   }
 
   @Override
@@ -95,36 +116,60 @@ public final class KernelTask implements Task, Request {
 
   @Override
   public int pid() {
-    return caller.pid();
+    return process.pid();
   }
 
   @Override
   public KernelTask thread() {
-    return new KernelTask(rig, as(pid(), rig.nextId()), descriptors);
+    var created = new KernelTask(rig, process, host.nextId(), descriptors);
+    kernel.processEvents().threadStarted(caller().thread(), created.caller().thread());
+    return created;
   }
 
-  /** A child that shares this process's open files, on a host that reports forks. */
+  @Override
   public KernelTask fork() {
-    int pid = rig.nextId();
     descriptors.values().forEach(descriptor -> descriptor.users++);
-    var child = new KernelTask(rig, as(pid, pid), new ConcurrentHashMap<>(descriptors));
-    kernel.processEvents().spawned(caller.thread(), child.caller);
-    return child;
-  }
-
-  private Caller as(int pid, int tid) {
-    return new Caller(new ThreadId(pid, tid, 0), caller.command(), caller.uid(), caller.groups());
+    return new KernelTask(rig, process.fork(tid, "test"), new ConcurrentHashMap<>(descriptors));
   }
 
   @Override
   public void endThread() {
-    kernel.processEvents().threadExited(caller.thread());
+    kernel.processEvents().threadExited(caller().thread());
   }
 
   @Override
   public void kill() {
-    List.copyOf(descriptors.keySet()).forEach(this::close);
-    kernel.processEvents().exited(pid());
+    process.die(Death.of(Signals.KILL, Death.Cause.OTHER));
+  }
+
+  @Override
+  public void exit(int code) {
+    process.die(Death.of(code << 8, Death.Cause.OTHER));
+  }
+
+  @Override
+  public void signal(Task target, int signal) {
+    process.signal(((KernelTask) target).process, signal);
+  }
+
+  @Override
+  public void catchSignal(int signal) {
+    process.catchSignal(signal);
+  }
+
+  @Override
+  public void startSession() {
+    process.startProcessGroup();
+  }
+
+  @Override
+  public void setUser(int uid) {
+    process.setUser(uid);
+  }
+
+  @Override
+  public boolean isAlive() {
+    return process.isAlive();
   }
 
   private static Set<Right> rights(String flags) {
@@ -135,7 +180,7 @@ public final class KernelTask implements Task, Request {
   public int openNumber(String path, String flags) {
     var mode = new OpenMode(rights(flags), flags.contains("n"), false);
     var descriptor = new Descriptor(call(() -> kernel.files().open(this, path, mode)), mode);
-    int number = rig.nextId();
+    int number = host.nextId();
     descriptors.put(number, descriptor);
     return number;
   }

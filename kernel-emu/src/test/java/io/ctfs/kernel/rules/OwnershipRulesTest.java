@@ -168,6 +168,37 @@ public class OwnershipRulesTest extends Scenario {
     assertErrno("ESRCH", () -> second.open(TYPE + "latest", "r"));
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aChildOrANewThreadCopiesTheActiveTemplateAndHasNoLatest(boolean forks) {
+    Task parent = rig.spawn(ALICE);
+    hold(parent, disk);
+    template(parent, "cookie 5", "activate");
+    Task child = forks ? parent.fork() : parent.thread();
+    template(parent, "clear");
+    assertErrno("ESRCH", () -> child.open(TYPE + "latest", "r"));
+    child.open(minor(disk), "r");
+    assertThat(child.record(TYPE + "latest"))
+        .containsEntry("cookie", "5")
+        .containsEntry("holder", "" + child.pid());
+  }
+
+  @Test
+  void aChildSharesItsParentsDescriptorsAndCursorButHoldsNothing() {
+    Holding parent = hold(disk, "informative online,degraded");
+    Task child = parent.task().fork();
+    assertErrno("EBUSY", () -> parent.ctl().on(child).write("abandon"));
+    assertThat(child.record("proc/self")).containsEntry("held", "none");
+    assertThat(child.record("proc/" + parent.task().pid()))
+        .containsEntry("held", parent.id())
+        .containsEntry("ctid", "1");
+    flap();
+    assertThat(parent.events().on(child).event()).containsEntry("type", "degraded");
+    assertThat(parent.events().event()).containsEntry("type", "online");
+    parent.task().kill();
+    assertErrno("EIDRM", parent.events().on(child)::event);
+  }
+
   @Test
   void aUserAtTheLimitGetsEagainFromCreateAndEioFromOpenAndHindersNobodyElse() {
     boot(USUAL.withExtra("[limits]\ncontracts_per_user = 2"));

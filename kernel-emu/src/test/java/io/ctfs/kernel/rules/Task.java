@@ -16,6 +16,23 @@ public interface Task {
   /** Starts another thread of the same process. */
   Task thread();
 
+  /** The child shares this process's open files. */
+  Task fork();
+
+  void exit(int code);
+
+  /** Returns once the signal has been sent, or this process has died of it. */
+  void signal(Task target, int signal);
+
+  void catchSignal(int signal);
+
+  /** setsid, which also starts a process group. */
+  void startSession();
+
+  void setUser(int uid);
+
+  boolean isAlive();
+
   void endThread();
 
   /** Kills the process, and waits for it. */

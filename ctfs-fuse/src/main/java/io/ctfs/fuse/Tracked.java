@@ -1,0 +1,45 @@
+package io.ctfs.fuse;
+
+import io.ctfs.kernel.process.ProcessContracts;
+import java.util.HashSet;
+import java.util.OptionalInt;
+import java.util.Set;
+
+/** A process whose doings the kernel wants to hear of. */
+final class Tracked {
+  final int pid;
+
+  /** -1 if it had already gone when we heard of it. */
+  final int pidfd;
+
+  int contract = ProcessContracts.FIRST;
+
+  /** Its living threads, if {@link #complete}. */
+  final Set<Integer> threads = new HashSet<>(2);
+
+  /**
+   * Whether every one of its threads has been seen to start, so that the last exit is known as
+   * such.
+   */
+  boolean complete;
+
+  /** Whether a report about it may have been lost. */
+  boolean doubtful;
+
+  /** The threads that have died of a signal, any of which it may have been aimed at. */
+  final Set<Integer> struck = new HashSet<>(0);
+
+  OptionalInt waitStatus = OptionalInt.empty();
+
+  /** From when its children are born in its contract's cgroup. */
+  long placedAt = Long.MAX_VALUE;
+
+  Tracked(int pid, int pidfd) {
+    this.pid = pid;
+    this.pidfd = pidfd;
+  }
+
+  boolean isMember() {
+    return contract != ProcessContracts.FIRST;
+  }
+}

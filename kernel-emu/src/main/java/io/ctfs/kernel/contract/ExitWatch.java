@@ -1,0 +1,14 @@
+package io.ctfs.kernel.contract;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.ThreadId;
+
+/**
+ * Has the host report an exit. It does so before it passes on any call from whatever takes over the
+ * same id. Called under the kernel's lock, for the process and thread that are calling.
+ */
+public interface ExitWatch {
+  void watchProcess(int pid) throws ErrnoException;
+
+  void watchThread(ThreadId thread) throws ErrnoException;
+}

@@ -1,0 +1,61 @@
+package io.ctfs.kernel.fs;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.process.ProcessControl;
+import io.ctfs.kernel.text.Command;
+import io.ctfs.kernel.text.Numbers;
+import io.ctfs.kernel.text.Signals;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** {@code proc/}: each process's contracts, and the way to signal a contract. */
+final class ProcDirectory extends Directory {
+  private final ProcessControl processes;
+
+  ProcDirectory(Times times, ProcessControl processes) {
+    super(times);
+    this.processes = processes;
+  }
+
+  @Override
+  List<String> names() {
+    return Stream.concat(Stream.of("self", "ctl"), processes.pids().stream().map(String::valueOf))
+        .toList();
+  }
+
+  @Override
+  Optional<Node> child(String name) {
+    return switch (name) {
+      case "self" ->
+          Optional.of(
+              TextNode.forAnyone(
+                  times(),
+                  0444,
+                  opening ->
+                      new StatusFile(opening, () -> processes.describe(opening.caller().pid()))));
+      case "ctl" -> Optional.of(TextNode.forAnyone(times(), 0222, SignalFile::new));
+      default ->
+          id(name)
+              .filter(processes::exists)
+              .map(pid -> TextNode.snapshot(times(), () -> processes.describe(pid)));
+    };
+  }
+
+  private final class SignalFile extends CommandFile {
+    SignalFile(Opening opening) {
+      super(opening);
+    }
+
+    @Override
+    Step parse(Command command) throws ErrnoException {
+      if (!command.verb().equals("signal")) {
+        throw command.unknown("signal");
+      }
+      command.requireSize(2, 2, "CTID SIGNAL");
+      long contract = Numbers.parseUnsigned(command.argument(0));
+      int signal = Signals.parse(command.argument(1));
+      return deed(caller -> processes.signal(caller, contract, signal));
+    }
+  }
+}

@@ -1,0 +1,40 @@
+package io.ctfs.kernel.process;
+
+import java.util.Optional;
+import java.util.OptionalInt;
+
+/**
+ * How a process ended.
+ *
+ * @param waitStatus as wait(2) gives it; empty if the report was lost
+ * @param sender present for {@link Cause#SENT}
+ */
+public record Death(OptionalInt waitStatus, Cause cause, Optional<Sender> sender) {
+  public static final Death UNKNOWN = new Death(OptionalInt.empty(), Cause.OTHER, Optional.empty());
+
+  /** Where a fatal signal came from. */
+  public enum Cause {
+    /** Another process, or the process itself. */
+    SENT,
+    OUT_OF_MEMORY,
+    MACHINE_CHECK,
+    /** A fault, a terminal, a timer, ctfs itself, or who knows; or there was no signal. */
+    OTHER
+  }
+
+  /** A process, and the contract that it was a member of. */
+  public record Sender(int pid, int contract) {}
+
+  public static Death of(int waitStatus, Cause cause) {
+    return new Death(OptionalInt.of(waitStatus), cause, Optional.empty());
+  }
+
+  public static Death sent(int waitStatus, Sender sender) {
+    return new Death(OptionalInt.of(waitStatus), Cause.SENT, Optional.of(sender));
+  }
+
+  /** The signal that killed it, or 0. */
+  public int signal() {
+    return waitStatus.orElse(0) & 0x7f;
+  }
+}

@@ -1,0 +1,30 @@
+package io.ctfs.kernel.process;
+
+import io.ctfs.kernel.base.UserIds;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** A process in a contract other than the first. */
+final class Member {
+  final int pid;
+  final ProcessContract contract;
+  UserIds userIds;
+
+  /** As last seen. By the time its death is known, the process cannot be asked. */
+  int processGroup;
+
+  /** Who is behind each signal that the kernel itself has sent it. */
+  final Map<Integer, Death.Sender> senders = new HashMap<>(0);
+
+  /** Set once it has been sent SIGKILL: which of its children that was meant for too. */
+  @Nullable Predicate<Member> doom;
+
+  Member(int pid, ProcessContract contract, UserIds userIds, int processGroup) {
+    this.pid = pid;
+    this.contract = contract;
+    this.userIds = userIds;
+    this.processGroup = processGroup;
+  }
+}

@@ -1,0 +1,237 @@
+package io.ctfs.kernel.process;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.UserIds;
+import io.ctfs.kernel.contract.Contract;
+import io.ctfs.kernel.contract.ContractState;
+import io.ctfs.kernel.contract.Terms;
+import io.ctfs.kernel.process.ProcessTerms.Parameter;
+import io.ctfs.kernel.text.Signals;
+import io.ctfs.kernel.text.TextRecord;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** One process contract: its members, what it has inherited, and what a member's death does. */
+final class ProcessContract extends Contract<ProcessTerms> {
+  /**
+   * Where a contract came from.
+   *
+   * @param serviceId the contract that set the FMRI
+   * @param authorIds with which its kills are made
+   */
+  record Lineage(String fmri, int serviceId, String creator, UserIds authorIds) {}
+
+  private final ProcessContracts type;
+  private final Lineage lineage;
+  private final Map<Integer, Member> members = new LinkedHashMap<>();
+  private final Set<ProcessContract> inherited = new LinkedHashSet<>();
+  private @Nullable ProcessContract regent;
+
+  /** The last kill of the contract, which a stray must not escape. */
+  private @Nullable Predicate<Member> doom;
+
+  private int lastPid;
+  private boolean empty;
+
+  ProcessContract(
+      Origin origin, ProcessContracts type, Terms<ProcessTerms> terms, Lineage lineage) {
+    super(origin, type, terms);
+    this.type = type;
+    this.lineage = lineage;
+  }
+
+  Lineage lineage() {
+    return lineage;
+  }
+
+  Collection<Member> members() {
+    return members.values();
+  }
+
+  /** Whether its last member has gone, and the host has found no other. */
+  boolean isEmpty() {
+    return empty;
+  }
+
+  boolean has(Parameter parameter) {
+    return terms().specific().has(parameter);
+  }
+
+  /** A child whose parent had been killed dies too, as does any stray of a contract that was. */
+  void join(Member member, int parentPid, Optional<Member> parent) {
+    members.put(member.pid, member);
+    send(ProcessEvent.FORK, member.pid, new TextRecord().put("ppid", parentPid));
+    Predicate<Member> owed = parent.isPresent() ? parent.get().doom : doom;
+    if (owed != null && owed.test(member)) {
+      parent.ifPresent(killed -> member.senders.putAll(killed.senders));
+      strike(member, owed);
+    }
+  }
+
+  /** The first part of a death: its event, and the kill that the fatal set asks for. */
+  void dying(Member member, Death death) {
+    int signal = death.signal();
+    Optional<Death.Sender> sender =
+        death.sender().or(() -> Optional.ofNullable(member.senders.get(signal)));
+    if (signal == 0
+        || (signal == Signals.KILL && member.doom != null && !member.senders.containsKey(signal))) {
+      return;
+    }
+    if (death.cause() == Death.Cause.MACHINE_CHECK) {
+      fail(ProcessEvent.HWERR, member, new TextRecord(), List.of());
+    } else if (death.cause() == Death.Cause.OUT_OF_MEMORY
+        || sender.filter(this::isOutsider).isPresent()) {
+      TextRecord details = new TextRecord().put("signal", signal);
+      sender.ifPresent(from -> details.put("sender", from.pid()).put("senderct", from.contract()));
+      fail(ProcessEvent.SIGNAL, member, details, List.of());
+    } else if (Signals.dumpsCore(signal)) {
+      fail(ProcessEvent.CORE, member, new TextRecord(), List.of());
+    }
+  }
+
+  private boolean isOutsider(Death.Sender sender) {
+    return sender.contract() != id() && !isHeldBy(sender.pid());
+  }
+
+  /** A hardware error that an administrator has injected. The member is then killed. */
+  void hardwareError(Member member, UserIds injector) {
+    fail(ProcessEvent.HWERR, member, new TextRecord(), List.of(injector));
+    strike(member, child -> false);
+  }
+
+  /** A fatal event kills those whom the author, the culprit or an injector could have signalled. */
+  private void fail(ProcessEvent event, Member culprit, TextRecord details, List<UserIds> others) {
+    send(event, culprit.pid, details);
+    if (terms().specific().fatal().contains(event)) {
+      List<UserIds> rights =
+          Stream.concat(Stream.of(lineage.authorIds(), culprit.userIds), others.stream()).toList();
+      Predicate<Member> inReach =
+          has(Parameter.PGRPONLY) ? inGroup(groupOf(culprit)) : member -> true;
+      kill(inReach.and(member -> member != culprit && type.maySignal(rights, member)));
+    }
+  }
+
+  /** A process that others have as their group led that group, whatever was last seen of it. */
+  private int groupOf(Member culprit) {
+    return members.values().stream().anyMatch(inGroup(culprit.pid))
+        ? culprit.pid
+        : type.processGroup(culprit);
+  }
+
+  private Predicate<Member> inGroup(int group) {
+    return member -> type.processGroup(member) == group;
+  }
+
+  void kill(Predicate<Member> victims) {
+    doom = victims;
+    members.values().stream().filter(victims).forEach(member -> strike(member, victims));
+    type.host().count(id());
+  }
+
+  private void strike(Member member, Predicate<Member> children) {
+    member.doom = children;
+    type.host().signal(member.pid, Signals.KILL);
+  }
+
+  /** The last part of a death. */
+  void leave(Member member, Death death) {
+    members.remove(member.pid);
+    lastPid = member.pid;
+    var details = new TextRecord();
+    death.waitStatus().ifPresent(status -> details.put("status", status));
+    send(ProcessEvent.EXIT, member.pid, details);
+    if (members.isEmpty()) {
+      type.host().count(id());
+    }
+  }
+
+  void counted() {
+    if (members.isEmpty() && !empty) {
+      empty = true;
+      type.host().dissolve(id());
+      send(ProcessEvent.EMPTY, lastPid, new TextRecord());
+      if (state() == ContractState.ORPHAN) {
+        end();
+      }
+    }
+  }
+
+  private void send(ProcessEvent event, int pid, TextRecord details) {
+    sendIfSubscribed(event, new TextRecord().put("pid", pid).putAll(details));
+  }
+
+  /** Takes over what an empty contract has inherited, and ends that one. */
+  void succeed(ProcessContract old) {
+    List.copyOf(old.inherited).forEach(this::inherit);
+    old.abandon();
+  }
+
+  private void inherit(ProcessContract ward) {
+    ward.leaveRegent();
+    ward.regent = this;
+    inherited.add(ward);
+    ward.inheritedBy(this);
+  }
+
+  private void leaveRegent() {
+    if (regent != null) {
+      regent.inherited.remove(this);
+      regent = null;
+    }
+  }
+
+  @Override
+  protected void holderExited() {
+    ProcessContract home = type.contractOf(holder().pid());
+    if (has(Parameter.INHERIT) && home.has(Parameter.REGENT)) {
+      home.inherit(this);
+    } else {
+      abandon();
+    }
+  }
+
+  @Override
+  protected boolean mayAdopt(Caller caller) {
+    return regent != null && type.contractOf(caller.pid()) == regent;
+  }
+
+  @Override
+  protected void adopted() {
+    leaveRegent();
+  }
+
+  @Override
+  protected void orphaned() {
+    leaveRegent();
+    if (empty) {
+      end();
+    } else if (has(Parameter.NOORPHAN)) {
+      kill(member -> type.maySignal(List.of(lineage.authorIds()), member));
+    }
+  }
+
+  /** What it has inherited is abandoned, and never handed further up. */
+  private void end() {
+    die();
+    List.copyOf(inherited).forEach(ward -> type.later(ward::abandon));
+  }
+
+  @Override
+  protected void describeState(TextRecord status) {
+    status
+        .remove("transfer")
+        .put("fmri", lineage.fmri())
+        .putIds("members", members.keySet().stream().sorted().toList())
+        .putIds("contracts", inherited.stream().map(Contract::id).sorted().toList())
+        .put("svc_ctid", lineage.serviceId())
+        .put("creator", lineage.creator());
+  }
+}

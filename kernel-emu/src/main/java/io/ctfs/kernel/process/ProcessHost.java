@@ -1,0 +1,36 @@
+package io.ctfs.kernel.process;
+
+import io.ctfs.kernel.contract.ExitWatch;
+import java.util.Optional;
+
+/**
+ * The system whose processes use contracts. Each method is called under the kernel's lock, and must
+ * neither block nor call back: what it is asked to do, it does before it passes on the next call.
+ */
+public interface ProcessHost extends ExitWatch {
+  /** A living process, as far as signals care. */
+  record Facts(int realUid, int savedUid, int processGroup) {}
+
+  /** Why it cannot report forks, if it cannot. There are then no process contracts. */
+  Optional<String> blindness();
+
+  Optional<Facts> inspect(int pid);
+
+  /**
+   * Reports all that a new child, or a stray, does from now on.
+   *
+   * @param contract the one that it is a member of; 1 for none
+   */
+  void follow(int pid, int contract);
+
+  /** Signals a member, unless it has gone. */
+  void signal(int pid, int signal);
+
+  /**
+   * Looks for members that the kernel does not know, and ends with {@link ProcessEvents#counted}.
+   */
+  void count(int contract);
+
+  /** The contract is empty for good. */
+  void dissolve(int contract);
+}

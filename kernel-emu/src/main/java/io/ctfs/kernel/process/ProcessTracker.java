@@ -1,0 +1,139 @@
+package io.ctfs.kernel.process;
+
+import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.base.UserIds;
+import io.ctfs.kernel.contract.ProcessTable;
+import java.util.Map;
+import java.util.Optional;
+
+/** Applies what the host reports. */
+public final class ProcessTracker implements ProcessEvents {
+  private final KernelLock lock;
+  private final ProcessTable processes;
+  private final ProcessContracts type;
+  private final Map<Integer, Member> members;
+
+  public ProcessTracker(KernelLock lock, ProcessTable processes, ProcessContracts type) {
+    this.lock = lock;
+    this.processes = processes;
+    this.type = type;
+    this.members = type.members();
+  }
+
+  private Optional<Member> member(int pid) {
+    return Optional.ofNullable(members.get(pid));
+  }
+
+  @Override
+  public void forked(ThreadId thread, int child) {
+    lock.run(
+        () -> {
+          Optional<Member> parent = member(thread.pid());
+          Optional<ProcessContract> written = type.writeAtFork(thread);
+          boolean hasTemplates = processes.copyTemplates(thread, new ThreadId(child, child));
+          if (written.isPresent()) {
+            int group =
+                type.host().inspect(thread.pid()).map(ProcessHost.Facts::processGroup).orElse(0);
+            enrol(
+                new Member(child, written.get(), written.get().lineage().authorIds(), group),
+                thread.pid(),
+                Optional.empty());
+          } else if (parent.isPresent()) {
+            enrol(
+                new Member(
+                    child, parent.get().contract, parent.get().userIds, parent.get().processGroup),
+                thread.pid(),
+                parent);
+          } else if (hasTemplates) {
+            type.host().follow(child, ProcessContracts.FIRST);
+          }
+        });
+  }
+
+  private void enrol(Member member, int parentPid, Optional<Member> parent) {
+    members.put(member.pid, member);
+    type.host().follow(member.pid, member.contract.id());
+    member.contract.join(member, parentPid, parent);
+  }
+
+  @Override
+  public void strayFound(int contract, int pid, int parent) {
+    lock.run(
+        () -> {
+          Optional<ProcessContract> home =
+              type.withId(contract).filter(found -> !found.isEmpty() && !members.containsKey(pid));
+          if (home.isPresent()) {
+            // One that has died since it was found has the rights of nobody.
+            ProcessHost.Facts facts =
+                type.host().inspect(pid).orElse(new ProcessHost.Facts(-1, -1, 0));
+            enrol(
+                new Member(
+                    pid,
+                    home.get(),
+                    new UserIds(facts.realUid(), facts.realUid()),
+                    facts.processGroup()),
+                parent,
+                Optional.empty());
+          }
+        });
+  }
+
+  @Override
+  public void threadStarted(ThreadId creator, ThreadId created) {
+    lock.run(() -> processes.copyTemplates(creator, created));
+  }
+
+  @Override
+  public void executed(int pid) {
+    lock.run(
+        () -> {
+          processes.executed(pid);
+          member(pid)
+              .filter(m -> m.contract.has(ProcessTerms.Parameter.PGRPONLY))
+              .ifPresent(m -> m.processGroup = type.processGroup(m));
+        });
+  }
+
+  @Override
+  public void userChanged(int pid, UserIds ids) {
+    lock.run(
+        () -> {
+          member(pid).ifPresent(member -> member.userIds = ids);
+          processes.find(pid).ifPresent(holder -> holder.seenAs(holder.command(), ids));
+        });
+  }
+
+  @Override
+  public void regrouped(int pid, int processGroup) {
+    lock.run(() -> member(pid).ifPresent(member -> member.processGroup = processGroup));
+  }
+
+  @Override
+  public void threadExited(ThreadId thread) {
+    lock.run(() -> processes.threadExited(thread));
+  }
+
+  /** In order: its event and the fatal kill, the release of what it held, and its leaving. */
+  @Override
+  public void exited(int pid, Death death) {
+    lock.run(
+        () -> {
+          Optional<Member> member = member(pid);
+          member.ifPresent(dying -> dying.contract.dying(dying, death));
+          processes.exited(pid);
+          members.remove(pid);
+          member.ifPresent(dead -> dead.contract.leave(dead, death));
+        });
+  }
+
+  @Override
+  public void counted(int contract) {
+    lock.run(() -> type.withId(contract).ifPresent(ProcessContract::counted));
+  }
+
+  @Override
+  public void reportsLost() {
+    lock.run(type::reportsLost);
+  }
+}

@@ -1,0 +1,369 @@
+package io.ctfs.system;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.ctfs.contract.ContractException;
+import io.ctfs.contract.Ctfs;
+import io.ctfs.contract.Device;
+import io.ctfs.contract.ProcessContracts;
+import io.ctfs.contract.ProcessEvent;
+import io.ctfs.contract.ProcessEventType;
+import io.ctfs.contract.ProcessParameter;
+import io.ctfs.contract.StartedProcess;
+import io.ctfs.kernel.text.TextRecord;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Process contracts over unmodified programs, and ctrun, ctstat and ctwatch. */
+@Timeout(90)
+class RealProcessesIT {
+  private static Mount mount;
+
+  @BeforeEach
+  void mountOnce() {
+    Host.requireProcessContracts();
+    if (mount == null) {
+      mount = new Mount().start();
+    }
+  }
+
+  @AfterEach
+  void nothingOutlivesItsContract() {
+    if (mount != null) {
+      Child.until(() -> cgroupsOf(mount).isEmpty());
+    }
+  }
+
+  @AfterAll
+  static void unmount() {
+    if (mount != null) {
+      mount.close();
+    }
+  }
+
+  static List<String> cgroupsOf(Mount mount) throws Exception {
+    String name =
+        TextRecord.parse(Files.readString(mount.point.resolve("ctfs/status"))).get("instance");
+    return Child.run(
+            "find", "/sys/fs/cgroup", "-ignore_readdir_race", "-type", "d", "-name", name + "-*")
+        .output()
+        .lines()
+        .toList();
+  }
+
+  private static ProcessContracts contracts() throws ContractException {
+    return Ctfs.connect(mount.point).processContracts();
+  }
+
+  private static int contractOf(Child ctrun) {
+    ctrun.awaitOutput("created contract id");
+    return Integer.parseInt(
+        ctrun.output().replaceFirst("(?s).*?created contract id (\\d+).*", "$1"));
+  }
+
+  private static String withoutNumbers(String output) {
+    return output
+        .replaceAll("ctrun\\(\\d+\\): ", "")
+        .replaceAll("(contract|id|process|pid:|ctid:) \\d+", "$1 N");
+  }
+
+  private static boolean isRunning(long pid) {
+    return Files.exists(Path.of("/proc/" + pid + "/exe"));
+  }
+
+  @Test
+  void latestNamesTheNewContractTwoThousandTimesOfTwoThousand() {
+    assertThat(Child.ok(Host.PYTHON, "-Wignore", Host.script("forks.py"), mount.path(""), "latest"))
+        .isEqualTo("2000 of 2000");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "outlive_first_thread, fork a ;exit a 256;empty a ;",
+    "clone_parent, fork a ;fork b ;exit a 0;exit b 512;empty b ;",
+    "exec_from_thread, fork a ;exit a 1024;empty a ;",
+    "machine_check, fork a ;hwerr a ;exit a 7;empty a ;"
+  })
+  void theOddWaysToBeBornAndToDieAreToldRightly(String story, String events) {
+    assertThat(
+            Child.ok(
+                "sh",
+                "-c",
+                "ulimit -c 0; exec \"$@\"",
+                "sh",
+                Host.PYTHON,
+                Host.script("forks.py"),
+                mount.path(""),
+                story))
+        .isEqualTo(events);
+  }
+
+  @Test
+  void ctrunWaitsForADaemonThatDoubleForksUnlessItsLifetimeIsShorter() throws IOException {
+    Path gate = mount.folder.resolve("gate");
+    Child.ok("mkfifo", gate.toString());
+    String daemon = "(setsid sh -c 'read x <$0' " + gate + " &) >/dev/null 2>&1; exit 3";
+    for (var lifetime : Map.of("child", 3, "none", 0).entrySet()) {
+      assertThat(mount.run("ctrun", "-l", lifetime.getKey(), "sh", "-c", daemon).status())
+          .isEqualTo(lifetime.getValue());
+      Files.writeString(gate, "\n");
+    }
+    try (Child ctrun = mount.launch("ctrun", "-V", "-i", "exit", "sh", "-c", daemon)) {
+      ctrun.awaitOutput("wait status: 0x300 (exited, code 3)");
+      assertThat(contracts().status(contractOf(ctrun)).members()).hasSize(1);
+      assertThat(ctrun.isAlive()).isTrue();
+      Files.writeString(gate, "\n");
+      assertThat(ctrun.finish().status()).isEqualTo(3);
+    }
+  }
+
+  @Test
+  void killingCtrunUnderNoorphanLeavesNoSurvivorOfATreeThatKeepsForking() throws Exception {
+    // At most 4 x 500 sleeps of 40 s, each of which leaves its session and its parent.
+    String tree =
+        "for a in 1 2 3 4; do (for i in $(seq 500); do (setsid sleep 40 &); done) & done; wait";
+    try (Child bystander = Child.start("sleep", "40");
+        Child ctrun = mount.launch("ctrun", "-v", "-o", "noorphan", "sh", "-c", tree);
+        var events = contracts().events(contractOf(ctrun))) {
+      Child.until(() -> contracts().status(contractOf(ctrun)).members().size() > 40);
+      ctrun.signal("KILL");
+      assertThat(events.poll(Duration.ofSeconds(30))).containsInstanceOf(ProcessEvent.Empty.class);
+      // Every member has ctrun's output, so that ends only when the last of them has.
+      ctrun.finish();
+      assertThat(bystander.isAlive()).isTrue();
+    }
+  }
+
+  @Test
+  void aFatalCoreKillsTheOtherMemberAndRestartsAsOftenAsAsked() {
+    Child.Result result =
+        mount.run(
+            "ctrun",
+            "-v",
+            "-r",
+            "2",
+            "-f",
+            "core",
+            "sh",
+            "-c",
+            "ulimit -c 0; sleep 50 & kill -ABRT $$");
+    String run =
+        "created contract id N\nevent from contract N: process N dumped core\nfatal \"core\" event from contract N\nevent from contract N: contract empty";
+    assertThat(withoutNumbers(result.output()))
+        .isEqualTo(run + "\nfailure in contract N, restarting command\n" + run);
+    assertThat(result.status()).isEqualTo(123);
+  }
+
+  @Test
+  void onlyAnUnhandledSignalFromOutsideIsFatal() throws IOException {
+    String script =
+        "trap 'echo handled' TERM; sleep 50 & /bin/sh -c \"kill $!\"; wait; sleep 50 & echo ready $$ $!; while :; do wait; done";
+    try (Child ctrun = mount.launch("ctrun", "-V", "-f", "signal", "sh", "-c", script)) {
+      ctrun.awaitOutput("ready");
+      String[] pids = ctrun.output().replaceFirst("(?s).*ready (\\d+ \\d+).*", "$1").split(" ", -1);
+      Child.ok("sh", "-c", "kill " + pids[0]);
+      ctrun.awaitOutput("handled");
+      Child.until(() -> Files.readString(Path.of("/proc", pids[1], "comm")).startsWith("sleep"));
+      assertThat(ctrun.output()).doesNotContain("fatal");
+      Child.ok("sh", "-c", "kill " + pids[1]);
+      assertThat(withoutNumbers(ctrun.finish().output()))
+          .contains(
+              "received a fatal signal\n\tsignal: 15 (SIGTERM)\n\tsender pid: N\n\tsender ctid: N\nfatal \"signal\" event")
+          .endsWith("contract empty");
+    }
+  }
+
+  @Test
+  void aDetachedChildOutlivesAKillOfItsParentsContractAndCgroupsDoNotNest() throws Exception {
+    try (Child ctrun =
+        mount.launch(
+            "ctrun",
+            "-v",
+            "sh",
+            "-c",
+            "ctrun -l none sh -c 'echo detached $$; exec sleep 50 >/dev/null 2>&1'; exec sleep 50")) {
+      ctrun.awaitOutput("detached");
+      long detached = Long.parseLong(ctrun.output().replaceFirst("(?s).*detached (\\d+).*", "$1"));
+      int own = contracts().of(detached);
+      assertThat(cgroupsOf(mount).stream().map(path -> Path.of(path).getParent()))
+          .hasSize(2)
+          .containsOnly(Path.of(cgroupsOf(mount).get(0)).getParent());
+      contracts().signal(contractOf(ctrun), "KILL");
+      assertThat(ctrun.finish().status()).isEqualTo(123);
+      assertThat(isRunning(detached)).isTrue();
+      contracts().signal(own, "KILL");
+    }
+  }
+
+  @Test
+  void aCommandGetsItsArgumentsEnvironmentInputAndDescriptorsUnchanged() throws IOException {
+    Path show =
+        Files.writeString(
+            mount.folder.resolve("show"),
+            "od -c /proc/$$/cmdline | tail -n 2; cat; ls /proc/self/fd; ulimit -n");
+    Child.ok("chmod", "+x", show.toString());
+    String compare =
+        """
+        run() { echo input | env -i CTFS_MOUNT=$CTFS_MOUNT LC_ALL=C $'odd.name=\\xff\\n' "$@" 7</dev/null; }
+        for command in /usr/bin/env $0; do
+            args=(); [ $command = $0 ] && args=($'\\xff' '' -v '@x')
+            direct=$(run /usr/bin/env $command "${args[@]}") wrapped=$(run $(type -p ctrun) $command "${args[@]}")
+            [ "$direct" = "$wrapped" ] || { echo "$direct is not $wrapped"; exit 1; }
+        done
+        /usr/bin/python3 -c 'import pty; pty.spawn(["ctrun", "sh", "-c", "test -t 0 && echo terminal >/dev/tty"])' </dev/null
+        """;
+    assertThat(mount.ok("/bin/bash", "-c", compare, show.toString())).isEqualTo("terminal");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "125, -l none -o noorphan true",
+    "125, -t true",
+    "125, '-i none,core true'",
+    "126, /etc/passwd",
+    "127, -l none no-such-command",
+    "124, -a 2000000000 true"
+  })
+  void ctrunHasItsOwnStatuses(int status, String arguments) {
+    Child.Result result = mount.run(("ctrun " + arguments).split(" ", -1));
+    assertThat(result.status()).isEqualTo(status);
+    assertThat(result.output()).startsWith("ctrun: ");
+  }
+
+  @Test
+  void ctstatAndCtwatchShowBothTypes() throws Exception {
+    Ctfs ctfs = Ctfs.connect(mount.point);
+    try (Child watch = mount.launch("ctwatch", "-v", "-r");
+        Child json = mount.launch("ctwatch", "--json", "-f", "process");
+        var devices = ctfs.deviceContracts().template();
+        var widget = devices.open("dev/widget", Device.Access.READ);
+        var template = contracts().template()) {
+      watch.awaitOutput("CTID    EVID    CRIT ACK CTTYPE   SUMMARY");
+      template
+          .cookie(42)
+          .parameters(Set.of(ProcessParameter.REGENT, ProcessParameter.NOORPHAN))
+          .informative(Set.of(ProcessEventType.EXIT, ProcessEventType.CORE))
+          .aux("a\033b");
+      try (StartedProcess sleep = template.start(new ProcessBuilder("sleep", "50"))) {
+        int id = sleep.contract().id();
+        long self = ProcessHandle.current().pid();
+        assertThat(mount.ok("ctstat", "-v", "-i", "" + id, "-t", "device").replaceAll(" +\n", "\n"))
+            .startsWith("CTID    ZONEID  TYPE    STATE   HOLDER  EVENTS  QTIME   NTIME\n")
+            .contains(
+                "%-7d 0       device  owned   %-7d 0       -       -\n\tcookie:    0\n\tdevice:    /pci@0/widget@6:widget\n\tdev_state: online\n"
+                    .formatted(widget.contract().id(), self),
+                "\tcookie:                0x2a\n\tinformative event set: core exit\n\tcritical event set:    hwerr empty\n\tfatal event set:       hwerr\n",
+                "\tparameter set:         noorphan regent\n\tmember processes:      "
+                    + sleep.process().pid()
+                    + "\n",
+                "\taux:                   a\\u001bb");
+        assertThat(mount.ok("ctstat", "--json", "-i", "" + id))
+            .contains("\"members\":[" + sleep.process().pid() + "]", "\"cookie\":42");
+
+        ctfs.node(Mount.WIDGET).degrade();
+        sleep.contract().signal("TERM");
+        watch.awaitOutput("info no  device   device /pci@0/widget@6:widget degrading");
+        watch.awaitOutput(
+            "info no  process  process "
+                + sleep.process().pid()
+                + " exited\n\twait status: 0xf (signal 15 (SIGTERM))");
+        json.awaitOutput(
+            "\"cttype\":\"process\",\"flags\":[],\"type\":\"empty\",\"pid\":"
+                + sleep.process().pid());
+      }
+    }
+    assertThat(mount.run("ctwatch", "0"))
+        .isEqualTo(new Child.Result(1, "ctwatch: invalid contract type: 0"));
+    assertThat(mount.run("ctstat", "-i", "x").status()).isEqualTo(2);
+  }
+
+  @Test
+  void theShellBoundaryKillsTheRestWhenOneCrashes() {
+    Child.Result result =
+        mount.run(
+            "/bin/sh",
+            Host.PROJECT + "/examples/shell/boundary.sh",
+            "sh",
+            "-c",
+            "ulimit -c 0; sleep 50 & kill -ABRT $$");
+    assertThat(result.status()).isEqualTo(1);
+    assertThat(result.output()).endsWith("crashed; the rest are killed");
+  }
+
+  @Test
+  void theRestarterAdoptsItsServiceAfterItsOwnRestart() throws IOException {
+    String classPath = Host.DIST + "/lib/*:" + Host.PROJECT + "/examples/target/examples.jar";
+    try (Child ctrun =
+        mount.launch(
+            "ctrun",
+            "-v",
+            "-r",
+            "0",
+            "-t",
+            "-f",
+            "signal",
+            "-o",
+            "regent,noorphan",
+            Host.JAVA,
+            "-cp",
+            classPath,
+            "io.ctfs.examples.Restarter",
+            "exec sleep 50")) {
+      ctrun.awaitOutput("started 'exec sleep 50'");
+      int service =
+          Integer.parseInt(ctrun.output().replaceFirst("(?s).* in contract (\\d+).*", "$1"));
+      List<Integer> members = contracts().status(service).members();
+      contracts().signal(contractOf(ctrun), "KILL");
+      ctrun.awaitOutput("adopted 'exec sleep 50' in contract " + service);
+      assertThat(contracts().status(service).members()).isEqualTo(members);
+      contracts().signal(service, "TERM");
+      Child.until(() -> ctrun.output().split("started 'exec", -1).length == 3);
+      ctrun.signal("KILL");
+      ctrun.finish();
+    }
+  }
+
+  @Test
+  void afterLostEventsEmptyComesOnceAndNotEarlyAndNobodyEscapesTheKill() throws Exception {
+    try (Mount small =
+        new Mount().startWith(Map.of("JDK_JAVA_OPTIONS", "-Dctfs.eventBuffer=8192"))) {
+      ProcessContracts contracts = Ctfs.connect(small.point).processContracts();
+      // The script stops the daemon itself: this JVM could start no process while its files' daemon
+      // is stopped.
+      String script =
+          "read x; kill -STOP $0; trap 'kill -CONT $0' EXIT; for i in $(seq 300); do /bin/true; done; for i in 1 2 3; do (setsid sleep 50 >/dev/null & echo $!); done";
+      try (var events = contracts.processBundle();
+          var template = contracts.template();
+          var started =
+              template.start(new ProcessBuilder("sh", "-c", script, "" + small.daemon().pid()))) {
+        started.process().getOutputStream().close();
+        List<Integer> daemons =
+            started.process().inputReader(UTF_8).lines().map(Integer::valueOf).toList();
+        started.process().waitFor();
+        assertThat(started.contract().status().members())
+            .containsExactlyInAnyOrderElementsOf(daemons);
+        assertThat(events.poll()).isEmpty();
+        small.daemon().awaitOutput("Linux has dropped process events");
+
+        started.contract().signal("KILL");
+        assertThat(events.take()).isInstanceOf(ProcessEvent.Empty.class);
+        assertThat(daemons).noneMatch(pid -> isRunning(pid));
+        assertThat(events.poll()).isEmpty();
+        assertThat(cgroupsOf(small)).isEmpty();
+      }
+    }
+  }
+}

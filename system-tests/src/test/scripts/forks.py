@@ -1,0 +1,112 @@
+"""Forks, spawns and clones under a process template: forks.py MOUNT CASE."""
+import collections
+import ctypes
+import os
+import platform
+import signal
+import sys
+import threading
+
+mount, case = sys.argv[1:]
+contracts = f"{mount}/contract/process"
+template = os.open(f"{contracts}/template", os.O_RDWR)
+libc = ctypes.CDLL(None)
+
+
+def read(path):
+    with open(path) as file:
+        return dict(pair.split("=") for pair in file.read().split())
+
+
+def next_event(fd):
+    return dict(pair.split("=") for pair in os.read(fd, 4096).decode().split())
+
+
+def abandon(ctid):
+    with open(f"{contracts}/{ctid}/ctl", "w") as ctl:
+        ctl.write("abandon")
+
+
+def latest(cookie, outcomes):
+    """Half the children are waited for before latest is read, and half after."""
+    own = os.open(f"{contracts}/template", os.O_RDWR)
+    os.write(own, f"cookie {cookie}\ncritical fork,exit\nactivate".encode())
+    for i in range(500):
+        pid = os.posix_spawn("/bin/true", ["true"], {}) if i % 4 < 2 else os.fork() or os._exit(0)
+        if i % 2:
+            os.waitpid(pid, 0)
+        status = read(f"{contracts}/latest")
+        if not i % 2:
+            os.waitpid(pid, 0)
+        events = os.open(f"{contracts}/{status['id']}/events", os.O_RDWR | os.O_NONBLOCK)
+        os.write(events, b"reset")
+        seen = [(e["type"], e["pid"]) for e in (next_event(events), next_event(events))]
+        outcomes.append(
+            seen == [("fork", str(pid)), ("exit", str(pid))]
+            and status["cookie"] == str(cookie)
+            and read(f"{contracts}/{status['id']}/status")["members"] == "none")
+        os.close(events)
+        abandon(status["id"])
+
+
+def story(child):
+    """Runs a function as a contract's first member, and prints its events, with pids as letters."""
+    events = os.open(f"{contracts}/pbundle", os.O_RDONLY)
+    os.write(template, b"informative fork,exit,core,signal\nfatal none\nactivate")
+    if os.fork() == 0:
+        os.write(template, b"clear")
+        child()
+        os._exit(0)
+    os.write(template, b"clear")
+    letters = collections.defaultdict(lambda: "abcdef"[len(letters)])
+    event = {"type": None}
+    while event["type"] != "empty":
+        event = next_event(events)
+        print(event["type"], letters[event["pid"]], event.get("status", ""), end=";")
+
+
+def outlive_first_thread():
+    first = os.getpid()
+
+    def last():
+        while open(f"/proc/{first}/stat").read().split()[2] != "Z":
+            os.sched_yield()
+        os._exit(read(f"{mount}/proc/self")["ctid"] != "1")
+    threading.Thread(target=last).start()
+    libc.pthread_exit(None)
+
+
+def clone_parent():
+    reader, writer = os.pipe()
+    clone = {"x86_64": 56, "aarch64": 220}[platform.machine()]
+    if ctypes.PyDLL(None).syscall(clone, 0x8000 | signal.SIGCHLD, 0, 0, 0, 0) == 0:
+        os.close(writer)
+        os.read(reader, 1)
+        while str(os.getpid()) != read(f"{contracts}/{own_contract()}/status")["members"]:
+            os.sched_yield()
+        os._exit(2)
+
+
+def own_contract():
+    return read(f"{mount}/proc/self")["ctid"]
+
+
+def exec_from_thread():
+    threading.Thread(target=os.execv, args=("/bin/sh", ["sh", "-c", "exit 4"])).start()
+    signal.pause()
+
+
+def machine_check():
+    """Linux lets a process send itself any si_code, which is the one way to get BUS_MCEERR_AR."""
+    info = (ctypes.c_int * 32)(signal.SIGBUS, 0, 4)
+    libc.syscall({"x86_64": 129, "aarch64": 138}[platform.machine()], os.getpid(), info[0], info)
+
+
+if case == "latest":
+    results = []
+    threads = [threading.Thread(target=latest, args=(n, results)) for n in range(4)]
+    [thread.start() for thread in threads]
+    [thread.join() for thread in threads]
+    print(sum(results), "of", len(results))
+else:
+    story(globals()[case])
