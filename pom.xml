@@ -13,6 +13,7 @@
     <module>kernel-emu</module>
     <module>ctfs-fuse</module>
     <module>libcontract-java</module>
+    <module>libcontract-c</module>
     <module>userland</module>
     <module>examples</module>
     <module>system-tests</module>

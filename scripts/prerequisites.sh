@@ -22,11 +22,12 @@ find_jdk() {
     return 1
 }
 
-# A need is "jdk", "libfuse", or COMMAND=PACKAGE.
+# A need is "jdk", "libfuse", "libc" (its headers), or COMMAND=PACKAGE.
 is_met() {
     case $1 in
     jdk) find_jdk ;;
     libfuse) [[ $(ldconfig -p 2>/dev/null) == *libfuse.so.2* ]] ;;
+    libc) [[ -e /usr/include/stdio.h ]] ;;
     *) command -v "${1%=*}" >/dev/null ;;
     esac
 }
@@ -46,6 +47,7 @@ packages_for() {
         case $need in
         jdk) first_available openjdk-17-jdk-headless default-jdk-headless ;;
         libfuse) first_available libfuse2t64 libfuse2 ;;
+        libc) echo libc6-dev ;;
         *) echo "${need#*=}" ;;
         esac
     done | sort -u
@@ -87,7 +89,7 @@ provide() {
 }
 
 provide_build_tools() {
-    provide jdk mvn=maven
+    provide jdk mvn=maven make=make cc=gcc libc
 }
 
 provide_fuse() {

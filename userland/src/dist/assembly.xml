@@ -7,6 +7,7 @@
   </formats>
   <includeBaseDirectory>false</includeBaseDirectory>
   <files>
+    <file><source>src/dist/run</source><destName>libexec/run</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/launcher</source><destName>bin/ctfs</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/launcher</source><destName>bin/prtconf</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/launcher</source><destName>bin/cfgadm</destName><fileMode>0755</fileMode></file>

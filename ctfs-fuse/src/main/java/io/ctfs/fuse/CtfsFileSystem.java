@@ -188,6 +188,11 @@ final class CtfsFileSystem extends FuseStubFS {
       String path, int command, Pointer argument, FuseFileInfo info, long flags, Pointer data) {
     return perform(
         () -> {
+          Optional<String> shorthand = Ioctl.shorthand(command);
+          if (shorthand.isPresent()) {
+            handle(info).file().call(request(), shorthand.get());
+            return;
+          }
           int size = Ioctl.bufferSize(command);
           ByteBuffer buffer = FuseStructs.view(data, size);
           try {

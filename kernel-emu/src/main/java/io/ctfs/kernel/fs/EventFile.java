@@ -19,6 +19,7 @@ final class EventFile extends StreamFile {
   /** The arguments of {@code next}. */
   private enum Option {
     CRITICAL,
+    WAIT,
     NOWAIT
   }
 
@@ -54,7 +55,9 @@ final class EventFile extends StreamFile {
     for (String word : command.argumentsFrom(0)) {
       options.add(Names.parse(Option.class, word));
     }
-    boolean nonBlocking = options.contains(Option.NOWAIT) || opening.mode().nonBlocking();
+    boolean nonBlocking =
+        options.contains(Option.NOWAIT)
+            || (opening.mode().nonBlocking() && !options.contains(Option.WAIT));
     return caller -> take(caller, options.contains(Option.CRITICAL), nonBlocking);
   }
 

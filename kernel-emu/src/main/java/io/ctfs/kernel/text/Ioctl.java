@@ -7,6 +7,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ctfs.kernel.base.ErrnoException;
 import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.Optional;
 
 /**
  * The one ioctl, {@code _IOWR('c', 1, char[size])}. Its buffer holds a command going in and a
@@ -23,7 +25,16 @@ public final class Ioctl {
   private static final int SIZE_SHIFT = 16;
   private static final int SIZE_MASK = 0x3fff;
 
+  /** CT_ERESET and CT_ERELIABLE, which C clients issue themselves, with no argument. */
+  private static final Map<Integer, String> SHORTHANDS =
+      Map.of('c' << 8 | 2, "reset", 'c' << 8 | 3, "reliable");
+
   private Ioctl() {}
+
+  /** The command that a request without a buffer stands for. */
+  public static Optional<String> shorthand(int request) {
+    return Optional.ofNullable(SHORTHANDS.get(request));
+  }
 
   /** The request number for a buffer of this size. */
   public static int request(int size) {

@@ -1,0 +1,113 @@
+/* The functions that find the mount themselves. */
+#include <errno.h>
+#include <fcntl.h>
+#include <libcontract_priv.h>
+#include <limits.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <sys/ctfs.h>
+#include <sys/procset.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "call.h"
+#include "record.h"
+
+static const char *variable(const char *name)
+{
+    const char *value = secure_getenv(name);
+    return value && *value ? value : NULL;
+}
+
+static int find_mount(char path[PATH_MAX])
+{
+    const char *chosen = variable("CTFS_MOUNT");
+    if (chosen)
+        return snprintf(path, PATH_MAX, "%s", chosen);
+    if (geteuid() != 0 && access(CTFS_ROOT, F_OK) != 0) {
+        const char *runtime = variable("XDG_RUNTIME_DIR");
+        int length = runtime ? snprintf(path, PATH_MAX, "%s/ctfs", runtime)
+                             : snprintf(path, PATH_MAX, "/tmp/ctfs-%u", geteuid());
+        /* Anybody can take a name in /tmp. */
+        struct stat found;
+        if (runtime || (lstat(path, &found) == 0 && found.st_uid == geteuid()))
+            return length;
+    }
+    return snprintf(path, PATH_MAX, "/system");
+}
+
+__attribute__((format(printf, 2, 3))) static int open_in_mount(int flags, const char *format, ...)
+{
+    char path[PATH_MAX];
+    int length = find_mount(path);
+    if (length < PATH_MAX) {
+        va_list arguments;
+        va_start(arguments, format);
+        length += vsnprintf(path + length, (size_t)(PATH_MAX - length), format, arguments);
+        va_end(arguments);
+    }
+    if (length >= PATH_MAX || (flags & O_CREAT)) {
+        errno = (flags & O_CREAT) ? EINVAL : ENAMETOOLONG;
+        return -1;
+    }
+    return TEMP_FAILURE_RETRY(open(path, flags | O_CLOEXEC, 0));
+}
+
+static int finish(int fd, int error)
+{
+    close(fd);
+    return error ? fail(error) : 0;
+}
+
+static int tell_and_close(int fd, const char *command)
+{
+    return fd < 0 ? errno : finish(fd, tell(fd, command));
+}
+
+static int ask_and_close(int fd, const char *command, char reply[SMALL_BUFFER + 1])
+{
+    return fd < 0 ? errno : finish(fd, ask(fd, command, reply));
+}
+
+int contract_open(ctid_t id, const char *type, const char *file, int oflag)
+{
+    return open_in_mount(oflag, "/contract/%s/%d/%s", type ? type : "all", id, file);
+}
+
+int contract_latest(ctid_t *id)
+{
+    char reply[SMALL_BUFFER + 1];
+    int error = ask_and_close(open_in_mount(O_RDONLY, "/contract/process/latest"), "get id", reply);
+    if (!error)
+        *id = (ctid_t)record_number(reply, "id");
+    return error;
+}
+
+int contract_abandon_id(ctid_t id)
+{
+    return tell_and_close(open_in_mount(O_WRONLY, "/contract/all/%d/ctl", id), "abandon");
+}
+
+ctid_t getctid(void)
+{
+    char reply[SMALL_BUFFER + 1];
+    if (ask_and_close(open_in_mount(O_RDONLY, "/proc/self"), "get ctid", reply))
+        return -1;
+    return (ctid_t)record_number(reply, "ctid");
+}
+
+int sigsend(int idtype, id_t id, int sig)
+{
+    if (idtype != P_CTID) {
+        errno = EINVAL;
+        return -1;
+    }
+    char command[48];
+    snprintf(command, sizeof command, "signal %d %d", (ctid_t)id, sig);
+    return tell_and_close(open_in_mount(O_WRONLY, "/proc/ctl"), command) ? -1 : 0;
+}
+
+pid_t fork1(void)
+{
+    return fork();
+}
