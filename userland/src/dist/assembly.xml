@@ -16,8 +16,15 @@
     <file><source>src/dist/launcher</source><destName>bin/ctrun</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/launcher</source><destName>bin/ctstat</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/launcher</source><destName>bin/ctwatch</destName><fileMode>0755</fileMode></file>
+    <file><source>../LICENSE</source><outputDirectory>share/doc/ctfs</outputDirectory></file>
+    <file><source>src/dist/THIRD-PARTY</source><outputDirectory>share/doc/ctfs</outputDirectory></file>
+    <file><source>src/dist/ctfs.service</source><outputDirectory>lib/systemd/system</outputDirectory></file>
   </files>
   <fileSets>
+    <fileSet>
+      <directory>${project.build.directory}/share</directory>
+      <outputDirectory>share</outputDirectory>
+    </fileSet>
     <fileSet>
       <directory>../kernel-emu/src/main/resources/io/ctfs/kernel/machine</directory>
       <outputDirectory>share/ctfs</outputDirectory>

@@ -1,0 +1,174 @@
+package io.ctfs.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** What {@code scripts/package} makes, used as its users would. */
+class PackagesIT {
+  private static final String PACKAGE = Host.PROJECT.resolve("scripts/package").toString();
+  private static final String CLIENT =
+      """
+      #include <fcntl.h>
+      #include <libcontract.h>
+      #include <stdio.h>
+
+      int main(void) {
+        uint64_t cookie;
+        int fd = open("/system/contract/device/template", O_RDWR);
+        if (fd < 0 || ct_tmpl_set_cookie(fd, 42) || ct_tmpl_get_cookie(fd, &cookie)) {
+          perror("template");
+          return 1;
+        }
+        printf("the cookie is %d\\n", (int)cookie);
+        return 0;
+      }
+      """;
+
+  @TempDir static Path output;
+  private static List<String> packages;
+
+  @TempDir Path folder;
+
+  @BeforeAll
+  static void pack() {
+    packages = Child.ok(PACKAGE, "--no-build", output.toString()).lines().toList();
+  }
+
+  @Test
+  void theTarballRunsFromAPathWithASpaceThroughALink() throws IOException {
+    Host.requireFuse();
+    Path link = Files.createSymbolicLink(folder.resolve("ctfs"), unpack().resolve("bin/ctfs"));
+    assertThat(Child.ok(link.toString(), "demo"))
+        .containsSubsequence("real process", "c1t1d0s0 is offline", "intact");
+  }
+
+  @Test
+  void aCProgramBuildsAgainstTheTarball() throws IOException {
+    Host.requireRoot("to give the program a /system");
+    Files.writeString(folder.resolve("client.c"), CLIENT);
+    // As make does, eval heeds the backslash that pkg-config puts before a space.
+    String script =
+        """
+        cd "$1"
+        export PKG_CONFIG_PATH="$0/lib/pkgconfig"
+        eval "cc -o client client.c $(pkg-config --cflags --libs libcontract)"
+        "$0/bin/ctfs" run -- ./client
+        """;
+    assertThat(Child.ok("sh", "-ec", script, unpack().toString(), folder.toString()))
+        .isEqualTo("the cookie is 42");
+  }
+
+  @Test
+  void everyCommandHasAVersionAPageAndCompletion() throws IOException {
+    Path tree = unpack();
+    String version = tree.getFileName().toString().replaceFirst("-", " ");
+    List<Path> commands = list(tree.resolve("bin"));
+    assertThat(commands).hasSize(8);
+    for (Path command : commands) {
+      String name = command.getFileName().toString();
+      assertThat(Child.ok(command.toString(), "--version")).isEqualTo(version);
+      assertThat(tree.resolve("share/man/man1/" + name + ".1"))
+          .content()
+          .contains("\\fB" + name + "\\fR", version);
+      assertThat(complete(tree, name, "--vers")).isEqualTo("--version");
+    }
+    assertThat(complete(tree, "ctfs", "unm")).isEqualTo("unmount");
+    assertThat(complete(tree, "ctfs", "mount", "--d")).isEqualTo("--daemon");
+    assertThat(tree.resolve("share/man/man1/fmadm-repair.1")).isNotEmptyFile();
+    assertThat(tree.resolve("share/man/man1/ctfs-mount.1"))
+        .content()
+        .contains("\\fB\\-\\-ack\\-timeout\\fR \\fITIME\\fR")
+        .doesNotContain("detached");
+    assertThat(tree.resolve("share/doc/ctfs/LICENSE")).content().contains("Apache License");
+  }
+
+  @Test
+  void theDebInstallsRunsAndGoesWithoutATrace() throws IOException {
+    Host.requireRoot("to install a package under overlays");
+    Optional<String> deb = made(".deb");
+    Host.require(deb.isPresent(), "dpkg");
+    Files.writeString(folder.resolve("client.c"), CLIENT);
+    String output =
+        Child.ok(
+            "unshare",
+            "--mount",
+            Host.script("private-dpkg.sh"),
+            Files.createDirectory(folder.resolve("layers")).toString(),
+            "sh",
+            "-ec",
+            """
+            PATH=/usr/sbin:/usr/bin:/sbin:/bin
+            cd "$2"
+            others=$(readlink /usr/bin/ctstat || true)
+            dpkg --install "$1"
+            echo "ctstat is of $(ctstat --version)"
+            ctfs demo
+            cc -o client client.c $(pkg-config --cflags --libs libcontract)
+            ctfs run -- ./client
+            ldconfig -p | grep libcontract
+            echo "links to the unit: $(find /etc/systemd -name ctfs.service 2>/dev/null | wc -l)"
+            ls /usr/lib/systemd/system/ctfs.service
+            ls /usr/share/bash-completion/completions/ctrun
+            dpkg --purge ctfs
+            [ "$(readlink /usr/bin/ctstat)" = "$others" ]
+            echo "left: $(find layers/upper/usr ! -type c | grep -E 'ctfs|libcontract' | wc -l)"
+            """,
+            "sh",
+            deb.orElseThrow(),
+            folder.toString());
+    assertThat(output)
+        .containsSubsequence(
+            "Setting up ctfs",
+            "ctstat is of ctfs",
+            "real process",
+            "intact",
+            "the cookie is 42",
+            "libcontract.so.1 (",
+            "links to the unit: 0",
+            "Removing ctfs",
+            "left: 0");
+  }
+
+  private static Optional<String> made(String suffix) {
+    return packages.stream().filter(file -> file.endsWith(suffix)).findFirst();
+  }
+
+  /** Unpacks the tarball, and returns the one folder that it holds. */
+  private Path unpack() throws IOException {
+    Path place = Files.createDirectory(folder.resolve("my tools"));
+    Child.ok("tar", "-C", place.toString(), "-xzf", made(".tar.gz").orElseThrow());
+    List<Path> entries = list(place);
+    assertThat(entries).hasSize(1);
+    return entries.get(0);
+  }
+
+  private static List<Path> list(Path folder) throws IOException {
+    try (Stream<Path> entries = Files.list(folder)) {
+      return entries.toList();
+    }
+  }
+
+  /** What bash offers for the last of these words. */
+  private static String complete(Path tree, String... words) {
+    String script =
+        """
+        source "$0/share/bash-completion/completions/$1"
+        COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)) COMP_LINE=$*
+        compopt() { :; } # It works only at a prompt.
+        [[ $(complete -p "$1") =~ -F\\ ([^ ]+) ]] && "${BASH_REMATCH[1]}"
+        echo "${COMPREPLY[*]}"
+        """;
+    return Child.ok(
+        Stream.concat(Stream.of("bash", "-c", script, tree.toString()), Stream.of(words))
+            .toArray(String[]::new));
+  }
+}

@@ -1,0 +1,54 @@
+package io.ctfs.cli;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import picocli.AutoComplete;
+import picocli.CommandLine;
+import picocli.CommandLine.Model.CommandSpec;
+
+/** A step of the build: writes the manual pages and bash completions from the commands' models. */
+public final class Manuals {
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          Main.class,
+          Ctrun.class,
+          Ctstat.class,
+          Ctwatch.class,
+          Prtconf.class,
+          Cfgadm.class,
+          Fmadm.class,
+          Fmdump.class);
+
+  private Manuals() {}
+
+  /** Takes the folder that becomes {@code share}, the version, and the time of the release. */
+  public static void main(String[] args) throws IOException {
+    Path pages = Files.createDirectories(Path.of(args[0], "man/man1"));
+    Path completions = Files.createDirectories(Path.of(args[0], "bash-completion/completions"));
+    String version = args[1];
+    String date = args[2].substring(0, args[2].indexOf('T'));
+
+    List<CommandSpec> commands =
+        COMMANDS.stream().map(type -> new CommandLine(type).getCommandSpec()).toList();
+    for (CommandSpec command : commands) {
+      Files.writeString(
+          completions.resolve(command.name()),
+          AutoComplete.bash(command.name(), command.commandLine()));
+      for (CommandSpec spec : withSubcommands(command).toList()) {
+        List<CommandSpec> related = spec.parent() == null ? commands : List.of(spec.parent());
+        Files.writeString(
+            pages.resolve(ManualPage.name(spec) + ".1"),
+            ManualPage.of(spec, related, version, date));
+      }
+    }
+  }
+
+  private static Stream<CommandSpec> withSubcommands(CommandSpec command) {
+    return Stream.concat(
+        Stream.of(command),
+        ManualPage.subcommands(command).stream().flatMap(Manuals::withSubcommands));
+  }
+}
