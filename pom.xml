@@ -186,6 +186,16 @@
   </build>
 
   <profiles>
+    <!-- The formatter reaches into javac, and no release of it runs on both 17 and 25. -->
+    <profile>
+      <id>java-25</id>
+      <activation>
+        <jdk>[25,)</jdk>
+      </activation>
+      <properties>
+        <google-java-format.version>1.30.0</google-java-format.version>
+      </properties>
+    </profile>
     <!-- On unless -Dquick is given: the format check, Error Prone on all code, NullAway on the source. -->
     <profile>
       <id>lint</id>
