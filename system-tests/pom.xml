@@ -73,6 +73,7 @@
           <systemPropertyVariables>
             <ctfs.root>${project.basedir}/..</ctfs.root>
           </systemPropertyVariables>
+          <argLine>-XX:+IgnoreUnrecognizedVMOptions --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</argLine>
           <forkedProcessTimeoutInSeconds>480</forkedProcessTimeoutInSeconds>
         </configuration>
         <executions>
