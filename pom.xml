@@ -9,11 +9,20 @@
   <packaging>pom</packaging>
   <description>Solaris contracts and I/O retire for Linux</description>
 
+  <licenses>
+    <license>
+      <name>Apache-2.0</name>
+      <url>https://www.apache.org/licenses/LICENSE-2.0.txt</url>
+      <distribution>repo</distribution>
+    </license>
+  </licenses>
+
   <modules>
     <module>kernel-emu</module>
     <module>ctfs-fuse</module>
     <module>libcontract-java</module>
     <module>libcontract-c</module>
+    <module>ctfs-junit</module>
     <module>userland</module>
     <module>examples</module>
     <module>system-tests</module>
@@ -23,6 +32,8 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
+    <!-- The jar's Automatic-Module-Name. A module with a hyphen in its name must set its own. -->
+    <module.name>io.ctfs.${project.artifactId}</module.name>
     <slf4j.version>2.0.20</slf4j.version>
     <!-- Error Prone and google-java-format: the last releases that run on Java 17. -->
     <errorprone.version>2.42.0</errorprone.version>
@@ -45,6 +56,11 @@
       <dependency>
         <groupId>io.ctfs</groupId>
         <artifactId>libcontract-java</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.ctfs</groupId>
+        <artifactId>ctfs-junit</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -157,6 +173,9 @@
               <manifest>
                 <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
               </manifest>
+              <manifestEntries>
+                <Automatic-Module-Name>${module.name}</Automatic-Module-Name>
+              </manifestEntries>
             </archive>
           </configuration>
         </plugin>
@@ -256,6 +275,44 @@
                     <arg>${errorprone.args} -Xep:NullAway:OFF -XepOpt:NullAway:AnnotatedPackages=io.ctfs</arg>
                   </compilerArgs>
                 </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- -Prelease: a source jar and a Javadoc jar beside each jar. -->
+    <profile>
+      <id>release</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.4.0</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.12.0</version>
+            <configuration>
+              <doclint>all,-missing</doclint>
+              <quiet>true</quiet>
+              <notimestamp>true</notimestamp>
+              <legacyMode>true</legacyMode>
+              <detectOfflineLinks>false</detectOfflineLinks>
+              <excludePackageNames>io.ctfs.contract.internal</excludePackageNames>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
               </execution>
             </executions>
           </plugin>

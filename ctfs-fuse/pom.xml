@@ -11,6 +11,10 @@
   <artifactId>ctfs-fuse</artifactId>
   <description>The daemon: binds the kernel's file tree to FUSE and feeds it from Linux. Internal.</description>
 
+  <properties>
+    <module.name>io.ctfs.fuse</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.ctfs</groupId>

@@ -11,6 +11,10 @@
   <artifactId>kernel-emu</artifactId>
   <description>Every rule of contracts and I/O retire, and the file tree that shows them. Internal.</description>
 
+  <properties>
+    <module.name>io.ctfs.kernel</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.tomlj</groupId>
@@ -42,6 +46,13 @@
             <goals>
               <goal>test-jar</goal>
             </goals>
+            <configuration>
+              <archive>
+                <manifestEntries>
+                  <Automatic-Module-Name>${module.name}.tests</Automatic-Module-Name>
+                </manifestEntries>
+              </archive>
+            </configuration>
           </execution>
         </executions>
       </plugin>

@@ -11,6 +11,10 @@
   <artifactId>libcontract-java</artifactId>
   <description>The Java client library, over a mount or an embedded kernel</description>
 
+  <properties>
+    <module.name>io.ctfs.contract</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.ctfs</groupId>

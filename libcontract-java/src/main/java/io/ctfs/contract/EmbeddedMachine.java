@@ -1,5 +1,6 @@
 package io.ctfs.contract;
 
+import io.ctfs.contract.internal.BootTimebase;
 import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.base.Timing;
@@ -149,7 +150,8 @@ public final class EmbeddedMachine implements AutoCloseable {
         var host = new SimulatedHost(true);
         // Only close() stops an embedded machine.
         return new EmbeddedMachine(
-            host, new LiveKernel(settings, storage, host, ScriptHost.NONE, () -> {}));
+            host,
+            new LiveKernel(settings, storage, host, ScriptHost.NONE, () -> {}, BootTimebase.get()));
       } catch (SetupException e) {
         throw new ContractException(Errno.EINVAL, String.valueOf(e.getMessage()));
       }

@@ -10,24 +10,35 @@ import java.time.Duration;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A kernel on real time, with the threads that this takes. It owns its storage. */
+/** A kernel with the threads that it takes. It owns its storage and its time. */
 public final class LiveKernel implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(LiveKernel.class);
   private static final Duration LAST_WRITE = Duration.ofSeconds(2);
 
-  private final SystemClock clock = new SystemClock();
+  private final Timebase clock;
+
+  /** A close after the halt can still end a negotiation. The work that follows is dropped. */
   private final ExecutorService workers =
-      Executors.newCachedThreadPool(Threads.daemons("ctfs-worker"));
+      new ThreadPoolExecutor(
+          0,
+          Integer.MAX_VALUE,
+          1,
+          TimeUnit.MINUTES,
+          new SynchronousQueue<>(),
+          Threads.daemons("ctfs-worker"),
+          new ThreadPoolExecutor.DiscardPolicy());
+
   private final Storage storage;
   private final Kernel kernel;
   private boolean closed;
 
-  /** Boots it. If that fails, the storage is closed. */
+  /** Boots it on real time. If that fails, the storage is closed. */
   public LiveKernel(
       Kernel.Settings settings,
       Storage storage,
@@ -35,12 +46,32 @@ public final class LiveKernel implements AutoCloseable {
       ScriptHost scripts,
       Runnable stop)
       throws SetupException {
+    this(settings, storage, processes, scripts, stop, new SystemClock());
+  }
+
+  /** Boots it. If that fails, the storage is closed. */
+  public LiveKernel(
+      Kernel.Settings settings,
+      Storage storage,
+      ProcessHost processes,
+      ScriptHost scripts,
+      Runnable stop,
+      Timebase clock)
+      throws SetupException {
     this.storage = storage;
+    this.clock = clock;
     try {
       this.kernel =
           new Kernel(
               settings,
-              new Kernel.Host(clock, workers, storage, processes, scripts, UUID::randomUUID, stop));
+              new Kernel.Host(
+                  clock,
+                  work -> workers.execute(clock.follow(work)),
+                  storage,
+                  processes,
+                  scripts,
+                  UUID::randomUUID,
+                  stop));
     } catch (SetupException e) {
       storage.close();
       throw e;

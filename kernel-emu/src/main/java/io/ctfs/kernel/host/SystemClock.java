@@ -1,6 +1,5 @@
 package io.ctfs.kernel.host;
 
-import io.ctfs.kernel.base.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.ScheduledFuture;
@@ -9,7 +8,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /** Real time. Its one thread sleeps unless a timer is due. */
-public final class SystemClock implements Clock, AutoCloseable {
+public final class SystemClock implements Timebase {
   private final long origin = System.nanoTime();
   private final ScheduledThreadPoolExecutor timers =
       new ScheduledThreadPoolExecutor(
@@ -33,6 +32,11 @@ public final class SystemClock implements Clock, AutoCloseable {
   public Timer schedule(Duration delay, Runnable task) {
     ScheduledFuture<?> due = timers.schedule(task, delay.toNanos(), TimeUnit.NANOSECONDS);
     return () -> due.cancel(false);
+  }
+
+  @Override
+  public Runnable follow(Runnable work) {
+    return work;
   }
 
   @Override

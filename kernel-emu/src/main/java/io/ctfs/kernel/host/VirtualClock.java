@@ -51,6 +51,17 @@ public final class VirtualClock implements Clock {
     }
   }
 
+  /**
+   * Runs the first timer that is due by this uptime. With none, it goes there and returns false.
+   */
+  boolean step(Duration end) {
+    Due due = nextBefore(end);
+    if (due != null) {
+      due.task().run();
+    }
+    return due != null;
+  }
+
   private synchronized @Nullable Due nextBefore(Duration end) {
     Due due =
         timers.isEmpty() || timers.first().at().compareTo(end) > 0 ? null : timers.pollFirst();

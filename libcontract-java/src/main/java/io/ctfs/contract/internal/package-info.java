@@ -1,4 +1,4 @@
-/** Internal. It is public only so that jnr-ffi can implement it, and changes without notice. */
+/** Internal. It is public only for jnr-ffi and the test kit, and changes without notice. */
 @NullMarked
 package io.ctfs.contract.internal;
 

@@ -1,0 +1,30 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>io.ctfs</groupId>
+    <artifactId>ctfs-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>ctfs-junit</artifactId>
+  <description>A JUnit 5 extension: an embedded machine on a virtual clock</description>
+
+  <properties>
+    <module.name>io.ctfs.junit</module.name>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.ctfs</groupId>
+      <artifactId>libcontract-java</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.junit.jupiter</groupId>
+      <artifactId>junit-jupiter-api</artifactId>
+      <!-- The application's build chooses the version. -->
+      <scope>provided</scope>
+    </dependency>
+  </dependencies>
+</project>
