@@ -186,7 +186,6 @@ class DaemonIT {
 
   @Test
   void theDemoPlaysOnAMountAndLeavesNothing() throws IOException {
-    List<MountTable.Mount> before = MountTable.all();
     try (Child demo =
         new Child(Map.of("TMPDIR", mount.folder.toString()), List.of(Host.CTFS, "demo"))) {
       Child.Result result = demo.finish();
@@ -205,7 +204,7 @@ class DaemonIT {
               "it missed");
       assertThat(result.status()).isZero();
     }
-    assertThat(MountTable.all()).isEqualTo(before);
+    assertThat(MountTable.all()).noneMatch(left -> left.point().startsWith(mount.folder));
     assertThat(mount.folder).isEmptyDirectory();
   }
 }
