@@ -41,7 +41,7 @@ final class DeviceSections {
   private static final Set<String> NODE_FILES = Set.of("status", "ctl");
 
   private static final Pattern NAME = Pattern.compile("(?!\\.\\.?$)[A-Za-z0-9_@+,.-]{1,120}");
-  private static final String NAME_IN_WORDS = "up to 120 letters, digits and _@+,.-";
+  private static final String NAME_IN_WORDS = "up to 120 ASCII letters, digits and _@+,.-";
   private static final Pattern MOUNT_POINT = Pattern.compile("/|/.{0,1000}[^/]");
   private static final Pattern MODE = Pattern.compile("0?[0-7]{3}");
   private static final Pattern SIZE =
@@ -213,7 +213,14 @@ final class DeviceSections {
     try {
       return folder.resolve(text);
     } catch (InvalidPathException e) {
-      throw new ErrnoException(EINVAL, "'" + text + "' is not a usable file name");
+      throw new ErrnoException(
+          EINVAL,
+          "'"
+              + text
+              + "' is not a usable file name: "
+              + (text.indexOf('\0') >= 0
+                  ? "it holds a NUL"
+                  : "the locale cannot spell it; set LC_ALL=C.UTF-8"));
     }
   }
 

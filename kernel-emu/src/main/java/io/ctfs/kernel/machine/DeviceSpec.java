@@ -27,7 +27,7 @@ public record DeviceSpec(
     List<DevicePath> paths,
     Optional<DriverSpec> code) {
   public static final Pattern DEVID = Pattern.compile("[A-Za-z0-9_@+,.-]{1,200}");
-  public static final String DEVID_IN_WORDS = "up to 200 letters, digits and _@+,.-";
+  public static final String DEVID_IN_WORDS = "up to 200 ASCII letters, digits and _@+,.-";
 
   public DeviceSpec {
     minors = List.copyOf(minors);

@@ -31,6 +31,11 @@ final class TextFiles {
     if (bytes.length > LARGEST_MIB << 20) {
       throw new SetupException(file + ": larger than " + LARGEST_MIB + " MiB");
     }
+    return decode(file.toString(), bytes);
+  }
+
+  /** The text of a file that messages call {@code name}. */
+  static String decode(String name, byte[] bytes) throws SetupException {
     Charset charset =
         startsWith(bytes, 0xff, 0xfe) ? UTF_16LE : startsWith(bytes, 0xfe, 0xff) ? UTF_16BE : UTF_8;
     CharBuffer decoded = CharBuffer.allocate(bytes.length);
@@ -42,7 +47,7 @@ final class TextFiles {
       long line =
           1 + text.chars().limit(nul >= 0 ? nul : text.length()).filter(c -> c == '\n').count();
       throw new SetupException(
-          file + ":" + line + ": this is not " + charset + " text; save the file as UTF-8");
+          name + ":" + line + ": this is not " + charset + " text; save the file as UTF-8");
     }
     return text;
   }

@@ -1,5 +1,6 @@
 package io.ctfs.kernel.process;
 
+import io.ctfs.kernel.text.CPrefix;
 import java.util.EnumSet;
 import java.util.Optional;
 import java.util.Set;
@@ -17,6 +18,7 @@ public record ProcessTerms(
     Optional<String> fmri,
     String aux) {
   /** What {@code params} holds. */
+  @CPrefix("CT_PR_")
   enum Parameter {
     INHERIT,
     NOORPHAN,

@@ -12,6 +12,8 @@ import java.util.regex.Pattern;
 /** One line written to a file: a verb, then percent-encoded words. */
 public final class Command {
   private static final Pattern BLANKS = Pattern.compile("[ \\t]+");
+  private static final Pattern KEY = Pattern.compile("[\\w.-]+");
+  private static final String BYTE_ORDER_MARK = Character.toString(0xfeff);
 
   private final String line;
   private final String verb;
@@ -24,9 +26,10 @@ public final class Command {
     this.words = all.subList(1, all.size());
   }
 
-  /** The commands of one write. Blank lines are passed over. */
+  /** The commands of one write. Blank lines and a byte-order mark are passed over. */
   public static List<Command> parseAll(String text) {
-    return text.lines()
+    return text.substring(text.startsWith(BYTE_ORDER_MARK) ? 1 : 0)
+        .lines()
         .map(String::strip)
         .filter(line -> !line.isEmpty())
         .map(Command::new)
@@ -83,7 +86,15 @@ public final class Command {
 
   /** The arguments from this one on, which must be {@code key=value} pairs. */
   public TextRecord pairsFrom(int index) throws ErrnoException {
-    return TextRecord.parse(String.join(" ", words.subList(index, size())));
+    TextRecord record = TextRecord.parse(String.join(" ", words.subList(index, size())));
+    for (String key : record.pairs().keySet()) {
+      if (!KEY.matcher(key).matches()) {
+        throw new ErrnoException(
+            EINVAL,
+            "the key '" + Spelling.visible(key) + "' must be ASCII letters, digits and _.-");
+      }
+    }
+    return record;
   }
 
   /** The refusal for a verb that this file does not have. */

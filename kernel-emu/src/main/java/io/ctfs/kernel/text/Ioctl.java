@@ -83,7 +83,9 @@ public final class Ioctl {
         pack(new TextRecord().put(ERROR_KEY, why).asLine(), buffer);
         return;
       } catch (ErrnoException tooLong) {
-        why = why.substring(0, why.length() * 3 / 4);
+        why =
+            why.substring(
+                0, why.offsetByCodePoints(0, why.codePointCount(0, why.length()) * 3 / 4));
       }
     }
   }

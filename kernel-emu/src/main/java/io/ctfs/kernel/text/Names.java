@@ -11,6 +11,7 @@ import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** Enum constants as lower-case names, and sets of them as names joined by commas. */
 public final class Names {
@@ -36,15 +37,26 @@ public final class Names {
     return on ? "on" : "off";
   }
 
+  /** A name in any letter case, with or without the enum's {@link CPrefix}. */
   public static <E extends Enum<E>> E parse(Class<E> type, String name) throws ErrnoException {
+    String bare = withoutPrefix(type, name);
     E[] constants = type.getEnumConstants();
     for (E constant : constants) {
-      if (constant.name().equalsIgnoreCase(name)) {
+      if (constant.name().equalsIgnoreCase(bare)) {
         return constant;
       }
     }
     throw new ErrnoException(
-        EINVAL, unknown("name", name, Arrays.stream(constants).map(Names::of).toList()));
+        EINVAL, unknown("name", name, bare, Arrays.stream(constants).map(Names::of).toList()));
+  }
+
+  private static String withoutPrefix(Class<?> type, String name) {
+    return Stream.ofNullable(type.getAnnotation(CPrefix.class))
+        .flatMap(prefixes -> Arrays.stream(prefixes.value()))
+        .filter(prefix -> name.regionMatches(true, 0, prefix, 0, prefix.length()))
+        .findFirst()
+        .map(prefix -> name.substring(prefix.length()))
+        .orElse(name);
   }
 
   public static <E extends Enum<E>> Set<E> parseSet(Class<E> type, String names)
@@ -68,13 +80,18 @@ public final class Names {
 
   /** Says that a word is unknown, and what could stand in its place. */
   public static String unknown(String kind, String word, Collection<String> known) {
+    return unknown(kind, word, word, known);
+  }
+
+  private static String unknown(String kind, String word, String bare, Collection<String> known) {
     return "unknown "
         + kind
         + " '"
-        + word
+        + Spelling.visible(word)
         + "' (expected one of: "
         + String.join(", ", known)
-        + ")";
+        + ")"
+        + Spelling.nearest(bare, known).map(name -> "; did you mean '" + name + "'?").orElse("");
   }
 
   /** Whether a dotted class name fits a pattern, in which * stands for any run of characters. */

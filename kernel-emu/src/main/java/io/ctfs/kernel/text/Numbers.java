@@ -13,6 +13,7 @@ import java.util.regex.Pattern;
 public final class Numbers {
   private static final Pattern UNSIGNED = Pattern.compile("([0-9]+)|0[xX]([0-9a-fA-F]+)");
   private static final Pattern DURATION = Pattern.compile("([0-9]{1,9})(ms|s|m|h)");
+  private static final long LARGEST_COUNT = 999_999_999;
 
   private Numbers() {}
 
@@ -47,7 +48,11 @@ public final class Numbers {
     };
   }
 
+  /** In seconds or milliseconds, unless the count would be too long to be read back. */
   public static String format(Duration duration) {
+    if (duration.toSeconds() > LARGEST_COUNT && duration.toSecondsPart() == 0) {
+      return duration.toMinutesPart() == 0 ? duration.toHours() + "h" : duration.toMinutes() + "m";
+    }
     return duration.toMillisPart() == 0 ? duration.toSeconds() + "s" : duration.toMillis() + "ms";
   }
 

@@ -34,7 +34,7 @@ public final class Percent {
     if (word.indexOf('%') < 0) {
       return word;
     }
-    ByteBuffer in = ByteBuffer.wrap(word.getBytes(UTF_8));
+    ByteBuffer in = ByteBuffer.wrap(bytes(word));
     ByteBuffer out = ByteBuffer.allocate(in.remaining());
     while (in.hasRemaining()) {
       byte b = in.get();

@@ -15,7 +15,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** {@code key=value} pairs in a fixed order, with percent-encoded values. */
+/** {@code key=value} pairs in a fixed order, percent-encoded on both sides. */
 public final class TextRecord {
   private static final Pattern WORD = Pattern.compile("\\S+");
 
@@ -30,7 +30,8 @@ public final class TextRecord {
       if (equals < 1) {
         throw new ErrnoException(EINVAL, "'" + word + "' is not of the form key=value");
       }
-      record.put(word.substring(0, equals), Percent.decode(word.substring(equals + 1)));
+      record.put(
+          Percent.decode(word.substring(0, equals)), Percent.decode(word.substring(equals + 1)));
     }
     return record;
   }
@@ -101,7 +102,7 @@ public final class TextRecord {
 
   private String join(String separator) {
     var out = new StringJoiner(separator, "", "\n").setEmptyValue("");
-    pairs.forEach((key, value) -> out.add(key + "=" + Percent.encode(value)));
+    pairs.forEach((key, value) -> out.add(Percent.encode(key) + "=" + Percent.encode(value)));
     return out.toString();
   }
 }

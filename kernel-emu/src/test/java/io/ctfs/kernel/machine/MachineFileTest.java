@@ -140,6 +140,54 @@ class MachineFileTest {
         .hasMessageStartingWith("m.toml:" + message);
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          verison = 1                                        | version
+          [[devices]]                                        | device
+          [[device]];Path = "/a"                             | path
+          [[device]];path = "/a";bakcing = "x"               | backing
+          [[device]];path = "/a";self-identifying = true     | self_identifying
+          [[device]];path = "/a";kind = "nexsu"              | nexus
+          [[device]];path = "/a";[[device.minor]];nmae = "a" | name
+          [[grant]];user = 1;privileges = ["sys_device"]     | sys_devices
+          [limits];writesize = 2048                          | write_size
+          """)
+  void aMisspeltWordGetsTheRightOneSuggested(String lines, String meant) {
+    assertThatThrownBy(() -> MachineFile.parse("m.toml", lines.replace(';', '\n'), folder))
+        .hasMessageEndingWith("; did you mean '" + meant + "'?");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
+  void aFileNameOutsideAsciiIsKeptIfTheLocaleCanSpellIt(Charset charset) throws Exception {
+    String name = "Größe 磁盘.img";
+    byte[] saved = ((char) 0xfeff + WHOLE.replace("disk1.img", name)).getBytes(charset);
+    if (Charset.forName(System.getProperty("sun.jnu.encoding")).newEncoder().canEncode(name)) {
+      assertThat(read(saved).minors().get(0).backing())
+          .isEqualTo(new BackingSpec.HostFile(folder.resolve(name)));
+    } else {
+      assertThatThrownBy(() -> read(saved))
+          .hasMessageContainingAll("m.toml:4:", name, "set LC_ALL=C.UTF-8");
+    }
+  }
+
+  @Test
+  void aDevicePathIsAscii() {
+    assertThatThrownBy(() -> read(WHOLE.replace("scsi", "bühne").getBytes(UTF_8)))
+        .hasMessageContaining("m.toml:3: path: the name 'bühne@1' must be up to 120 ASCII letters");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"[", "{a=", "[{a="})
+  void endlessNestingIsRefused(String opening) {
+    assertThatThrownBy(() -> MachineFile.parse("m.toml", "a=" + opening.repeat(20_000), folder))
+        .isInstanceOf(SetupException.class)
+        .hasMessageStartingWith("m.toml:");
+  }
+
   @Test
   void aBackingMustBeAFileWithASizeThatNoOtherMinorUses() throws Exception {
     Machine machine =

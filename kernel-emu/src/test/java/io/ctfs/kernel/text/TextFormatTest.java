@@ -31,8 +31,38 @@ class TextFormatTest {
     assertThat(commands.get(0).argumentsFrom(0)).containsExactly("two words", "line\nbreak");
   }
 
+  @Test
+  void aByteOrderMarkCrlfBlanksAndLetterCaseChangeNoCommand() throws ErrnoException {
+    List<Command> commands = Command.parseAll((char) 0xfeff + " CooKie \t 7 \r\n\r\n\tCREATE\r");
+    assertThat(commands).extracting(Command::verb).containsExactly("cookie", "create");
+    assertThat(commands.get(0).argumentsFrom(0)).containsExactly("7");
+    assertThat(commands.get(1).size()).isZero();
+  }
+
+  @Test
+  void onlyACommandThatIsNearlyRightGetsASuggestion() {
+    assertThat(Command.parseAll("nakc 1").get(0).unknown("ack", "nack", "qack"))
+        .hasMessageEndingWith("; did you mean 'nack'?");
+    assertThat(Command.parseAll("veto 1").get(0).unknown("ack", "nack", "qack"))
+        .hasMessage("unknown command 'veto' (expected one of: ack, nack, qack)");
+  }
+
   @ParameterizedTest
-  @CsvSource({"250ms,PT0.25S", "60s,PT1M", "2m,PT2M", "1h,PT1H"})
+  @ValueSource(strings = {"$(x)=1", "a;b=1", "/bin/x=1", "a%0Ab=1", "é=1"})
+  void theKeyOfAnArgumentIsAPlainWord(String pair) {
+    assertThatThrownBy(() -> Command.parseAll("ereport " + pair).get(0).pairsFrom(0))
+        .hasMessageEndingWith("must be ASCII letters, digits and _.-");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "250ms,PT0.25S",
+    "60s,PT1M",
+    "2m,PT2M",
+    "1h,PT1H",
+    "999999999m,PT999999999M",
+    "999999999h,PT999999999H"
+  })
   void aDurationHasAUnit(String text, Duration duration) throws ErrnoException {
     assertThat(Numbers.parseDuration(text)).isEqualTo(duration);
     assertThat(Numbers.parseDuration(Numbers.format(duration))).isEqualTo(duration);
