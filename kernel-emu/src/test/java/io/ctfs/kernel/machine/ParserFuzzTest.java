@@ -12,6 +12,13 @@ import org.junit.jupiter.params.provider.MethodSource;
  * -Dtest=ParserFuzzTest}.
  */
 class ParserFuzzTest {
+  static {
+    // A replay needs no instrumentation, which is slow to install and stays for the later tests.
+    if (System.getenv("JAZZER_FUZZ") == null) {
+      System.setProperty("jazzer.hooks", "false");
+    }
+  }
+
   @MethodSource("io.ctfs.kernel.machine.Inputs#seeds")
   @FuzzTest(maxDuration = "60s")
   void everyParserKeepsItsPromises(byte @NotNull [] input) throws ErrnoException, SetupException {
