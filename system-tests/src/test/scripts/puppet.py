@@ -85,6 +85,7 @@ OPERATIONS = {
     "exit": lambda code: os._exit(int(code)),
     "signal": lambda pid, number: os.kill(int(pid), int(number)),
     "catch": lambda number: LIBC.signal(int(number), ctypes.c_void_p(signal.SIG_IGN)),
+    "reenter": lambda: os.chdir(sys.argv[1]),
     "setsid": os.setsid,
     "setuid": lambda uid: os.setresuid(*[int(uid)] * 3),
 }

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -36,6 +37,9 @@ final class Cgroups implements AutoCloseable {
   private final String prefix;
   private final Map<Integer, Path> groups = new HashMap<>();
 
+  /** Those that a crash has left. They stay as they are unless a kernel boots. */
+  private final List<Path> leftovers = new ArrayList<>();
+
   /** Those that a dying process still kept from being removed. */
   private final List<Path> lingering = new ArrayList<>();
 
@@ -44,7 +48,7 @@ final class Cgroups implements AutoCloseable {
     this.prefix = prefix;
   }
 
-  /** Finds cgroup v2, and clears what a crash has left under this name. */
+  /** Finds cgroup v2, and what a crash has left under this name. */
   static Cgroups open(String name) throws IOException {
     Matcher mount =
         MOUNT.matcher(new String(Files.readAllBytes(Path.of("/proc/self/mountinfo")), UTF_8));
@@ -55,18 +59,33 @@ final class Cgroups implements AutoCloseable {
     if (!Files.isWritable(cgroups.root.resolve("cgroup.procs"))) {
       throw new IOException("you cannot write to " + cgroups.root);
     }
-    cgroups.clearLeftovers(cgroups.root.toFile());
+    cgroups.findLeftovers(cgroups.root.toFile());
     return cgroups;
   }
 
-  private void clearLeftovers(File folder) {
+  private void findLeftovers(File folder) {
     for (File child :
         Objects.requireNonNullElse(folder.listFiles(File::isDirectory), new File[0])) {
-      clearLeftovers(child);
+      findLeftovers(child);
       if (child.getName().startsWith(prefix)) {
-        evacuate(child.toPath());
+        leftovers.add(child.toPath());
       }
     }
+  }
+
+  /** Keeps the leftovers of these contracts, and clears the others. */
+  void takeOver(Set<Integer> contracts) {
+    Map<String, Integer> byName = new HashMap<>();
+    contracts.forEach(contract -> byName.put(prefix + contract, contract));
+    for (Path group : leftovers) {
+      Integer contract = byName.remove(group.getFileName().toString());
+      if (contract == null) {
+        evacuate(group);
+      } else {
+        groups.put(contract, group);
+      }
+    }
+    leftovers.clear();
   }
 
   /** Moves a process in. Returns false if it has gone, or cannot be moved. */

@@ -78,6 +78,8 @@ public interface Libc {
 
   int close(int fd);
 
+  int clock_gettime(int clock, @Out long[] time);
+
   int setsid();
 
   int kill(int pid, int signal);

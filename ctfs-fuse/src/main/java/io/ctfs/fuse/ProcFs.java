@@ -14,11 +14,12 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.UUID;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * Reads about a thread in {@code /proc}.
@@ -47,6 +48,33 @@ final class ProcFs {
           new ThreadId(pid, tid), command, uid, numbers(status, "Uid").get(0), groups);
     } catch (IOException unseen) {
       return new Caller(new ThreadId(0, 0), "unknown", uid, uid, groups);
+    }
+  }
+
+  /** A process that is still running, as the caller that its first thread would be. */
+  static Optional<Caller> process(int pid) {
+    return status(pid)
+        .map(status -> caller(pid, numbers(status, "Uid").get(1), numbers(status, "Gid").get(1)))
+        .filter(caller -> caller.pid() == pid && !runningThreads(pid).isEmpty());
+  }
+
+  static List<Integer> runningThreads(int pid) {
+    return threadsOf(pid).stream().filter(ProcFs::isRunning).toList();
+  }
+
+  private static List<Integer> threadsOf(int pid) {
+    return Stream.ofNullable(new File("/proc/" + pid + "/task").list())
+        .flatMap(Stream::of)
+        .map(Integer::valueOf)
+        .toList();
+  }
+
+  static String bootId() {
+    try {
+      return read("sys/kernel/random/boot_id").strip();
+    } catch (IOException hidden) {
+      // No earlier run can then be taken for this one.
+      return UUID.randomUUID().toString();
     }
   }
 
@@ -85,8 +113,7 @@ final class ProcFs {
     List<Integer> found = new ArrayList<>(List.of(pid));
     for (int i = 0; i < found.size(); i++) {
       String tasks = found.get(i) + "/task/";
-      for (String tid :
-          Objects.requireNonNullElse(new File("/proc/" + tasks).list(), new String[0])) {
+      for (int tid : threadsOf(found.get(i))) {
         try {
           parseAll(read(tasks + tid + "/children")).stream()
               .filter(wanted)

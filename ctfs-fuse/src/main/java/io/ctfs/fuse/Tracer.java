@@ -32,9 +32,6 @@ final class Tracer implements AutoCloseable {
   /** Not SIGCHLD, SIGURG or SIGWINCH, and only what was delivered or already pending. */
   private static final String SIGNAL_FILTER = "sig != 17 && sig != 23 && sig != 28 && result != 1";
 
-  /** CLONE_THREAD or CLONE_PARENT. */
-  private static final String CLONE_FILTER = "clone_flags & 0x18000";
-
   /** A command's name is its owner's to choose, but is too short to pass for any part of this. */
   private static final Pattern RECORD =
       Pattern.compile(
@@ -94,7 +91,7 @@ final class Tracer implements AutoCloseable {
     set("tracing_on", "0");
 
     set("events/signal/signal_generate/filter", SIGNAL_FILTER);
-    set("events/task/task_newtask/filter", CLONE_FILTER);
+
     set("events/signal/signal_generate/enable", "1");
     set("events/task/task_newtask/enable", "1");
     pipe =
@@ -143,7 +140,7 @@ final class Tracer implements AutoCloseable {
         .max(Comparator.comparingLong(Raised::order));
   }
 
-  /** The thread that made a thread or a CLONE_PARENT child. It is then forgotten. */
+  /** The thread that made a thread or a process. It is then forgotten. */
   Optional<Integer> takeCreator(int tid) {
     return Optional.ofNullable(creators.remove(tid));
   }

@@ -28,6 +28,7 @@ import io.ctfs.kernel.machine.DeviceSpec;
 import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.machine.RetirePolicy;
 import io.ctfs.kernel.mpxio.Multipath;
+import io.ctfs.kernel.process.Ledger;
 import io.ctfs.kernel.process.ProcessContracts;
 import io.ctfs.kernel.process.ProcessControl;
 import io.ctfs.kernel.process.ProcessEvents;
@@ -45,6 +46,7 @@ import io.ctfs.kernel.storage.Storage;
 import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
@@ -87,6 +89,7 @@ public final class Kernel {
   private final Journal journal;
   private final ContractIds ids;
   private final FmLogs logs;
+  private final Optional<Ledger> ledger;
   private final Drivers drivers;
   private final ProcessEvents processEvents;
   private final FileTree files;
@@ -183,6 +186,13 @@ public final class Kernel {
             privileges,
             about,
             host.stop());
+    ledger =
+        host.processes()
+            .survivors()
+            .map(survivors -> new Ledger(storage, processContracts, survivors, scheduler, journal));
+    if (ledger.isPresent()) {
+      ledger.get().open(lock, contracts.processes());
+    }
     files = new FileTree(lock, journal, machine.limits(), host.clock().now(), subsystems);
   }
 
@@ -225,6 +235,7 @@ public final class Kernel {
   /** Fails every blocked call, and every later one, with ENODEV. */
   public void halt() {
     lock.halt();
+    lock.run(() -> ledger.ifPresent(Ledger::close));
   }
 
   /** Saves what only a clean stop can. Called after {@link #halt}, once the workers are idle. */

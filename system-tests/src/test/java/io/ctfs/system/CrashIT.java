@@ -79,8 +79,7 @@ class CrashIT {
     }
     // This waits for nothing: it moves the kill away from the moment of a reply.
     LockSupport.parkNanos(random.nextInt(30_000_000));
-    ProcessHandle.of(mount.daemon().pid()).orElseThrow().destroyForcibly();
-    mount.daemon().finish();
+    mount.crash();
     for (Future<Void> worker : work) {
       assertThatThrownBy(() -> worker.get(Child.PATIENCE.toSeconds(), TimeUnit.SECONDS))
           .hasCauseInstanceOf(IOException.class);

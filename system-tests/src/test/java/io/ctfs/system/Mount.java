@@ -111,6 +111,11 @@ final class Mount implements AutoCloseable {
     return Files.readString(point.resolve("devices" + node + "/status"));
   }
 
+  void crash() {
+    ProcessHandle.of(daemon.pid()).orElseThrow().destroyForcibly();
+    daemon.finish();
+  }
+
   /** Stops the daemon with SIGTERM, and checks that it ends well. */
   void stop() {
     daemon.signal("TERM");

@@ -20,12 +20,14 @@ final class MountRig implements Rig {
   private static int nextBus;
 
   private final Mount mount;
+  private final Setup setup;
   private final boolean exclusive;
   private final int bus;
   private final Troupe puppets;
 
   MountRig(Setup setup) {
     Host.requireProcessContracts();
+    this.setup = setup;
     exclusive = setup.exclusive();
     mount =
         exclusive
@@ -69,6 +71,18 @@ final class MountRig implements Rig {
     puppets.killAll();
     mount.stop();
     start(mount, setup);
+  }
+
+  @Override
+  public void replaceKernel(boolean byCrash, Runnable meanwhile) {
+    if (byCrash) {
+      mount.crash();
+    } else {
+      mount.stop();
+    }
+    meanwhile.run();
+    start(mount, setup);
+    puppets.enterNewMount();
   }
 
   @Override

@@ -88,6 +88,12 @@ final class Puppet {
     }
   }
 
+  void enterNewMount() {
+    if (isAlive()) {
+      new PuppetThread("t0").call("reenter");
+    }
+  }
+
   void kill() {
     process.destroyForcibly();
     Child.until(() -> !isAlive());

@@ -2,14 +2,17 @@ package io.ctfs.system;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
 import io.ctfs.contract.Device;
+import io.ctfs.contract.Errno;
 import io.ctfs.contract.ProcessContracts;
 import io.ctfs.contract.ProcessEvent;
 import io.ctfs.contract.ProcessEventType;
 import io.ctfs.contract.ProcessParameter;
+import io.ctfs.contract.ProcessTemplate;
 import io.ctfs.contract.StartedProcess;
 import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
@@ -18,6 +21,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -68,7 +72,7 @@ class RealProcessesIT {
     return Ctfs.connect(mount.point).processContracts();
   }
 
-  private static int contractOf(Child ctrun) {
+  static int contractOf(Child ctrun) {
     ctrun.awaitOutput("created contract id");
     return Integer.parseInt(
         ctrun.output().replaceFirst("(?s).*?created contract id (\\d+).*", "$1"));
@@ -348,7 +352,7 @@ class RealProcessesIT {
       try (var events = contracts.processBundle();
           var template = contracts.template();
           var started =
-              template.start(new ProcessBuilder("sh", "-c", script, "" + small.daemon().pid()))) {
+              startDespiteLosses(template, "sh", "-c", script, "" + small.daemon().pid())) {
         started.process().getOutputStream().close();
         List<Integer> daemons =
             started.process().inputReader(UTF_8).lines().map(Integer::valueOf).toList();
@@ -365,5 +369,15 @@ class RealProcessesIT {
         assertThat(cgroupsOf(small)).isEmpty();
       }
     }
+  }
+
+  /** On a busy host, others' forks overflow a small buffer too, and a start may then be refused. */
+  private static StartedProcess startDespiteLosses(ProcessTemplate template, String... command) {
+    return await()
+        .pollInSameThread()
+        .atMost(Child.PATIENCE)
+        .ignoreExceptionsMatching(
+            e -> e instanceof ContractException refusal && refusal.errno() == Errno.EAGAIN)
+        .until(() -> template.start(new ProcessBuilder(command)), Objects::nonNull);
   }
 }

@@ -8,6 +8,7 @@ import io.ctfs.kernel.rules.NegotiationRulesTest;
 import io.ctfs.kernel.rules.OwnershipRulesTest;
 import io.ctfs.kernel.rules.ProcessRulesTest;
 import io.ctfs.kernel.rules.QueueRulesTest;
+import io.ctfs.kernel.rules.RecoveryRulesTest;
 import io.ctfs.kernel.rules.RetireRulesTest;
 import io.ctfs.kernel.rules.RetireStoreRulesTest;
 import io.ctfs.kernel.rules.Rig;
@@ -97,6 +98,14 @@ class RulesOnAMountIT {
 
   @Nested
   class Regents extends InheritanceRulesTest {
+    @Override
+    protected Rig newRig(Setup setup) {
+      return new MountRig(setup);
+    }
+  }
+
+  @Nested
+  class Restarts extends RecoveryRulesTest {
     @Override
     protected Rig newRig(Setup setup) {
       return new MountRig(setup);

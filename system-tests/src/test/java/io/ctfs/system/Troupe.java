@@ -69,6 +69,10 @@ final class Troupe implements AutoCloseable {
     return puppets.get(puppets.size() - 1).firstThread();
   }
 
+  void enterNewMount() {
+    puppets.forEach(Puppet::enterNewMount);
+  }
+
   void killAll() {
     puppets.forEach(Puppet::kill);
   }

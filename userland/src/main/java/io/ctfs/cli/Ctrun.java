@@ -2,7 +2,6 @@ package io.ctfs.cli;
 
 import io.ctfs.contract.Activation;
 import io.ctfs.contract.ContractException;
-import io.ctfs.contract.Ctfs;
 import io.ctfs.contract.EventEndpoint;
 import io.ctfs.contract.ProcessContract;
 import io.ctfs.contract.ProcessContracts;
@@ -44,7 +43,18 @@ public final class Ctrun implements Callable<Integer> {
   private static final int NOT_FOUND = 127;
 
   /** One run: its contract, and its command's pid unless the contract was adopted. */
-  private record Run(ProcessContract contract, OptionalInt pid) {}
+  private static final class Run {
+    final int contract;
+    final OptionalInt pid;
+
+    /** Whether the contract has had a fatal event. */
+    boolean failed;
+
+    Run(int contract, OptionalInt pid) {
+      this.contract = contract;
+      this.pid = pid;
+    }
+  }
 
   private static final class CannotRunException extends Exception {
     final int errno;
@@ -75,13 +85,11 @@ public final class Ctrun implements Callable<Integer> {
     options.requireConsistent();
     // A contract's status names its creator, which would otherwise be "java".
     Files.writeString(Path.of("/proc/self/comm"), "ctrun", StandardOpenOption.WRITE);
-    ProcessContracts contracts = Ctfs.connect(MountView.find().point()).processContracts();
-    try (var template = contracts.template();
-        var events = contracts.processBundle()) {
-      configure(template);
+    try (var tether =
+        new Tether(MountView.find().point(), news -> System.err.println("ctrun: " + news))) {
       var command = new UserCommand(words.size());
       try {
-        return supervise(contracts, template, events, command);
+        return supervise(tether, command);
       } catch (CannotRunException e) {
         System.err.println(
             "ctrun: failed to execute "
@@ -107,34 +115,45 @@ public final class Ctrun implements Callable<Integer> {
     }
   }
 
-  private int supervise(
-      ProcessContracts contracts,
-      ProcessTemplate template,
-      EventEndpoint<ProcessEvent> events,
-      UserCommand command)
+  private int supervise(Tether tether, UserCommand command)
       throws IOException, InterruptedException, CannotRunException {
+    ProcessContracts contracts = tether.contracts();
     Run run =
-        options.adopt == null
-            ? start(contracts, template, command)
-            : adopt(contracts, options.adopt);
+        options.adopt == null ? start(contracts, 0, command) : adopt(contracts, options.adopt);
     if (options.lifetime != CtrunOptions.Lifetime.CONTRACT) {
       return options.lifetime == CtrunOptions.Lifetime.NONE ? 0 : exitStatus(run, command);
     }
     for (int runs = 1; ; runs++) {
-      boolean failed = awaitEmpty(run.contract(), events);
+      outlast(run, tether);
       int status = exitStatus(run, command);
-      if (!failed || options.runs == null || runs == options.runs) {
-        run.contract().close();
+      if (!run.failed || options.runs == null || runs == options.runs) {
+        letGo(contracts, run);
         return status;
       }
-      report("failure in contract " + run.contract().id() + ", restarting command");
-      if (options.transfer) {
-        template.transfer(run.contract().id());
-        run.contract().detach();
-      } else {
-        run.contract().close();
+      report("failure in contract " + run.contract + ", restarting command");
+      if (!options.transfer) {
+        letGo(contracts, run);
       }
-      run = start(contracts, template, command);
+      run = start(contracts, options.transfer ? run.contract : 0, command);
+    }
+  }
+
+  private static void letGo(ProcessContracts contracts, Run run) {
+    try {
+      contracts.contract(run.contract).close();
+    } catch (ContractException daemonGone) {
+      // The contract is empty, and ends with this process at the latest.
+    }
+  }
+
+  private Run start(ProcessContracts contracts, int transfer, UserCommand command)
+      throws ContractException, CannotRunException {
+    try (var template = contracts.template()) {
+      configure(template);
+      if (transfer != 0) {
+        template.transfer(transfer);
+      }
+      return start(contracts, template, command);
     }
   }
 
@@ -153,8 +172,9 @@ public final class Ctrun implements Callable<Integer> {
     }
     try {
       ProcessContract contract = contracts.latest();
+      contract.detach();
       report("created contract id " + contract.id());
-      return new Run(contract, OptionalInt.of(child.pid()));
+      return new Run(contract.id(), OptionalInt.of(child.pid()));
     } catch (ContractException e) {
       // It is our own child, not yet waited for, and it must not run on without its boundary.
       ProcessHandle.of(child.pid()).ifPresent(ProcessHandle::destroyForcibly);
@@ -166,18 +186,32 @@ public final class Ctrun implements Callable<Integer> {
     ProcessContract contract = contracts.contract(id);
     contract.adopt();
     report("adopted contract id " + id);
-    return new Run(contract, OptionalInt.empty());
+    contract.detach();
+    return new Run(id, OptionalInt.empty());
   }
 
-  /** Returns whether there was a fatal event. */
-  private boolean awaitEmpty(ProcessContract contract, EventEndpoint<ProcessEvent> events)
+  /** Returns when the run's contract is empty, however often the daemon is restarted. */
+  private void outlast(Run run, Tether tether) throws ContractException, InterruptedException {
+    for (boolean joinedLate = run.pid.isEmpty(); ; joinedLate = true) {
+      try {
+        ProcessContract contract = tether.contracts().contract(run.contract);
+        try {
+          // It may have emptied unannounced, or have had its last event acknowledged.
+          boolean drainOnly = joinedLate && contract.status().members().isEmpty();
+          awaitEmpty(run, contract, tether.events(), drainOnly);
+          return;
+        } finally {
+          contract.detach();
+        }
+      } catch (ContractException e) {
+        tether.mend(e);
+      }
+    }
+  }
+
+  private void awaitEmpty(
+      Run run, ProcessContract contract, EventEndpoint<ProcessEvent> events, boolean drainOnly)
       throws ContractException, InterruptedException {
-    boolean failed = false;
-    // An adopted contract may have emptied unannounced, or have had its last event acknowledged.
-    boolean drainOnly =
-        options.adopt != null
-            && options.adopt == contract.id()
-            && contract.status().members().isEmpty();
     for (Optional<ProcessEvent> next = next(events, drainOnly);
         next.isPresent();
         next = next(events, drainOnly)) {
@@ -189,18 +223,17 @@ public final class Ctrun implements Callable<Integer> {
         EventSummary.of(event)
             .print(prefix() + "event from contract " + contract.id() + ": ", options.detailed);
       }
-      if (event.isPending()) {
-        contract.ack(event);
-      }
       if (options.fatal.contains(event.type())) {
         report("fatal \"" + Names.of(event.type()) + "\" event from contract " + contract.id());
-        failed = true;
+        run.failed = true;
+      }
+      if (event.isPending()) {
+        contract.ack(event);
       }
       if (event instanceof ProcessEvent.Empty) {
         break;
       }
     }
-    return failed;
   }
 
   private static Optional<ProcessEvent> next(EventEndpoint<ProcessEvent> events, boolean drainOnly)
@@ -209,7 +242,7 @@ public final class Ctrun implements Callable<Integer> {
   }
 
   private static int exitStatus(Run run, UserCommand command) throws IOException {
-    int status = run.pid().isPresent() ? command.await(run.pid().getAsInt()) : 0;
+    int status = run.pid.isPresent() ? command.await(run.pid.getAsInt()) : 0;
     return (status & 0x7f) != 0 ? KILLED : status >> 8;
   }
 

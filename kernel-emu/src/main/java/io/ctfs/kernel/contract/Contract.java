@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What every contract has: terms, a holder, events, and the commands of its {@code ctl} file. */
@@ -81,6 +82,12 @@ public abstract class Contract<T> {
 
   protected void adopted() {}
 
+  /** Its state or its holder is changing. */
+  protected void changed() {}
+
+  /** One of its critical events has been sent, or acknowledged. */
+  protected void pendingChanged(Supplier<TextRecord> event) {}
+
   public final ContractState state() {
     return state;
   }
@@ -106,6 +113,11 @@ public abstract class Contract<T> {
     return author;
   }
 
+  /** The pid of its holder, the id of its regent, or 0. */
+  public final int holderId() {
+    return holder == null ? regentId : holder.pid();
+  }
+
   /** Its holder. Only for a contract that is owned. */
   public final Holder holder() {
     return requireNonNull(holder);
@@ -126,7 +138,7 @@ public abstract class Contract<T> {
             .put("type", type.name())
             .put("zoneid", 0)
             .put("state", state)
-            .put("holder", holder == null ? regentId : holder.pid())
+            .put("holder", holderId())
             .put("nevents", pendingCount)
             .put(
                 "ntime",
@@ -243,6 +255,7 @@ public abstract class Contract<T> {
     type.bundle().purge(queuedEvents());
     queue.shut();
     state = ContractState.DEAD;
+    changed();
     unlistIfUnused();
   }
 
@@ -255,6 +268,7 @@ public abstract class Contract<T> {
     holder = null;
     regentId = 0;
     state = next;
+    changed();
   }
 
   private List<Event> queuedEvents() {
@@ -293,11 +307,25 @@ public abstract class Contract<T> {
         new TextRecord().put("nevid", proposal).put("newct", newct));
   }
 
+  /** Sends again a critical event that an earlier kernel left unacknowledged. */
+  protected final void resend(long eventId, Enum<?> what, TextRecord details) {
+
+    send(new Event(this, eventId, what, Event.Kind.CRITICAL, details));
+  }
+
+  protected final List<TextRecord> pendingEvents() {
+    return queued.values().stream().filter(Event::isPending).map(Event::describe).toList();
+  }
+
   private Event send(Enum<?> what, Event.Kind kind, TextRecord details) {
-    var event = new Event(this, type.nextEventId(), what, kind, details);
+    return send(new Event(this, type.nextEventId(), what, kind, details));
+  }
+
+  private Event send(Event event) {
     lastEvent = type.contracts().now();
     if (event.isPending()) {
       pendingCount++;
+      pendingChanged(event::describe);
       if (state == ContractState.ORPHAN) {
         acknowledge(event);
       }
@@ -313,6 +341,7 @@ public abstract class Contract<T> {
   private void acknowledge(Event event) {
     pendingCount--;
     event.acknowledge();
+    pendingChanged(event::describe);
   }
 
   /** The ballot behind a negotiation event, while an answer still counts. */

@@ -204,6 +204,13 @@ public abstract class ContractType<T> {
     return contract;
   }
 
+  /** Lists a contract that an earlier kernel wrote, whatever its author's limit is now. */
+  protected final void relist(Contract<T> contract, Optional<Holder> holder) {
+    contracts.charge(contract.author());
+    list(contract);
+    holder.ifPresent(process -> process.acquire(contract));
+  }
+
   protected final void list(Contract<T> contract) {
     listed.put(contract.id(), contract);
     lastCreation = contract.created();
@@ -258,5 +265,10 @@ public abstract class ContractType<T> {
 
   final long nextEventId() {
     return ++lastEventId;
+  }
+
+  /** No new event gets this id or a lower one. */
+  protected final void skipEventId(long id) {
+    lastEventId = Math.max(lastEventId, id);
   }
 }

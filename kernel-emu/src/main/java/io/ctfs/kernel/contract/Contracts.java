@@ -75,8 +75,12 @@ public final class Contracts {
     while (find(id).isPresent()) {
       id = ids.next();
     }
-    countByAuthor.merge(author, 1, Integer::sum);
+    charge(author);
     return id;
+  }
+
+  void charge(int author) {
+    countByAuthor.merge(author, 1, Integer::sum);
   }
 
   void discharge(int author) {

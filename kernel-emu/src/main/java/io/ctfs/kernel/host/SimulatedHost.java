@@ -11,11 +11,13 @@ import io.ctfs.kernel.process.Death;
 import io.ctfs.kernel.process.ProcessContracts;
 import io.ctfs.kernel.process.ProcessEvents;
 import io.ctfs.kernel.process.ProcessHost;
+import io.ctfs.kernel.process.Survivors;
 import io.ctfs.kernel.text.Signals;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -33,6 +35,7 @@ public final class SimulatedHost implements ProcessHost {
   private final AtomicInteger lastId = new AtomicInteger(FIRST_PID);
   private final boolean threadsAreJavas;
   private @Nullable ProcessEvents kernel;
+  private Optional<Survivors> survivors = Optional.empty();
 
   /**
    * Makes an empty table.
@@ -45,6 +48,16 @@ public final class SimulatedHost implements ProcessHost {
 
   public void reportTo(ProcessEvents events) {
     kernel = events;
+  }
+
+  /** Has the processes, and so their contracts, outlive each kernel that boots from now on. */
+  public void outliveKernels() {
+    survivors = Optional.of(new Table());
+  }
+
+  @Override
+  public Optional<Survivors> survivors() {
+    return survivors;
   }
 
   private ProcessEvents kernel() {
@@ -124,6 +137,36 @@ public final class SimulatedHost implements ProcessHost {
   @Override
   public void dissolve(int contract) {}
 
+  /** No pid is ever reused here, so time plays no part. */
+  private final class Table implements Survivors {
+    private final String boot = UUID.randomUUID().toString();
+
+    @Override
+    public String boot() {
+      return boot;
+    }
+
+    @Override
+    public long now() {
+      return 0;
+    }
+
+    @Override
+    public Optional<Caller> find(int pid, long time) {
+      return Optional.ofNullable(processes.get(pid)).map(process -> process.caller(pid));
+    }
+
+    @Override
+    public void recover(Set<Integer> contracts) {
+      for (Simulated process : processes.values()) {
+        if (contracts.contains(process.contract)) {
+          chores.add(() -> kernel().strayFound(process.contract, process.pid, 0));
+        }
+      }
+      contracts.forEach(SimulatedHost.this::count);
+    }
+  }
+
   /** One process. */
   public final class Simulated {
     private final int pid;
@@ -161,6 +204,7 @@ public final class SimulatedHost implements ProcessHost {
 
     public Simulated fork(long tid, String name) {
       var child = new Simulated(nextId(), name, uid, group);
+      child.contract = contract;
       report(() -> kernel().forked(new ThreadId(pid, tid), child.pid));
       return child;
     }

@@ -4,6 +4,7 @@ import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.UserIds;
 import io.ctfs.kernel.contract.Contract;
 import io.ctfs.kernel.contract.ContractState;
+import io.ctfs.kernel.contract.Holder;
 import io.ctfs.kernel.contract.Terms;
 import io.ctfs.kernel.process.ProcessTerms.Parameter;
 import io.ctfs.kernel.text.Signals;
@@ -16,6 +17,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -41,11 +43,57 @@ final class ProcessContract extends Contract<ProcessTerms> {
   private int lastPid;
   private boolean empty;
 
+  /** Whether the members that it had under an earlier kernel are still being looked for. */
+  private boolean recovering;
+
   ProcessContract(
       Origin origin, ProcessContracts type, Terms<ProcessTerms> terms, Lineage lineage) {
     super(origin, type, terms);
     this.type = type;
     this.lineage = lineage;
+  }
+
+  /** One that an earlier kernel wrote. */
+  ProcessContract(SavedContract saved, ProcessContracts type, @Nullable Holder holder) {
+    this(
+        new Origin(saved.id(), saved.lineage().authorIds().effective(), holder),
+        type,
+        saved.terms(),
+        saved.lineage());
+    lastPid = saved.members().stream().findFirst().orElse(0);
+    empty = saved.empty();
+    recovering = true;
+  }
+
+  SavedContract saved(long now) {
+    return new SavedContract(
+        id(),
+        terms(),
+        lineage,
+        state(),
+        holderId(),
+        state() == ContractState.OWNED ? type.contractOf(holderId()).id() : 0,
+        List.copyOf(members.keySet()),
+        empty,
+        now);
+  }
+
+  List<TextRecord> unacknowledged() {
+    return pendingEvents();
+  }
+
+  void resend(Ledger.Pending event) {
+    resend(event.id(), event.type(), event.details());
+  }
+
+  @Override
+  protected void changed() {
+    type.ledger().ifPresent(ledger -> ledger.note(this));
+  }
+
+  @Override
+  protected void pendingChanged(Supplier<TextRecord> event) {
+    type.ledger().ifPresent(ledger -> ledger.note(event.get()));
   }
 
   Lineage lineage() {
@@ -68,7 +116,9 @@ final class ProcessContract extends Contract<ProcessTerms> {
   /** A child whose parent had been killed dies too, as does any stray of a contract that was. */
   void join(Member member, int parentPid, Optional<Member> parent) {
     members.put(member.pid, member);
-    send(ProcessEvent.FORK, member.pid, new TextRecord().put("ppid", parentPid));
+    if (!recovering) {
+      send(ProcessEvent.FORK, member.pid, new TextRecord().put("ppid", parentPid));
+    }
     Predicate<Member> owed = parent.isPresent() ? parent.get().doom : doom;
     if (owed != null && owed.test(member)) {
       parent.ifPresent(killed -> member.senders.putAll(killed.senders));
@@ -154,8 +204,10 @@ final class ProcessContract extends Contract<ProcessTerms> {
   }
 
   void counted() {
+    recovering = false;
     if (members.isEmpty() && !empty) {
       empty = true;
+      changed();
       type.host().dissolve(id());
       send(ProcessEvent.EMPTY, lastPid, new TextRecord());
       if (state() == ContractState.ORPHAN) {
@@ -190,12 +242,16 @@ final class ProcessContract extends Contract<ProcessTerms> {
 
   @Override
   protected void holderExited() {
-    ProcessContract home = type.contractOf(holder().pid());
-    if (has(Parameter.INHERIT) && home.has(Parameter.REGENT)) {
-      home.inherit(this);
-    } else {
-      abandon();
-    }
+    bequeath(Optional.of(type.contractOf(holder().pid())));
+  }
+
+  /** Its holder has gone, and was a member of this contract. */
+  void bequeath(Optional<ProcessContract> home) {
+    passTo(home.filter(heir -> has(Parameter.INHERIT) && heir.has(Parameter.REGENT)));
+  }
+
+  void passTo(Optional<ProcessContract> heir) {
+    heir.ifPresentOrElse(found -> found.inherit(this), this::abandon);
   }
 
   @Override

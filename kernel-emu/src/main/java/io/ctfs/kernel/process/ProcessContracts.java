@@ -54,6 +54,7 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
   private final Journal journal;
   private final ProcessContract first;
   private final Map<Integer, Member> members = new HashMap<>();
+  private Optional<Ledger> ledger = Optional.empty();
 
   public ProcessContracts(
       Contracts contracts,
@@ -257,6 +258,7 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
                           author.command(),
                           author.userIds())));
       makeLatest(thread, contract);
+      contract.changed();
       referent(terms.specific())
           .filter(old -> old.isHeldBy(author.pid()))
           .ifPresent(contract::succeed);
@@ -281,6 +283,37 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
                     thread,
                     new ErrnoException(
                         EAGAIN, "the report of this thread's fork may have been lost")));
+  }
+
+  ProcessContract restore(SavedContract saved, Optional<Holder> holder) {
+    var contract = new ProcessContract(saved, this, holder.orElse(null));
+    relist(contract, holder);
+    return contract;
+  }
+
+  void resumeEventIds(long last) {
+    skipEventId(last);
+  }
+
+  void recordIn(Ledger opened) {
+    ledger = Optional.of(opened);
+  }
+
+  Optional<Ledger> ledger() {
+    return ledger;
+  }
+
+  void enrol(Member member, int parentPid, Optional<Member> parent) {
+    members.put(member.pid, member);
+    host.follow(member.pid, member.contract.id());
+    member.contract.join(member, parentPid, parent);
+  }
+
+  /** A stray that has died since it was found has the rights of nobody. */
+  void enrolStray(ProcessContract contract, int pid, int parentPid) {
+    ProcessHost.Facts facts = host.inspect(pid).orElse(new ProcessHost.Facts(-1, -1, 0));
+    var ids = new UserIds(facts.realUid(), facts.realUid());
+    enrol(new Member(pid, contract, ids, facts.processGroup()), parentPid, Optional.empty());
   }
 
   Map<Integer, Member> members() {

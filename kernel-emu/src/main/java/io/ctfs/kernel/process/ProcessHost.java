@@ -14,6 +14,9 @@ public interface ProcessHost extends ExitWatch {
   /** Why it cannot report forks, if it cannot. There are then no process contracts. */
   Optional<String> blindness();
 
+  /** Present if its processes outlive the kernel, so that their contracts must too. */
+  Optional<Survivors> survivors();
+
   Optional<Facts> inspect(int pid);
 
   /**

@@ -35,12 +35,12 @@ public final class ProcessTracker implements ProcessEvents {
           if (written.isPresent()) {
             int group =
                 type.host().inspect(thread.pid()).map(ProcessHost.Facts::processGroup).orElse(0);
-            enrol(
+            type.enrol(
                 new Member(child, written.get(), written.get().lineage().authorIds(), group),
                 thread.pid(),
                 Optional.empty());
           } else if (parent.isPresent()) {
-            enrol(
+            type.enrol(
                 new Member(
                     child, parent.get().contract, parent.get().userIds, parent.get().processGroup),
                 thread.pid(),
@@ -51,32 +51,13 @@ public final class ProcessTracker implements ProcessEvents {
         });
   }
 
-  private void enrol(Member member, int parentPid, Optional<Member> parent) {
-    members.put(member.pid, member);
-    type.host().follow(member.pid, member.contract.id());
-    member.contract.join(member, parentPid, parent);
-  }
-
   @Override
   public void strayFound(int contract, int pid, int parent) {
     lock.run(
-        () -> {
-          Optional<ProcessContract> home =
-              type.withId(contract).filter(found -> !found.isEmpty() && !members.containsKey(pid));
-          if (home.isPresent()) {
-            // One that has died since it was found has the rights of nobody.
-            ProcessHost.Facts facts =
-                type.host().inspect(pid).orElse(new ProcessHost.Facts(-1, -1, 0));
-            enrol(
-                new Member(
-                    pid,
-                    home.get(),
-                    new UserIds(facts.realUid(), facts.realUid()),
-                    facts.processGroup()),
-                parent,
-                Optional.empty());
-          }
-        });
+        () ->
+            type.withId(contract)
+                .filter(home -> !home.isEmpty() && !members.containsKey(pid))
+                .ifPresent(home -> type.enrolStray(home, pid, parent)));
   }
 
   @Override

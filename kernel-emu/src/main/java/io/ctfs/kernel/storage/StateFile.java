@@ -23,6 +23,10 @@ public final class StateFile {
     T decode(TextRecord record) throws ErrnoException;
   }
 
+  private interface Writer {
+    void write(String name, String text) throws IOException;
+  }
+
   private final Storage storage;
   private final String name;
   private final String format;
@@ -39,12 +43,23 @@ public final class StateFile {
   }
 
   public <T> List<T> load(Decoder<T> decoder) throws SetupException {
-    Optional<String> text;
+    return decode(read(), decoder);
+  }
+
+  /** Loads a file that is appended to, without a last line that was cut short. */
+  public <T> List<T> loadWholeLines(Decoder<T> decoder) throws SetupException {
+    return decode(read().map(text -> text.substring(0, text.lastIndexOf('\n') + 1)), decoder);
+  }
+
+  private Optional<String> read() throws SetupException {
     try {
-      text = storage.read(name);
+      return storage.read(name);
     } catch (IOException e) {
       throw new SetupException("cannot read " + storage.describe(name), e);
     }
+  }
+
+  private <T> List<T> decode(Optional<String> text, Decoder<T> decoder) throws SetupException {
     if (text.isEmpty()) {
       return List.of();
     }
@@ -67,10 +82,24 @@ public final class StateFile {
   }
 
   public void save(List<TextRecord> records) throws ErrnoException {
-    var text = new StringBuilder(header());
+    write(storage::write, header(), records);
+  }
+
+  /** See {@link Storage#writeUnsynced}. */
+  public void saveUnsynced(List<TextRecord> records) throws ErrnoException {
+    write(storage::writeUnsynced, header(), records);
+  }
+
+  /** See {@link Storage#append}. */
+  public void append(List<TextRecord> records) throws ErrnoException {
+    write(storage::append, "", records);
+  }
+
+  private void write(Writer writer, String start, List<TextRecord> records) throws ErrnoException {
+    var text = new StringBuilder(start);
     records.forEach(record -> text.append(record.asLine()));
     try {
-      storage.write(name, text.toString());
+      writer.write(name, text.toString());
     } catch (IOException e) {
       throw IoErrors.refusal("cannot write " + storage.describe(name), e);
     }

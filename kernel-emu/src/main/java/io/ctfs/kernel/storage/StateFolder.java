@@ -18,6 +18,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -109,15 +110,42 @@ public final class StateFolder implements Storage {
 
   @Override
   public void write(String name, String text) throws IOException {
+    replace(name, text, /* sync= */ true);
+    syncFolder(folder);
+  }
+
+  @Override
+  public void writeUnsynced(String name, String text) throws IOException {
+    replace(name, text, /* sync= */ false);
+  }
+
+  private void replace(String name, String text, boolean sync) throws IOException {
     Path draft = folder.resolve(name + ".new");
-    try (FileChannel out = openPrivately(draft, CREATE, WRITE, TRUNCATE_EXISTING)) {
-      for (ByteBuffer bytes = UTF_8.encode(text); bytes.hasRemaining(); ) {
-        out.write(bytes);
+    FileChannel out = openPrivately(draft, CREATE, WRITE, TRUNCATE_EXISTING);
+    try (out) {
+      writeAll(out, text);
+      if (sync) {
+        out.force(true);
       }
-      out.force(true);
+    } catch (IOException e) {
+      // On a full disk, the draft would keep what little room there is.
+      Files.deleteIfExists(draft);
+      throw e;
     }
     Files.move(draft, folder.resolve(name), StandardCopyOption.ATOMIC_MOVE);
-    syncFolder(folder);
+  }
+
+  @Override
+  public void append(String name, String text) throws IOException {
+    try (FileChannel out = FileChannel.open(folder.resolve(name), StandardOpenOption.APPEND)) {
+      writeAll(out, text);
+    }
+  }
+
+  private static void writeAll(FileChannel out, String text) throws IOException {
+    for (ByteBuffer bytes = ByteBuffer.wrap(text.getBytes(UTF_8)); bytes.hasRemaining(); ) {
+      out.write(bytes);
+    }
   }
 
   @Override

@@ -2,6 +2,7 @@ package io.ctfs.kernel.storage;
 
 import io.ctfs.kernel.machine.BackingSpec;
 import java.io.IOException;
+import java.nio.file.NoSuchFileException;
 import java.util.Optional;
 
 /** Where a machine keeps its state files and its images. */
@@ -11,6 +12,16 @@ public interface Storage extends AutoCloseable {
 
   /** Replaces a state file durably. A crash leaves the old text or the new, whole. */
   void write(String name, String text) throws IOException;
+
+  /** As {@link #write}, but it waits for no disk, so only the end of the kernel leaves it whole. */
+  default void writeUnsynced(String name, String text) throws IOException {
+    write(name, text);
+  }
+
+  /** Adds to a state file that exists, and waits for no disk. A failure may leave a part. */
+  default void append(String name, String text) throws IOException {
+    write(name, read(name).orElseThrow(() -> new NoSuchFileException(name)) + text);
+  }
 
   /** What a message calls a state file. */
   String describe(String name);

@@ -8,12 +8,14 @@ import io.ctfs.kernel.host.VirtualClock;
 import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.machine.MachineFile;
 import io.ctfs.kernel.machine.RetirePolicy;
+import io.ctfs.kernel.process.ProcessEvents;
 import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.storage.MemoryStorage;
 import io.ctfs.kernel.storage.Storage;
 import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -28,6 +30,7 @@ public final class KernelRig implements Rig {
   private final Executor workers;
   private final ScriptHost scripts;
   private VirtualClock clock;
+  private Setup setup;
   private Kernel kernel;
   private SimulatedHost processes;
 
@@ -50,6 +53,35 @@ public final class KernelRig implements Rig {
   /** Starts a new kernel on the same storage, as after a crash. */
   public void boot(Setup setup) {
     processes = new SimulatedHost(false);
+    bootKernel(setup);
+  }
+
+  /** Boots afresh, with processes that outlive the kernel as a mount's do. */
+  KernelRig withSurvivors() {
+    processes = new SimulatedHost(false);
+    processes.outliveKernels();
+    bootKernel(setup);
+    return this;
+  }
+
+  @Override
+  public void replaceKernel(boolean byCrash, Runnable meanwhile) {
+    if (!byCrash) {
+      close();
+    }
+    processes.reportTo(
+        (ProcessEvents)
+            Proxy.newProxyInstance(
+                getClass().getClassLoader(),
+                new Class<?>[] {ProcessEvents.class},
+                (nobody, report, arguments) -> null));
+    meanwhile.run();
+    bootKernel(setup);
+    processes.catchUp();
+  }
+
+  private void bootKernel(Setup setup) {
+    this.setup = setup;
     clock = new VirtualClock(Instant.parse("2026-01-01T00:00:00Z"));
     try {
       Machine machine = MachineFile.parse("test.toml", setup.machine(2), Path.of(""));

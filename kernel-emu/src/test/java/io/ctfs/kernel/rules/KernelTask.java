@@ -2,7 +2,6 @@ package io.ctfs.kernel.rules;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
@@ -39,7 +38,6 @@ public final class KernelTask implements Task, Request {
   }
 
   private final KernelRig rig;
-  private final Kernel kernel;
   private final SimulatedHost host;
   private final SimulatedHost.Simulated process;
   private final long tid;
@@ -57,7 +55,6 @@ public final class KernelTask implements Task, Request {
       long tid,
       Map<Integer, Descriptor> descriptors) {
     this.rig = rig;
-    this.kernel = rig.kernel();
     this.host = rig.processes();
     this.process = process;
     this.tid = tid;
@@ -122,7 +119,7 @@ public final class KernelTask implements Task, Request {
   @Override
   public KernelTask thread() {
     var created = new KernelTask(rig, process, host.nextId(), descriptors);
-    kernel.processEvents().threadStarted(caller().thread(), created.caller().thread());
+    rig.kernel().processEvents().threadStarted(caller().thread(), created.caller().thread());
     return created;
   }
 
@@ -134,7 +131,7 @@ public final class KernelTask implements Task, Request {
 
   @Override
   public void endThread() {
-    kernel.processEvents().threadExited(caller().thread());
+    rig.kernel().processEvents().threadExited(caller().thread());
   }
 
   @Override
@@ -179,7 +176,7 @@ public final class KernelTask implements Task, Request {
   @Override
   public int openNumber(String path, String flags) {
     var mode = new OpenMode(rights(flags), flags.contains("n"), false);
-    var descriptor = new Descriptor(call(() -> kernel.files().open(this, path, mode)), mode);
+    var descriptor = new Descriptor(call(() -> rig.kernel().files().open(this, path, mode)), mode);
     int number = host.nextId();
     descriptors.put(number, descriptor);
     return number;
@@ -244,7 +241,7 @@ public final class KernelTask implements Task, Request {
 
   @Override
   public Stat stat(String path) {
-    Attributes file = call(() -> kernel.files().attributes(path));
+    Attributes file = call(() -> rig.kernel().files().attributes(path));
     int kind =
         switch (file.kind()) {
           case DIRECTORY -> 0040000;
@@ -270,25 +267,25 @@ public final class KernelTask implements Task, Request {
 
   @Override
   public String readLink(String path) {
-    return call(() -> kernel.files().readLink(path));
+    return call(() -> rig.kernel().files().readLink(path));
   }
 
   @Override
   public void access(String path, String flags) {
-    perform(() -> kernel.files().access(this, path, rights(flags)));
+    perform(() -> rig.kernel().files().access(this, path, rights(flags)));
   }
 
   @Override
   public void chmod(String path, int mode) {
     perform(
         () ->
-            kernel
+            rig.kernel()
                 .files()
                 .changeOwnership(this, path, old -> new Ownership(old.uid(), old.gid(), mode)));
   }
 
   @Override
   public long fileCount() {
-    return call(kernel.files()::contractCount);
+    return call(rig.kernel().files()::contractCount);
   }
 }

@@ -19,6 +19,12 @@ public interface Rig extends AutoCloseable {
   /** Stops the machine and starts it again on the same state. Its processes are ended. */
   void restart(Setup setup);
 
+  /**
+   * Ends the kernel, and starts another on the same state once the processes have done something.
+   * They live on, with files that are of no more use.
+   */
+  void replaceKernel(boolean byCrash, Runnable meanwhile);
+
   /** The text of a file in the state folder. */
   String stateFile(String name);
 

@@ -1,0 +1,92 @@
+package io.ctfs.fuse;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The processes whose doings the kernel wants to hear of. Linux reports only while there are any.
+ */
+final class Watched {
+  private final Facilities facilities;
+  private final Pidfds pidfds;
+  private final Map<Integer, Tracked> byPid = new ConcurrentHashMap<>();
+  private final Map<Integer, Tracked> byPidfd = new HashMap<>();
+  private boolean listening;
+
+  /** The processes that have used a template, so that it matters who made a thread of theirs. */
+  final Set<Integer> templateUsers = ConcurrentHashMap.newKeySet();
+
+  Watched(Facilities facilities, Pidfds pidfds) {
+    this.facilities = facilities;
+    this.pidfds = pidfds;
+  }
+
+  @Nullable Tracked get(int pid) {
+    return byPid.get(pid);
+  }
+
+  boolean has(Tracked process) {
+    return process.equals(get(process.pid));
+  }
+
+  boolean isMember(int pid) {
+    Tracked process = get(pid);
+    return process != null && process.isMember();
+  }
+
+  List<Tracked> all() {
+    return List.copyOf(byPid.values());
+  }
+
+  /** Returns false, with errno set, if the process cannot be watched. */
+  synchronized boolean addIfAlive(int pid) {
+    if (!byPid.containsKey(pid)) {
+      int pidfd = pidfds.open(pid, false);
+      if (pidfd < 0) {
+        return false;
+      }
+      track(new Tracked(pid, pidfd));
+    }
+    return true;
+  }
+
+  /** Tracks it even if it has gone, as reports about it may be yet to come. */
+  synchronized Tracked add(int pid) {
+    Tracked process = byPid.get(pid);
+    return process != null ? process : track(new Tracked(pid, pidfds.open(pid, false)));
+  }
+
+  private Tracked track(Tracked process) {
+    byPid.put(process.pid, process);
+    byPidfd.put(process.pidfd, process);
+    if (!listening) {
+      listening = true;
+      facilities.listen(true);
+    }
+    return process;
+  }
+
+  synchronized void remove(Tracked process) {
+    templateUsers.remove(process.pid);
+    byPid.remove(process.pid);
+    if (byPidfd.remove(process.pidfd, process) && process.pidfd >= 0) {
+      pidfds.close(process.pidfd);
+    }
+  }
+
+  synchronized List<Tracked> withPidfds(List<Integer> fds) {
+    return fds.stream().map(byPidfd::get).filter(Objects::nonNull).toList();
+  }
+
+  synchronized void restIfIdle() {
+    if (listening && byPid.isEmpty()) {
+      listening = false;
+      facilities.listen(false);
+    }
+  }
+}

@@ -1,0 +1,205 @@
+package io.ctfs.kernel.process;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.Scheduler;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.contract.ContractState;
+import io.ctfs.kernel.contract.ProcessTable;
+import io.ctfs.kernel.storage.StateFile;
+import io.ctfs.kernel.storage.Storage;
+import io.ctfs.kernel.text.Names;
+import io.ctfs.kernel.text.Numbers;
+import io.ctfs.kernel.text.TextRecord;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps the process contracts in the state folder, for the next kernel.
+ *
+ * <p>Each change is appended before the lock is released, so no client has heard of one that is not
+ * there. Nothing is synced: the page cache outlives the daemon, and no process outlives the page
+ * cache. For the same reason the file is read only if {@code boot} names this run of the host.
+ */
+public final class Ledger {
+  private static final Logger LOG = LoggerFactory.getLogger(Ledger.class);
+
+  /** The file is rewritten once it has doubled, and grown by this many lines. */
+  private static final int SLACK = 10_000;
+
+  private static final Duration RETRY = Duration.ofSeconds(1);
+
+  /** A critical event that nobody has acknowledged. */
+  record Pending(int contract, long id, ProcessEvent type, TextRecord details) {}
+
+  /** What an earlier kernel left. */
+  static final class Contents {
+    final Map<Integer, SavedContract> contracts = new TreeMap<>();
+    final Map<Long, Pending> events = new TreeMap<>();
+    long lastEventId;
+
+    /** A later line about a contract or an event replaces the earlier ones. */
+    private Contents replay(TextRecord line) throws ErrnoException {
+      int contract = SavedContract.idOf(line);
+      if (line.find("evid").isPresent()) {
+        long id = Numbers.parseUnsigned(line.get("evid"));
+        lastEventId = Math.max(lastEventId, id);
+        ProcessEvent type = Names.parse(ProcessEvent.class, line.get("type"));
+        if (line.get("flags").equals("ack")) {
+          events.remove(id);
+        } else {
+          Stream.of("ctid", "evid", "cttype", "type", "flags").forEach(line::remove);
+          events.put(id, new Pending(contract, id, type, line));
+        }
+      } else if (Names.parse(ContractState.class, line.get("state")) == ContractState.DEAD) {
+        contracts.remove(contract);
+      } else {
+        contracts.put(contract, SavedContract.decode(line));
+      }
+      return this;
+    }
+  }
+
+  private final StateFile file;
+  private final StateFile boot;
+  private final ProcessContracts type;
+  private final Survivors host;
+  private final Scheduler scheduler;
+  private final Journal journal;
+  private final Set<ProcessContract> changed = new LinkedHashSet<>();
+  private final List<TextRecord> events = new ArrayList<>();
+  private int linesLeft;
+
+  /** Whether a write has failed, so that the file lacks something and must not be added to. */
+  private boolean behind;
+
+  private boolean closed;
+
+  public Ledger(
+      Storage storage,
+      ProcessContracts type,
+      Survivors host,
+      Scheduler scheduler,
+      Journal journal) {
+    this.file = new StateFile(storage, "process_contracts");
+    this.boot = new StateFile(storage, "boot");
+    this.type = type;
+    this.host = host;
+    this.scheduler = scheduler;
+    this.journal = journal;
+  }
+
+  /** Brings back what an earlier kernel left, and records all changes from then on. */
+  public void open(KernelLock lock, ProcessTable processes) throws SetupException {
+    boolean sameBoot = boot.load(line -> line.get("id")).contains(host.boot());
+    var left = new Contents();
+    if (sameBoot) {
+      file.loadWholeLines(left::replay);
+    }
+    try {
+      if (!sameBoot) {
+        file.saveUnsynced(List.of());
+        boot.save(List.of(new TextRecord().put("id", host.boot())));
+      }
+      lock.run(() -> new Recovery(type, processes, host, journal).restore(left));
+      lock.perform(
+          () -> {
+            rewrite();
+            type.recordIn(this);
+          });
+    } catch (ErrnoException e) {
+      throw new SetupException(e.why());
+    }
+  }
+
+  void note(ProcessContract contract) {
+    flushSoon();
+    changed.add(contract);
+  }
+
+  void note(TextRecord event) {
+    flushSoon();
+    events.add(event);
+  }
+
+  private void flushSoon() {
+    if (changed.isEmpty() && events.isEmpty()) {
+      scheduler.next(this::flush);
+    }
+  }
+
+  private void flush() {
+    List<TextRecord> lines = new ArrayList<>(events);
+    changed.forEach(contract -> lines.add(lineOf(contract)));
+    events.clear();
+    changed.clear();
+    if (behind || closed) {
+      return;
+    }
+    linesLeft -= lines.size();
+    try {
+      if (linesLeft < 0) {
+        rewrite();
+      } else {
+        file.append(lines);
+      }
+    } catch (ErrnoException e) {
+      behind = true;
+      journal.announce(
+          "warning: "
+              + e.why()
+              + "; until it can be, a restart would lose changes to process contracts");
+      scheduler.after(RETRY, this::retry);
+    }
+  }
+
+  private void retry() {
+    try {
+      rewrite();
+      behind = false;
+      journal.announce("the process contracts are on record again");
+    } catch (ErrnoException still) {
+      scheduler.after(RETRY, this::retry);
+    }
+  }
+
+  private TextRecord lineOf(ProcessContract contract) {
+    return contract.state() == ContractState.DEAD
+        ? new TextRecord().put("ctid", contract.id()).put("state", ContractState.DEAD)
+        : contract.saved(host.now()).encode();
+  }
+
+  private void rewrite() throws ErrnoException {
+    List<TextRecord> lines = new ArrayList<>();
+    for (int id : type.ids()) {
+      ProcessContract contract = type.require(id);
+      if (id != ProcessContracts.FIRST && contract.state() != ContractState.DEAD) {
+        lines.add(lineOf(contract));
+        lines.addAll(contract.unacknowledged());
+      }
+    }
+    file.saveUnsynced(lines);
+    linesLeft = lines.size() + SLACK;
+  }
+
+  /** Records every member, as the host may be about to forget them. Needs the lock. */
+  public void close() {
+    try {
+      if (!closed) {
+        closed = true;
+        rewrite();
+      }
+    } catch (ErrnoException e) {
+      LOG.warn(e.why());
+    }
+  }
+}

@@ -1,0 +1,86 @@
+package io.ctfs.kernel.process;
+
+import static java.util.Objects.requireNonNull;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.contract.ContractState;
+import io.ctfs.kernel.contract.Holder;
+import io.ctfs.kernel.contract.ProcessTable;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+
+/** Brings back the contracts of an earlier kernel, and catches up with what happened since. */
+final class Recovery {
+  private final ProcessContracts type;
+  private final ProcessTable processes;
+  private final Survivors survivors;
+  private final Journal journal;
+  private final Map<Integer, ProcessContract> restored = new LinkedHashMap<>();
+
+  Recovery(ProcessContracts type, ProcessTable processes, Survivors survivors, Journal journal) {
+    this.type = type;
+    this.processes = processes;
+    this.survivors = survivors;
+    this.journal = journal;
+  }
+
+  void restore(Ledger.Contents left) {
+    type.resumeEventIds(left.lastEventId);
+    left.contracts.values().forEach(this::relist);
+    for (Ledger.Pending event : left.events.values()) {
+      Optional.ofNullable(restored.get(event.contract()))
+          .ifPresent(contract -> contract.resend(event));
+    }
+    left.contracts.values().forEach(this::settle);
+    survivors.recover(
+        restored.values().stream()
+            .filter(contract -> !contract.isEmpty())
+            .map(ProcessContract::id)
+            .collect(Collectors.toSet()));
+    if (!restored.isEmpty()) {
+      journal.announce("process contracts taken over from the last run: " + restored.size());
+    }
+  }
+
+  private void relist(SavedContract saved) {
+    ProcessContract contract = type.restore(saved, livingHolder(saved));
+    restored.put(saved.id(), contract);
+    for (int pid : saved.members()) {
+      survivors
+          .find(pid, saved.seen())
+          .filter(process -> !type.members().containsKey(pid))
+          .ifPresent(process -> type.enrolStray(contract, pid, 0));
+    }
+  }
+
+  private Optional<Holder> livingHolder(SavedContract saved) {
+    Optional<Caller> process =
+        saved.state() == ContractState.OWNED
+            ? survivors.find(saved.holder(), saved.seen())
+            : Optional.empty();
+    try {
+      return process.isPresent() ? Optional.of(processes.holder(process.get())) : Optional.empty();
+    } catch (ErrnoException justExited) {
+      return Optional.empty();
+    }
+  }
+
+  /** Each contract that no process holds goes to its regent, or is abandoned. */
+  private void settle(SavedContract saved) {
+    ProcessContract contract = requireNonNull(restored.get(saved.id()));
+    if (saved.state() == ContractState.INHERITED) {
+      contract.passTo(living(saved.holder()));
+    } else if (contract.holderId() == 0) {
+      contract.bequeath(living(saved.home()));
+    }
+  }
+
+  private Optional<ProcessContract> living(int id) {
+    return Optional.ofNullable(restored.get(id))
+        .filter(found -> found.state() != ContractState.DEAD);
+  }
+}
