@@ -92,17 +92,18 @@ public final class ProcessTemplate extends Template<ProcessTemplate, ProcessEven
     }
     return OwnThread.<StartedProcess, IOException>awaitUninterruptibly(
         () -> {
-          Process process;
-          try (Activation active = activate()) {
-            process = builder.start();
-          } catch (IOException e) {
-            abandonLatest();
-            throw e;
-          }
+          Process process = null;
           try {
+            try (Activation active = activate()) {
+              process = builder.start();
+            }
             return new StartedProcess(process, directory.latest());
-          } catch (ContractException e) {
-            process.destroyForcibly();
+          } catch (IOException e) {
+            if (process == null) {
+              abandonLatest();
+            } else {
+              process.destroyForcibly();
+            }
             throw e;
           }
         });

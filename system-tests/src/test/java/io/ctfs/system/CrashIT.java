@@ -3,6 +3,9 @@ package io.ctfs.system;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.ctfs.contract.Ctfs;
+import io.ctfs.contract.ProcessContracts;
+import io.ctfs.contract.StartedProcess;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -13,8 +16,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Random;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -25,14 +30,16 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 /**
- * Kills the daemon at random moments of retires, repairs and I/O, and checks what the next one
- * finds. {@code -Dctfs.crashes=N} sets how often, and {@code -Dctfs.seed=N} chooses the moments.
+ * Kills the daemon at random moments of retires, repairs, forks and I/O, and checks what the next
+ * one finds. {@code -Dctfs.crashes=N} sets how often, and {@code -Dctfs.seed=N} chooses the
+ * moments.
  */
 class CrashIT {
   private static final List<String> DISKS =
       List.of(Mount.DISK, "/pci@0/scsi@3/sd@0,0", "/pci@0/scsi@3/sd@1,0");
   private static final int BLOCK = 4096;
   private static final int BLOCKS = 64;
+  private static final int SERVICES = 20;
 
   private final Mount mount = new Mount();
   private final ExecutorService workers = Executors.newCachedThreadPool();
@@ -42,17 +49,23 @@ class CrashIT {
 
   private final Map<String, Map<Integer, Long>> synced =
       Map.of("dev/md/d0", new ConcurrentHashMap<>(), "dev/widget", new ConcurrentHashMap<>());
+
+  /** The member of each process contract that has been reported, oldest first. */
+  private final NavigableMap<Integer, Process> services = new ConcurrentSkipListMap<>();
+
   private final AtomicLong changes = new AtomicLong();
   private final AtomicLong writes = new AtomicLong();
 
   @AfterEach
   void cleanUp() {
     workers.shutdownNow();
+    services.values().forEach(Process::destroyForcibly);
     mount.close();
   }
 
   @Test
   void whatWasReportedDoneHolds() throws Exception {
+    Host.requireProcessContracts();
     var random = new Random(Long.getLong("ctfs.seed", 1));
     mount.start();
     for (int crash = 0; crash < Integer.getInteger("ctfs.crashes", 5); crash++) {
@@ -60,13 +73,16 @@ class CrashIT {
       mount.start();
       checkDevices();
       checkData();
+      checkServices();
     }
   }
 
   private void workAndCrash(Random random) throws Exception {
     long enoughChanges = changes.get() + 1 + random.nextInt(4);
     long enoughWrites = writes.get() + 2;
-    List<Future<Void>> work = new ArrayList<>(List.of(workers.submit(this::failAndRepair)));
+    List<Future<Void>> work =
+        new ArrayList<>(
+            List.of(workers.submit(this::failAndRepair), workers.submit(this::replaceServices)));
     synced.keySet().forEach(device -> work.add(workers.submit(() -> write(device))));
     Child.until(
         () ->
@@ -96,6 +112,33 @@ class CrashIT {
       assertThat(isRetired(disk)).isNotEqualTo(was);
       retired.put(disk, !was);
       changes.incrementAndGet();
+    }
+  }
+
+  private Void replaceServices() throws IOException, InterruptedException {
+    ProcessContracts contracts = Ctfs.connect(mount.point).processContracts();
+    try (var template = contracts.template()) {
+      while (true) {
+        // One whose start is cut short ends with its input, and so with this JVM at the latest.
+        StartedProcess started = template.start(new ProcessBuilder("cat"));
+        started.contract().detach();
+        services.put(started.contract().id(), started.process());
+        if (services.size() > SERVICES) {
+          var oldest = services.pollFirstEntry();
+          oldest.getValue().destroyForcibly().waitFor();
+          contracts.contract(oldest.getKey()).close();
+        }
+      }
+    }
+  }
+
+  private void checkServices() throws IOException {
+    ProcessContracts contracts = Ctfs.connect(mount.point).processContracts();
+    for (var service : services.entrySet()) {
+      assertThat(contracts.status(service.getKey()).members())
+          .containsExactly((int) service.getValue().pid());
+      // Only the holder can open its ctl.
+      contracts.contract(service.getKey()).detach();
     }
   }
 

@@ -159,27 +159,29 @@ public final class Ctrun implements Callable<Integer> {
 
   private Run start(ProcessContracts contracts, ProcessTemplate template, UserCommand command)
       throws ContractException, CannotRunException {
-    UserCommand.Spawn child;
-    try (Activation active = template.activate()) {
-      child = command.spawn();
-    }
-    if (child.errno() != 0) {
-      if (!command.retryThroughShell(child)) {
-        throw new CannotRunException(child.errno());
-      }
-      contracts.latest().close();
-      return start(contracts, template, command);
-    }
+    UserCommand.Spawn child = null;
     try {
-      ProcessContract contract = contracts.latest();
-      contract.detach();
-      report("created contract id " + contract.id());
-      return new Run(contract.id(), OptionalInt.of(child.pid()));
+      try (Activation active = template.activate()) {
+        child = command.spawn();
+      }
+      if (child.errno() == 0) {
+        ProcessContract contract = contracts.latest();
+        contract.detach();
+        report("created contract id " + contract.id());
+        return new Run(contract.id(), OptionalInt.of(child.pid()));
+      }
     } catch (ContractException e) {
-      // It is our own child, not yet waited for, and it must not run on without its boundary.
-      ProcessHandle.of(child.pid()).ifPresent(ProcessHandle::destroyForcibly);
+      if (child != null && child.errno() == 0) {
+        // It is our own child, not yet waited for, and it must not run on without its boundary.
+        ProcessHandle.of(child.pid()).ifPresent(ProcessHandle::destroyForcibly);
+      }
       throw e;
     }
+    if (!command.retryThroughShell(child)) {
+      throw new CannotRunException(child.errno());
+    }
+    contracts.latest().close();
+    return start(contracts, template, command);
   }
 
   private Run adopt(ProcessContracts contracts, int id) throws ContractException {
