@@ -8,6 +8,7 @@
   <includeBaseDirectory>false</includeBaseDirectory>
   <files>
     <file><source>src/dist/run</source><destName>libexec/run</destName><fileMode>0755</fileMode></file>
+    <file><source>src/dist/share-classes</source><destName>libexec/share-classes</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/launcher</source><destName>bin/ctfs</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/launcher</source><destName>bin/prtconf</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/launcher</source><destName>bin/cfgadm</destName><fileMode>0755</fileMode></file>
@@ -40,6 +41,19 @@
       <!-- Without versions in the names, a rebuild cannot leave two of a kind on the class path. -->
       <outputFileNameMapping>${artifact.artifactId}${dashClassifier?}.${artifact.extension}</outputFileNameMapping>
       <fileMode>0644</fileMode>
+    </dependencySet>
+    <!-- Otherwise each command would unpack this library into /tmp. -->
+    <dependencySet>
+      <outputDirectory>lib</outputDirectory>
+      <includes><include>com.github.jnr:jffi:jar:native</include></includes>
+      <unpack>true</unpack>
+      <unpackOptions>
+        <includes>
+          <include>jni/x86_64-Linux/*</include>
+          <include>jni/aarch64-Linux/*</include>
+        </includes>
+      </unpackOptions>
+      <useProjectArtifact>false</useProjectArtifact>
     </dependencySet>
   </dependencySets>
 </assembly>

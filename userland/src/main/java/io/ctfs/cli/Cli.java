@@ -9,6 +9,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.InvalidPathException;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.IVersionProvider;
@@ -70,6 +71,18 @@ final class Cli {
             .execute(args));
   }
 
+  /**
+   * As {@link #run}, for a command that was given no options: starting picocli would take longest.
+   */
+  static void runUnparsed(String name, Callable<Integer> command, int failureStatus) {
+    try {
+      System.exit(command.call());
+    } catch (Exception | Error e) {
+      explain(name, e);
+      System.exit(failureStatus);
+    }
+  }
+
   private static Duration duration(String text) {
     try {
       return Numbers.parseDuration(text);
@@ -80,6 +93,7 @@ final class Cli {
 
   private int badUsage(ParameterException e, String[] args) {
     complain(
+        command.getCommandName(),
         String.valueOf((e.getCause() instanceof UsageException cause ? cause : e).getMessage()));
     UnmatchedArgumentException.printSuggestions(e, command.getErr());
     return pointToHelp(e.getCommandLine());
@@ -91,6 +105,11 @@ final class Cli {
   }
 
   private int failure(Throwable e, CommandLine failed) {
+    explain(command.getCommandName(), e);
+    return e instanceof UsageException ? pointToHelp(failed) : failureStatus;
+  }
+
+  private static void explain(String name, Throwable e) {
     boolean expected =
         Stream.of(
                 UsageException.class,
@@ -100,17 +119,17 @@ final class Cli {
                 InvalidPathException.class)
             .anyMatch(type -> type.isInstance(e));
     complain(
+        name,
         expected
             ? String.valueOf(e.getMessage())
             : "internal error: " + e + "; CTFS_DEBUG=1 shows where");
     if (System.getenv("CTFS_DEBUG") != null) {
       e.printStackTrace(System.err);
     }
-    return e instanceof UsageException ? pointToHelp(failed) : failureStatus;
   }
 
-  private void complain(String message) {
-    System.err.println(command.getCommandName() + ": " + Journal.printable(message));
+  private static void complain(String name, String message) {
+    System.err.println(name + ": " + Journal.printable(message));
   }
 
   static final class Version implements IVersionProvider {

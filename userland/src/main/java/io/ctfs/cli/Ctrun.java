@@ -77,7 +77,13 @@ public final class Ctrun implements Callable<Integer> {
   private Ctrun() {}
 
   public static void main(String[] args) {
-    new Cli(new Ctrun(), USAGE).failingWith(FAILED).withOptionsFirst().run(args);
+    var ctrun = new Ctrun();
+    if (args.length > 0 && !args[0].startsWith("-")) {
+      ctrun.words = List.of(args);
+      Cli.runUnparsed("ctrun", ctrun, FAILED);
+    } else {
+      new Cli(ctrun, USAGE).failingWith(FAILED).withOptionsFirst().run(args);
+    }
   }
 
   @Override

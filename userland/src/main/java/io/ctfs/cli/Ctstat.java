@@ -84,7 +84,11 @@ public final class Ctstat implements Callable<Integer> {
   private Ctstat() {}
 
   public static void main(String[] args) {
-    new Cli(new Ctstat(), USAGE).run(args);
+    if (args.length == 0) {
+      Cli.runUnparsed("ctstat", new Ctstat(), Cli.FAILED);
+    } else {
+      new Cli(new Ctstat(), USAGE).run(args);
+    }
   }
 
   @Override
