@@ -26,6 +26,7 @@
     <module>userland</module>
     <module>examples</module>
     <module>system-tests</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>

@@ -22,11 +22,12 @@ find_jdk() {
     return 1
 }
 
-# A need is "jdk", "libfuse", "libc" (its headers), or COMMAND=PACKAGE.
+# A need is "jdk", "libfuse", "libfuse3-dev", "libc" (its headers), or COMMAND=PACKAGE.
 is_met() {
     case $1 in
     jdk) find_jdk ;;
     libfuse) [[ $(ldconfig -p 2>/dev/null) == *libfuse.so.2* ]] ;;
+    libfuse3-dev) [[ -e /usr/include/fuse3/fuse_lowlevel.h ]] ;;
     libc) [[ -e /usr/include/stdio.h ]] ;;
     *) command -v "${1%=*}" >/dev/null ;;
     esac

@@ -1,0 +1,32 @@
+"""The kernel with no mount, measured by JMH."""
+
+import json
+from collections.abc import Iterator
+
+from measure import Bench, Result, Target
+from mounts import new_folder
+from processes import BUILT, Failure, jdk_tool, run
+
+
+def rates(bench: Bench, benchmark: str) -> list[float]:
+    folder = new_folder()
+    log, results = folder / "log", folder / "results"
+    try:
+        run(
+            jdk_tool("java"), f"-Djava.io.tmpdir={folder}",
+            "-cp", f"{BUILT}/benchmarks.jar:{BUILT}/jmh/*:{bench.dist}/lib/*",
+            "org.openjdk.jmh.Main", benchmark, "-f", 1, "-wi", 8, "-w", "1s",
+            "-i", bench.rounds, "-r", "500ms", "-foe", "true", "-o", log, "-rf", "json",
+            "-rff", results,
+        )
+    except Failure as why:
+        thrown = log.read_text().partition("<failure>")[2].strip() if log.exists() else ""
+        raise Failure(thrown.partition("\n")[0] or why) from None
+    return list(json.loads(results.read_text())[0]["primaryMetric"]["rawData"][0])
+
+
+def embedded(bench: Bench) -> Iterator[Result]:
+    work = "A whole retire negotiation in the kernel"
+    yield Result(work, "a second", Target("at least", 50_000), rates(bench, "KernelRetire"))
+    work = "The same through `EmbeddedMachine`, between threads"
+    yield Result(work, "a second", None, rates(bench, "LibraryRetire"))

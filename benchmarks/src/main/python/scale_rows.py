@@ -1,0 +1,76 @@
+"""How the cost grows with the size."""
+
+import os
+from collections.abc import Iterator
+from functools import partial
+from statistics import mean
+
+from measure import Bench, Result, Sample, Target, warm_up
+from mounts import DISK, NEXUS, Daemon, ctfs, machine_file
+from processes import client, require, timed, wait_until
+
+LINEAR = Target("at most", 12)
+
+
+def crowd(bench: Bench) -> Iterator[Result]:
+    def reader(daemon: Daemon, contracts: int) -> Sample:
+        ids = daemon.hold(contracts)[:: contracts // 100]
+        files = (daemon.point / f"contract/device/{each}/status" for each in ids)
+        return partial(client, "status", 3000, *files)
+
+    with ctfs(bench.dist) as large, ctfs(bench.dist) as small:
+        samples = reader(large, 100_000), reader(small, 100)
+        warm_up(*samples, seconds=3)
+        figures = bench.alternate(*samples)
+    work = "A status read among 100,000 contracts, and among 100"
+    yield Result(work, "µs", Target("at most", 1.2), *figures)
+
+
+def negotiation(bench: Bench) -> Iterator[Result]:
+    with ctfs(bench.dist) as daemon:
+
+        def sample(contracts: int) -> float:
+            seconds = client("negotiate", daemon.point, DISK, contracts)
+            require(daemon.retired_disks() == 1, "the disk is not retired")
+            wait_until(lambda: not daemon.contracts(), "the contracts to end")
+            daemon.tell(f"devices{DISK}/ctl", "unretire")
+            return seconds
+
+        warm_up(partial(sample, 1000), seconds=4)
+        figures = bench.alternate(partial(sample, 10_000), partial(sample, 1000))
+    yield Result("A negotiation with 10,000 contracts, and with 1,000", "ms", LINEAR, *figures)
+
+
+def listing(bench: Bench) -> Iterator[Result]:
+    def lister(daemon: Daemon, contracts: int) -> Sample:
+        daemon.hold(contracts)
+
+        def list_all() -> None:
+            names = os.listdir(daemon.point / "contract/all")
+            require(len(names) >= contracts, f"only {len(names)} contracts are listed")
+
+        # Both sides list as many names in a round, and so meet as many collections.
+        times = 200_000 // contracts
+        return lambda: mean(timed(list_all) for _ in range(times))
+
+    with ctfs(bench.dist) as large, ctfs(bench.dist) as small:
+        samples = lister(large, 100_000), lister(small, 10_000)
+        warm_up(*samples)
+        figures = bench.alternate(*samples)
+    yield Result("Listing 100,000 contracts, and 10,000", "ms", LINEAR, *figures)
+
+
+def nexus(bench: Bench) -> Iterator[Result]:
+    def sample(daemon: Daemon, disks: int) -> float:
+        seconds = timed(lambda: daemon.tell(f"devices{NEXUS}/ctl", "retire"))
+        require(daemon.retired_disks() == disks, "not every disk is retired")
+        daemon.tell(f"devices{NEXUS}/ctl", "unretire")
+        require(daemon.retired_disks() == 0, "not every disk is back")
+        return seconds
+
+    with ctfs(bench.dist, machine_file(10_000)) as large:
+        with ctfs(bench.dist, machine_file(1000)) as small:
+            samples = partial(sample, large, 10_000), partial(sample, small, 1000)
+            warm_up(*samples, seconds=3)
+            figures = bench.alternate(*samples)
+    yield Result("Retiring a nexus over 10,000 disks, and over 1,000", "ms", LINEAR, *figures)
