@@ -100,7 +100,7 @@ final class CtfsFileSystem extends FuseStubFS {
                 new PointerByReference(),
                 new IntByReference(),
                 null);
-    return Optional.ofNullable(fuse).map(session -> () -> LibFuse2.get().fuse_loop_mt(session));
+    return Optional.ofNullable(fuse).map(mounted -> new Workers(mounted)::serve);
   }
 
   @Override

@@ -22,7 +22,19 @@ public interface LibFuse2 {
       IntByReference multithreaded,
       @Nullable Pointer userData);
 
-  int fuse_loop_mt(Pointer fuse);
+  long fuse_get_session(Pointer fuse);
+
+  long fuse_session_next_chan(long session, long after);
+
+  @size_t
+  long fuse_chan_bufsize(long channel);
+
+  /** Returns the request's length, 0 once the mount is gone, or -errno. */
+  @IgnoreError
+  int fuse_chan_recv(long channelPointer, long buffer, @size_t long size);
+
+  @IgnoreError
+  void fuse_session_process(long session, long buffer, @size_t long length, long channel);
 
   @IgnoreError
   int fuse_interrupted();

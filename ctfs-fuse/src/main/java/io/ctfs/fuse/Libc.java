@@ -80,6 +80,10 @@ public interface Libc {
 
   int clock_gettime(int clock, @Out long[] time);
 
+  Pointer malloc(@size_t long size);
+
+  void free(Pointer memory);
+
   int setsid();
 
   int kill(int pid, int signal);
