@@ -202,7 +202,7 @@ abstract class Conformance {
   @Test
   void aRefusalCarriesItsErrnoAndItsCause() {
     assertThatThrownBy(() -> template.minor("/no where\nclear@0:a"))
-        .hasMessage("there is no minor /no where\nclear@0:a (ENXIO)");
+        .hasMessage("there is no minor /no where\\u000aclear@0:a (ENXIO)");
     assertErrno(Errno.EINVAL, () -> template.acceptable(Set.of()));
     assertErrno(Errno.EINVAL, template::create);
     assertErrno(Errno.ENOENT, () -> contracts.status(1 << 30));

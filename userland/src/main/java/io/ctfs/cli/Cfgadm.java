@@ -2,7 +2,6 @@ package io.ctfs.cli;
 
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Errno;
-import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.SetupException;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -267,7 +266,7 @@ public final class Cfgadm implements Callable<Integer> {
                     : "No such device or address";
         System.err.printf(
             "cfgadm: Hardware specific failure: failed to %s SCSI device: %s%n  %s%n",
-            function, errno, Journal.printable(String.valueOf(e.getMessage())));
+            function, errno, e.getMessage());
       } else {
         String table = "%-30s  %s%n";
         System.err.printf(

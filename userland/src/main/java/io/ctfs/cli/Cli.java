@@ -58,6 +58,7 @@ final class Cli {
 
   /** Runs the command, and ends the process with its status. */
   void run(String[] args) {
+    Terminal.install();
     // Only a bug gets this far. It ends the command in one line all the same.
     Thread.currentThread()
         .setUncaughtExceptionHandler((thread, bug) -> System.exit(failure(bug, command)));

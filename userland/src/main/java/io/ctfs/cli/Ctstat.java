@@ -2,7 +2,6 @@ package io.ctfs.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.SetupException;
 import java.math.BigInteger;
 import java.time.Instant;
@@ -179,8 +178,7 @@ public final class Ctstat implements Callable<Integer> {
     boolean process = status.is("type", "process");
     BiConsumer<String, String> detail =
         (label, value) ->
-            System.out.printf(
-                process ? "\t%-23s%s%n" : "\t%-11s%s%n", label + ":", Journal.escaped(value));
+            System.out.printf(process ? "\t%-23s%s%n" : "\t%-11s%s%n", label + ":", value);
     detail.accept(
         "cookie",
         status.is("cookie", "0") ? "0" : "0x" + new BigInteger(status.get("cookie")).toString(16));

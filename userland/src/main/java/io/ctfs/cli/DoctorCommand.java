@@ -1,6 +1,5 @@
 package io.ctfs.cli;
 
-import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.Mounter;
@@ -51,13 +50,8 @@ final class DoctorCommand implements Callable<Integer> {
   private static boolean show(List<Mounter.Finding> findings, String fault) {
     for (Mounter.Finding finding : findings) {
       System.out.printf(
-          ROW,
-          finding.cure().isEmpty() ? "ok" : fault,
-          finding.subject(),
-          Journal.printable(finding.state()));
-      finding
-          .cure()
-          .ifPresent(cure -> System.out.printf(ROW, "", "", "cure: " + Journal.printable(cure)));
+          ROW, finding.cure().isEmpty() ? "ok" : fault, finding.subject(), finding.state());
+      finding.cure().ifPresent(cure -> System.out.printf(ROW, "", "", "cure: " + cure));
     }
     return findings.stream().allMatch(finding -> finding.cure().isEmpty());
   }

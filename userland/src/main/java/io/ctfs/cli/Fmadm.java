@@ -2,7 +2,6 @@ package io.ctfs.cli;
 
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Errno;
-import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.SetupException;
 import java.util.ArrayList;
 import java.util.List;
@@ -142,7 +141,7 @@ public final class Fmadm implements Callable<Integer> {
               + (unknown ? "specified resource is not known to be faulty" : e.why()));
     }
     if (!quiet) {
-      System.out.println("fmadm: recorded " + recorded + " " + Journal.printable(typed));
+      System.out.println("fmadm: recorded " + recorded + " " + typed);
     }
   }
 }

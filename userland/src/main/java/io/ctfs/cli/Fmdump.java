@@ -1,6 +1,5 @@
 package io.ctfs.cli;
 
-import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.text.Names;
 import java.io.BufferedReader;
@@ -170,9 +169,7 @@ public final class Fmdump implements Callable<Integer> {
                 EVENTS.getOrDefault(event.get("class"), event.get("class"))));
     if (everything) {
       System.out.println("nvlist version: 0");
-      members(event)
-          .forEach(
-              (name, value) -> System.out.println("\t" + Journal.printable(name + " = " + value)));
+      members(event).forEach((name, value) -> System.out.println("\t" + name + " = " + value));
       System.out.println();
     } else if (verbose) {
       List<String> paths = event.words("paths");
@@ -202,7 +199,12 @@ public final class Fmdump implements Callable<Integer> {
     if (errors) {
       members.putAll(
           Json.object("ena", ena(event), "detector", DeviceNames.fmri(event.get("path"))));
-      Row.parse(event.get("payload")).pairs().forEach(members::putIfAbsent);
+      // No key of a payload has a colon, so none can take another's place.
+      Row.parse(event.get("payload"))
+          .pairs()
+          .forEach(
+              (key, value) ->
+                  members.put(members.containsKey(key) ? "payload:" + key : key, value));
     } else {
       members.putAll(
           Json.object(

@@ -43,7 +43,7 @@ final class Waiting {
         List<Row> awaited = isTerminal(2) ? Why.of(mount, path).withRole("awaited") : List.of();
         if (!awaited.isEmpty()) {
           String others = awaited.size() > 1 ? ", and " + (awaited.size() - 1) + " more" : "";
-          System.err.print(CLEAR_LINE + UNWRAPPED.formatted(Why.describe(awaited.get(0)) + others));
+          System.err.printf(CLEAR_LINE + UNWRAPPED, Why.describe(awaited.get(0)) + others);
           shown = true;
         }
       }

@@ -6,7 +6,7 @@ public class ErrnoException extends Exception {
 
   public ErrnoException(Errno errno, String why) {
     // A refusal is an ordinary result, and common on the lookup path, so it takes no stack trace.
-    super(why, null, false, false);
+    super(Visible.of(why), null, false, false);
     this.errno = errno;
   }
 

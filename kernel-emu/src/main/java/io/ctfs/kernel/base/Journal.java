@@ -74,30 +74,10 @@ public final class Journal {
     readers.wakeAll();
   }
 
-  /** Keeps users' text short, and {@link #escaped}. */
+  /** Keeps users' text short, and {@link Visible}. */
   public static String printable(String text) {
     return text.length() > LONGEST_MESSAGE
-        ? escaped(text.substring(0, LONGEST_MESSAGE)) + "..."
-        : escaped(text);
-  }
-
-  /** Keeps users' text on one line, and free of terminal escapes. */
-  public static String escaped(String text) {
-    if (text.chars().allMatch(c -> c >= ' ' && c <= '~')) {
-      return text;
-    }
-    var out = new StringBuilder();
-    for (int c : text.codePoints().toArray()) {
-      switch (Character.getType(c)) {
-        case Character.CONTROL,
-            Character.FORMAT,
-            Character.SURROGATE,
-            Character.LINE_SEPARATOR,
-            Character.PARAGRAPH_SEPARATOR ->
-            out.append("\\u%04x".formatted(c));
-        default -> out.appendCodePoint(c);
-      }
-    }
-    return out.toString();
+        ? Visible.of(text.substring(0, LONGEST_MESSAGE)) + "..."
+        : Visible.of(text);
   }
 }

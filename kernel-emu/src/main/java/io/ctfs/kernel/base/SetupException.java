@@ -5,11 +5,11 @@ import java.io.IOException;
 /** ctfs cannot start or stop as asked. The message is complete, and fit to show to the user. */
 public final class SetupException extends Exception {
   public SetupException(String message) {
-    super(message);
+    super(Visible.of(message));
   }
 
   /** Says what failed and why, as in "cannot read x: permission denied". */
   public SetupException(String what, IOException cause) {
-    super(what + ": " + IoErrors.words(cause), cause);
+    super(Visible.of(what + ": " + IoErrors.words(cause)), cause);
   }
 }

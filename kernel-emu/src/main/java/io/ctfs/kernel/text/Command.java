@@ -90,8 +90,7 @@ public final class Command {
     for (String key : record.pairs().keySet()) {
       if (!KEY.matcher(key).matches()) {
         throw new ErrnoException(
-            EINVAL,
-            "the key '" + Spelling.visible(key) + "' must be ASCII letters, digits and _.-");
+            EINVAL, "the key '" + key + "' must be ASCII letters, digits and _.-");
       }
     }
     return record;

@@ -4,6 +4,7 @@ import static io.ctfs.kernel.base.Errno.EINVAL;
 import static java.util.stream.Collectors.joining;
 
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Visible;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
@@ -87,7 +88,7 @@ public final class Names {
     return "unknown "
         + kind
         + " '"
-        + Spelling.visible(word)
+        + Visible.of(word)
         + "' (expected one of: "
         + String.join(", ", known)
         + ")"

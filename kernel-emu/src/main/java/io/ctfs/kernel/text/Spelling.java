@@ -1,7 +1,5 @@
 package io.ctfs.kernel.text;
 
-import static java.util.stream.Collectors.joining;
-
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Locale;
@@ -20,19 +18,6 @@ final class Spelling {
         .filter(name -> Math.abs(name.length() - typed.length()) <= MOST_SLIPS)
         .filter(name -> slips(typed, name) <= Math.min(MOST_SLIPS, name.length() / 3))
         .min(Comparator.comparingInt(name -> slips(typed, name)));
-  }
-
-  /** The word, with each character that cannot be seen written as its code. */
-  static String visible(String word) {
-    return word.codePoints()
-        .mapToObj(c -> isInvisible(c) ? "\\u%04x".formatted(c) : Character.toString(c))
-        .collect(joining());
-  }
-
-  private static boolean isInvisible(int c) {
-    return Character.isISOControl(c)
-        || Character.getType(c) == Character.FORMAT
-        || (c != ' ' && Character.isSpaceChar(c));
   }
 
   /** How many letters must be added, dropped, changed or swapped with a neighbour. */

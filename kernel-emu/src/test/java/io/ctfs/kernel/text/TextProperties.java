@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Visible;
 import io.ctfs.kernel.devinfo.DeviceState;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
@@ -46,6 +47,13 @@ public final class TextProperties {
     numbers(text);
     names(text);
     ioctl(input, text);
+    visible(text);
+  }
+
+  private static void visible(String text) {
+    String shown = Visible.of(text);
+    assertThat(shown).doesNotContainPattern("[\\p{Cc}\\p{Cf}\\p{Cs}\\p{Z}&&[^ ]]");
+    assertThat(Visible.of(shown)).isEqualTo(shown);
   }
 
   private static void percent(String text) throws ErrnoException {
@@ -133,6 +141,7 @@ public final class TextProperties {
       assertThat(line.length()).isGreaterThanOrEqualTo(buffer.capacity());
     }
     Ioctl.packError(new ErrnoException(EINVAL, text), buffer);
-    assertThat(text).startsWith(TextRecord.parse(Ioctl.unpack(buffer)).get(Ioctl.ERROR_KEY));
+    assertThat(Visible.of(text))
+        .startsWith(TextRecord.parse(Ioctl.unpack(buffer)).get(Ioctl.ERROR_KEY));
   }
 }

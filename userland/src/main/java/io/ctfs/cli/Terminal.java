@@ -1,0 +1,52 @@
+package io.ctfs.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.ctfs.kernel.base.Visible;
+import java.io.PrintStream;
+import java.util.Arrays;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The standard output and error of every command, and so the daemon's log. Only the program can lay
+ * out text on it: {@code println} writes one line, which tabs may indent, and {@code printf} heeds
+ * control characters in its format alone. All else is made {@link Visible}.
+ */
+final class Terminal extends PrintStream {
+  private Terminal(PrintStream out) {
+    super(out, true, UTF_8);
+  }
+
+  static void install() {
+    System.setOut(new Terminal(System.out));
+    System.setErr(new Terminal(System.err));
+  }
+
+  @Override
+  public void println(@Nullable String line) {
+    String text = String.valueOf(line);
+    int indent = (int) text.chars().takeWhile(c -> c == '\t').count();
+    print(text.substring(0, indent) + Visible.of(text.substring(indent)) + "\n");
+  }
+
+  @Override
+  public void println(@Nullable Object line) {
+    println(String.valueOf(line));
+  }
+
+  @Override
+  public PrintStream format(String format, @Nullable Object... arguments) {
+    return format(Locale.ROOT, format, arguments);
+  }
+
+  @Override
+  public PrintStream format(Locale locale, String format, @Nullable Object... arguments) {
+    Object[] visible =
+        Arrays.stream(arguments)
+            .map(value -> value instanceof Number ? value : Visible.of(String.valueOf(value)))
+            .toArray();
+    print(String.format(locale, format, visible));
+    return this;
+  }
+}
