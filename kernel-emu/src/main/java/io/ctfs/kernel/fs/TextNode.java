@@ -42,7 +42,9 @@ record TextNode(Times times, int mode, Guard guard, Opener opener) implements No
         0222,
         (caller, rights) -> {
           Node.requireMode(0222, rights);
-          privileges.require(caller, Privilege.SYS_DEVICES, "this file");
+          if (!rights.isEmpty()) {
+            privileges.require(caller, Privilege.SYS_DEVICES, "this file");
+          }
         },
         opener);
   }
