@@ -108,7 +108,9 @@ final class LinuxScripts implements ScriptHost {
     Process process = command(script, call).start();
     running.add(process);
     try {
-      Thread reader = Threads.start("ctfs-script", () -> relay(process, output));
+      Thread reader =
+          Threads.start("ctfs-script", () -> relay(process, process.getInputStream(), output));
+      Threads.start("ctfs-script-errors", () -> logErrors(script, process));
       boolean timedOut =
           call.timeLimit().isPresent()
               && !process.waitFor(call.timeLimit().get().toMillis(), TimeUnit.MILLISECONDS);
@@ -144,17 +146,27 @@ final class LinuxScripts implements ScriptHost {
     var builder =
         new ProcessBuilder(command)
             .directory(new File(root && script.uid() == 0 ? "/var/run" : "/tmp"))
-            .redirectInput(new File("/dev/null"))
-            .redirectError(ProcessBuilder.Redirect.INHERIT);
+            .redirectInput(new File("/dev/null"));
     builder.environment().keySet().removeIf(name -> !PASSED_ON.matcher(name).matches());
     builder.environment().putAll(call.environment());
     builder.environment().put(Locations.MOUNT_VARIABLE, mountPoint.toString());
     return builder;
   }
 
-  private static void relay(Process process, Predicate<String> output) {
+  /** The script may be another user's, so it does not get the daemon's log or terminal itself. */
+  private static void logErrors(Script script, Process process) {
+    relay(
+        process,
+        process.getErrorStream(),
+        line -> {
+          LOG.info("script {}: {}", script.path(), line.stripTrailing());
+          return true;
+        });
+  }
+
+  private static void relay(Process process, InputStream pipe, Predicate<String> output) {
     var line = new ByteArrayOutputStream();
-    try (InputStream in = process.getInputStream()) {
+    try (InputStream in = pipe) {
       for (int b = in.read(); b >= 0 || line.size() > 0; b = in.read()) {
         if (b >= 0) {
           line.write(b);
