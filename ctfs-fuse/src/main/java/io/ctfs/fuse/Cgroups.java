@@ -30,7 +30,10 @@ final class Cgroups implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Cgroups.class);
   private static final Pattern MOUNT =
       Pattern.compile("(?m)^\\S+ \\S+ \\S+ / (\\S+) rw.* - cgroup2 ");
-  private static final Pattern MEMBERSHIP = Pattern.compile("(?m)^0::/(.*)$");
+
+  /** Only a newline ends the line: a cgroup's name can hold any other character. */
+  private static final Pattern MEMBERSHIP = Pattern.compile("(?md)^0::/(.*)$");
+
   private static final int EVACUATION_ROUNDS = 100;
 
   private final Path root;

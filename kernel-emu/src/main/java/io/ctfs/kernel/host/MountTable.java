@@ -15,8 +15,11 @@ import java.util.regex.Pattern;
 public final class MountTable {
   public static final String SUBTYPE = "ctfs";
 
+  /** In a path Linux escapes blanks, tabs and newlines, and no other kind of space or line end. */
   private static final Pattern CTFS_LINE =
-      Pattern.compile("\\S+ \\S+ (\\S+) / (\\S+) .* - fuse\\." + SUBTYPE + " .*user_id=([0-9]+).*");
+      Pattern.compile(
+          "(?s)\\S+ \\S+ (\\S+) / ([^ ]+) .* - fuse\\." + SUBTYPE + " .*user_id=([0-9]+).*");
+
   private static final Pattern ESCAPE = Pattern.compile("\\\\([0-7]{3})");
 
   /**
@@ -32,8 +35,8 @@ public final class MountTable {
   /** All of them, but for bind mounts of a part. */
   public static List<Mount> all() {
     try {
-      return new String(Files.readAllBytes(Path.of("/proc/self/mountinfo")), UTF_8)
-          .lines()
+      return Pattern.compile("\n")
+          .splitAsStream(new String(Files.readAllBytes(Path.of("/proc/self/mountinfo")), UTF_8))
           .map(CTFS_LINE::matcher)
           .filter(Matcher::matches)
           .map(
