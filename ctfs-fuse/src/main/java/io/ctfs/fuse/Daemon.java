@@ -9,8 +9,6 @@ import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.MountTable;
 import io.ctfs.kernel.host.Mounter;
 import io.ctfs.kernel.host.Threads;
-import io.ctfs.kernel.machine.BackingSpec;
-import io.ctfs.kernel.machine.MinorSpec;
 import io.ctfs.kernel.storage.StateFolder;
 import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
@@ -22,7 +20,6 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -94,21 +91,9 @@ final class Daemon {
       throw new SetupException(
           "ctfs is already mounted at " + point + "; 'ctfs unmount " + point + "' stops it");
     }
-    for (Path folder :
-        Stream.concat(Stream.of(stateFolder), plan.scriptFolders().stream()).toList()) {
-      if (MountTable.canonical(folder).startsWith(point)) {
-        throw new SetupException(folder + " must lie outside the mount point");
-      }
-    }
-    for (MinorSpec minor : plan.machine().minors()) {
-      if (minor.backing() instanceof BackingSpec.HostFile file
-          && MountTable.canonical(file.path()).startsWith(point)) {
-        throw new SetupException(
-            minor.origin() + ": the backing " + file.path() + " must lie outside the mount point");
-      }
-    }
+    PlaceChecks.requireOutside(point, plan);
     Kernel.check(plan.machine());
-    require(PlaceChecks.stateFolder(stateFolder));
+    require(PlaceChecks.stateFolder(point, stateFolder));
     if (existing.isPresent()) {
       Mounts.detach(point);
       LOG.info("cleared the stale mount at {}", point);

@@ -1,9 +1,15 @@
 package io.ctfs.fuse;
 
 import io.ctfs.kernel.base.IoErrors;
+import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.MountTable;
+import io.ctfs.kernel.host.Mounter;
 import io.ctfs.kernel.host.Mounter.Finding;
+import io.ctfs.kernel.machine.BackingSpec;
+import io.ctfs.kernel.machine.DriverSpec;
+import io.ctfs.kernel.machine.MinorSpec;
+import io.ctfs.kernel.storage.StateFolder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,6 +21,7 @@ import java.util.stream.Stream;
 final class PlaceChecks {
   private static final String MOUNT_POINT = "mount point";
   private static final String STATE_FOLDER = "state folder";
+  private static final String OUTSIDE = " must lie outside the mount point";
 
   private PlaceChecks() {}
 
@@ -23,7 +30,7 @@ final class PlaceChecks {
     if (MountTable.at(point).isEmpty()) {
       findings.add(mountPoint(point));
     }
-    findings.add(stateFolder(stateFolder));
+    findings.add(stateFolder(point, stateFolder));
     MountTable.all().forEach(mount -> findings.add(mount(mount)));
     return findings;
   }
@@ -47,8 +54,48 @@ final class PlaceChecks {
     return writable(MOUNT_POINT, point, cure);
   }
 
-  static Finding stateFolder(Path folder) {
-    return writable(STATE_FOLDER, folder, "choose another with --state-dir");
+  static Finding stateFolder(Path point, Path folder) {
+    String cure = "choose another with --state-dir";
+    Path images = folder.resolve(StateFolder.IMAGES);
+    for (Path used : List.of(folder, images)) {
+      if (isWithin(used, point)) {
+        return Finding.bad(STATE_FOLDER, used + OUTSIDE, cure);
+      }
+    }
+    return isWithin(point, images)
+        ? Finding.bad(STATE_FOLDER, "the mount point must lie outside " + images, cure)
+        : writable(STATE_FOLDER, folder, cure);
+  }
+
+  /**
+   * Refuses scripts, backings and jars in the mount. A daemon that uses its own mount can hang for
+   * good.
+   */
+  static void requireOutside(Path point, Mounter.Plan plan) throws SetupException {
+    for (Path folder : plan.scriptFolders()) {
+      requireOutside(point, "the script folder ", folder);
+    }
+    for (MinorSpec minor : plan.machine().minors()) {
+      if (minor.backing() instanceof BackingSpec.HostFile file) {
+        requireOutside(point, minor.origin() + ": the backing ", file.path());
+      }
+    }
+    for (DriverSpec driver :
+        plan.machine().devices().stream().flatMap(device -> device.code().stream()).toList()) {
+      if (driver.jar().isPresent()) {
+        requireOutside(point, driver.origin() + ": the jar ", driver.jar().get());
+      }
+    }
+  }
+
+  private static void requireOutside(Path point, String what, Path path) throws SetupException {
+    if (isWithin(path, point)) {
+      throw new SetupException(what + path + OUTSIDE);
+    }
+  }
+
+  private static boolean isWithin(Path path, Path folder) {
+    return MountTable.canonical(path).startsWith(MountTable.canonical(folder));
   }
 
   private static Finding writable(String subject, Path folder, String cure) {

@@ -157,6 +157,14 @@ class DaemonIT {
         mount.command("--config", mount.machineFile(disk + "backing = \"system/dev/x\"")));
     assertFails(
         1,
+        "state folder: " + mount.path("state") + " must lie outside the mount point",
+        Host.CTFS,
+        "mount",
+        mount.path(""),
+        "--state-dir",
+        mount.path("state"));
+    assertFails(
+        1,
         "machine.toml:3: cannot load the driver a.B: give its jar",
         mount.command("--config", mount.machineFile(disk + "class = \"a.B\"")));
     assertFails(

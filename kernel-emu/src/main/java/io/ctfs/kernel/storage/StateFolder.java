@@ -31,6 +31,8 @@ import org.slf4j.LoggerFactory;
 
 /** Storage in a folder of the host, which one kernel at a time may use. */
 public final class StateFolder implements Storage {
+  public static final String IMAGES = "images";
+
   private static final Logger LOG = LoggerFactory.getLogger(StateFolder.class);
 
   /**
@@ -187,7 +189,7 @@ public final class StateFolder implements Storage {
   /** {@code images/pci@0/scsi@1/sd@1,0/minor=a.img}: no node can have that name, for its '='. */
   private Path fileOf(BackingSpec.Image image) {
     MinorPath minor = image.minor();
-    return folder.resolve("images" + minor.node()).resolve("minor=" + minor.name() + ".img");
+    return folder.resolve(IMAGES + minor.node()).resolve("minor=" + minor.name() + ".img");
   }
 
   private static FileChannel openPrivately(Path file, OpenOption... options) throws IOException {
