@@ -17,7 +17,13 @@ import threading
 
 BUFFER = 4096
 IOCTL = 0xC0006301 | BUFFER << 16
-ACCESS = {"r": os.O_RDONLY, "w": os.O_WRONLY, "rw": os.O_RDWR}
+ACCESS = {"r": os.O_RDONLY, "w": os.O_WRONLY, "rw": os.O_RDWR, "ioctl-only": 3}
+CLONE_NEWUSER = 0x10000000
+PR_SET_DUMPABLE = 4
+PR_SET_NAME = 15
+
+# Shared with all children, for passing descriptors.
+MAILBOX = socket.socketpair(type=socket.SOCK_DGRAM)
 
 # os.access hides the errno, and fcntl.ioctl stops the other threads while it waits.
 LIBC = ctypes.CDLL(None, use_errno=True)
@@ -29,7 +35,7 @@ def checked(result):
 
 
 def do_open(path, flags):
-    mode = ACCESS[flags.rstrip("n")] | (os.O_NONBLOCK if "n" in flags else 0)
+    mode = ACCESS[flags.rstrip("n")] | (os.O_NONBLOCK if flags.endswith("n") else 0)
     return os.open(path, mode)
 
 
@@ -49,6 +55,33 @@ def do_ioctl(fd, text):
     buffer = ctypes.create_string_buffer(text.encode("latin-1"), BUFFER)
     checked(LIBC.ioctl(int(fd), ctypes.c_ulong(IOCTL), buffer))
     return buffer.value.decode("latin-1")
+
+
+def do_why(fd, text):
+    """The ioctl's record, even if it fails."""
+    buffer = ctypes.create_string_buffer(text.encode("latin-1"), BUFFER)
+    LIBC.ioctl(int(fd), ctypes.c_ulong(IOCTL), buffer)
+    return buffer.value.decode("latin-1")
+
+
+def do_become(uid, *groups):
+    os.setgroups([int(group) for group in groups])
+    os.setresgid(*[int(uid)] * 3)
+    os.setresuid(*[int(uid)] * 3)
+
+
+def put(path, text):
+    with open(path, "w", encoding="latin-1") as file:
+        file.write(text)
+
+
+def become_root_of_a_namespace():
+    uid, gid = os.getuid(), os.getgid()
+    checked(LIBC.prctl(PR_SET_DUMPABLE, 1, 0, 0, 0))
+    checked(LIBC.unshare(CLONE_NEWUSER))
+    put("/proc/self/setgroups", "deny")
+    put("/proc/self/uid_map", f"0 {uid} 1")
+    put("/proc/self/gid_map", f"0 {gid} 1")
 
 
 def do_poll(fd):
@@ -79,6 +112,17 @@ OPERATIONS = {
     "list": lambda path: " ".join(os.listdir(path)),
     "readlink": os.readlink,
     "chmod": lambda path, mode: os.chmod(path, int(mode)),
+    "chown": lambda path, uid: os.chown(path, int(uid), -1),
+    "truncate": lambda path: os.truncate(path, 0),
+    "mkdir": os.mkdir,
+    "remove": os.remove,
+    "rename": lambda path: os.rename(path, path + "2"),
+    "why": do_why,
+    "lend": lambda fd: socket.send_fds(MAILBOX[0], [b"."], [int(fd)]),
+    "borrow": lambda: socket.recv_fds(MAILBOX[1], 1, 1)[1][0],
+    "become": do_become,
+    "uid": os.geteuid,
+    "name": lambda name: checked(LIBC.prctl(PR_SET_NAME, name.encode("latin-1"), 0, 0, 0)),
     "files": lambda: os.statvfs(".").f_files,
     "tid": threading.get_native_id,
     "end": lambda: None,
@@ -114,10 +158,12 @@ class Puppet:
         self.queues[name] = queue.Queue()
         threading.Thread(target=self.serve, args=(name,), daemon=True).start()
 
-    def fork(self):
+    def fork(self, how=""):
         pid = os.fork()
         if pid == 0:
             os.close(self.socket.detach())
+            if how == "namespace":
+                become_root_of_a_namespace()
             Puppet().run()
         return pid
 
@@ -135,14 +181,11 @@ class Puppet:
 
 def main():
     mount, uid = sys.argv[1], int(sys.argv[2])
-    with open("/proc/self/comm", "w") as comm:
-        comm.write("test")
+    put("/proc/self/comm", "test")
     os.chdir(mount)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
-    os.setgroups([])
-    os.setresgid(uid, uid, uid)
-    os.setresuid(uid, uid, uid)
+    do_become(uid)
     Puppet().run()
 
 

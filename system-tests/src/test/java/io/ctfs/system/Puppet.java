@@ -77,6 +77,11 @@ final class Puppet {
     return new PuppetThread("t0");
   }
 
+  /** Asks for one of puppet.py's operations that only a real process has. */
+  static String call(Task puppet, String operation, Object... arguments) {
+    return ((PuppetThread) puppet).call(operation, arguments);
+  }
+
   /** A zombie counts as dead, once its last thread has gone. */
   private boolean isAlive() {
     try {
