@@ -349,10 +349,10 @@ class RealProcessesIT {
       // is stopped.
       String script =
           "read x; kill -STOP $0; trap 'kill -CONT $0' EXIT; for i in $(seq 300); do /bin/true; done; for i in 1 2 3; do (setsid sleep 50 >/dev/null & echo $!); done";
-      try (var events = contracts.processBundle();
-          var template = contracts.template();
+      try (var template = contracts.template();
           var started =
-              startDespiteLosses(template, "sh", "-c", script, "" + small.daemon().pid())) {
+              startDespiteLosses(template, "sh", "-c", script, "" + small.daemon().pid());
+          var events = started.contract().events()) {
         started.process().getOutputStream().close();
         List<Integer> daemons =
             started.process().inputReader(UTF_8).lines().map(Integer::valueOf).toList();
