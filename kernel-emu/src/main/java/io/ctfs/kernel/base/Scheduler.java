@@ -73,6 +73,11 @@ public final class Scheduler {
     return completion;
   }
 
+  /** For slow work that must wait. Workers that take turns bring their own way to sleep. */
+  public Sleeper sleeper() throws ErrnoException {
+    return workers instanceof Sleeper.Source own ? own.sleeper() : new JavaSleeper();
+  }
+
   private void resume(Runnable task) {
     try {
       lock.run(

@@ -6,7 +6,6 @@ import io.ctfs.driver.LdiEvent;
 import io.ctfs.driver.LdiResult;
 import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
-import io.ctfs.kernel.base.JavaSleeper;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.devinfo.Hearing;
@@ -132,7 +131,7 @@ final class Propagations {
     services
         .lock()
         .await(
-            JavaSleeper::new,
+            services.scheduler()::sleeper,
             Sleeper.Patience.ANY_SIGNAL,
             () -> {
               started.requireSuccess();
