@@ -19,15 +19,31 @@ public final class Percent {
   private Percent() {}
 
   public static String encode(String value) {
+    if (isPlain(value)) {
+      return value;
+    }
     var out = new StringBuilder(value.length());
     for (byte b : bytes(value)) {
-      if (b > 0 && (Character.isLetterOrDigit(b) || PLAIN_PUNCTUATION.indexOf(b) >= 0)) {
+      if (isPlain(b)) {
         out.append((char) b);
       } else {
         out.append('%').append(HEX.toHexDigits(b));
       }
     }
     return out.toString();
+  }
+
+  private static boolean isPlain(String value) {
+    for (int i = 0; i < value.length(); i++) {
+      if (!isPlain(value.charAt(i))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private static boolean isPlain(int c) {
+    return c > 0 && c < 0x80 && (Character.isLetterOrDigit(c) || PLAIN_PUNCTUATION.indexOf(c) >= 0);
   }
 
   public static String decode(String word) throws ErrnoException {
