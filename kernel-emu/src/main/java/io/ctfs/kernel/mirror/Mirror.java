@@ -291,8 +291,8 @@ public final class Mirror implements Driver {
   /** Copies a chunk at a time. The user's writes, which reach this side too, go in between. */
   private void copyTo(Side side, LdiHandle target) {
     context().log("copies to " + side.name);
-    ByteBuffer wanted = ByteBuffer.allocate(CHUNK);
-    ByteBuffer found = ByteBuffer.allocate(CHUNK);
+    ByteBuffer wanted = ByteBuffer.allocate((int) Math.min(CHUNK, target.size()));
+    ByteBuffer found = ByteBuffer.allocate(wanted.capacity());
     for (long offset = 0; ; offset += CHUNK) {
       lock.writeLock().lock();
       try {
