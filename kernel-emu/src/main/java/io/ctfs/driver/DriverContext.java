@@ -17,8 +17,9 @@ public interface DriverContext {
    * Opens a minor: {@code ldi_open_by_name}.
    *
    * @param name such as {@code /dev/dsk/c1t1d0s0} or {@code /devices/pci@0/scsi@1/sd@1,0:a}
-   * @throws LdiException ENODEV if there is none; ENXIO if it is retired or offline; EBUSY if this
-   *     or another open is exclusive; EINVAL with neither READ nor WRITE
+   * @throws LdiException ENODEV if there is none; ENXIO if it is retired or offline, or if this
+   *     driver has been detached; EBUSY if this or another open is exclusive; EINVAL with neither
+   *     READ nor WRITE
    */
   LdiHandle openByName(String name, Set<OpenFlag> flags) throws LdiException;
 

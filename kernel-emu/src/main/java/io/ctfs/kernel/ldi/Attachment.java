@@ -2,6 +2,7 @@ package io.ctfs.kernel.ldi;
 
 import static io.ctfs.kernel.base.Errno.EINVAL;
 import static io.ctfs.kernel.base.Errno.ENODEV;
+import static io.ctfs.kernel.base.Errno.ENXIO;
 
 import io.ctfs.driver.DriverContext;
 import io.ctfs.driver.LdiEvent;
@@ -36,6 +37,7 @@ final class Attachment implements DriverContext {
   private final StateFile state;
   private final Propagations propagations;
   private final Set<LayeredHandle> handles = ConcurrentHashMap.newKeySet();
+  private volatile boolean ended;
 
   Attachment(Drivers.Services services, DevInfo node, DriverSpec spec) {
     this.services = services;
@@ -59,8 +61,9 @@ final class Attachment implements DriverContext {
     handles.remove(handle);
   }
 
-  /** Releases whatever the driver has left behind. */
+  /** Releases whatever the driver has left behind. A callback of it may still be running. */
   void end() {
+    ended = true;
     propagations.abandonAll();
     List.copyOf(handles).forEach(LayeredHandle::close);
     services.lock().run(() -> services.events().forgetAllOf(this));
@@ -134,6 +137,10 @@ final class Attachment implements DriverContext {
                       flags.contains(OpenFlag.EXCLUSIVE));
           var handle = new LayeredHandle(this, services.events(), snode, devid);
           handles.add(handle);
+          if (ended) {
+            handle.close();
+            throw new ErrnoException(ENXIO, label() + " has been detached");
+          }
           return handle;
         });
   }

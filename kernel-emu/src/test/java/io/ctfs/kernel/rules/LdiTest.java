@@ -91,6 +91,13 @@ class LdiTest extends Scenario {
   }
 
   @Test
+  void aCallbackThatOutlivesItsDriverCannotKeepADeviceOpen() {
+    change(LOWER, "offline");
+    assertLdiErrno("ENXIO", () -> open(LOWER, disk));
+    change(disk, "offline");
+  }
+
+  @Test
   void aMinorOpensByNameNumberAndDevidAndDoesIo() throws Exception {
     LdiHandle named = driver(LOWER).openByName("/" + minor(disk), Set.of(OpenFlag.WRITE));
     named.write(UTF_8.encode("data"), 7);
