@@ -25,8 +25,12 @@ record FaultCase(
     ACQUITTED
   }
 
-  /** A device that may be at fault, with the identity that it had then. */
-  record Suspect(DevicePath path, String devid, Status status) {}
+  /**
+   * A device that may be at fault, with the identity that it had then.
+   *
+   * @param released whether its repair is complete, so that a later retire is none of this case's
+   */
+  record Suspect(DevicePath path, String devid, Status status, boolean released) {}
 
   List<DevicePath> paths() {
     return suspects.stream().map(Suspect::path).toList();
@@ -39,6 +43,29 @@ record FaultCase(
         .toList();
   }
 
+  /** The suspects that have been cleared, and may still be retired for this case. */
+  List<DevicePath> unreleasedPaths() {
+    return suspects.stream()
+        .filter(suspect -> suspect.status() != Status.FAULTY && !suspect.released())
+        .map(Suspect::path)
+        .toList();
+  }
+
+  FaultCase withReleased(List<DevicePath> paths) {
+    return new FaultCase(
+        uuid,
+        time,
+        faultClass,
+        injected,
+        suspects.stream()
+            .map(
+                s ->
+                    paths.contains(s.path())
+                        ? new Suspect(s.path(), s.devid(), s.status(), /* released= */ true)
+                        : s)
+            .toList());
+  }
+
   FaultCase with(Predicate<DevicePath> which, Status status) {
     return new FaultCase(
         uuid,
@@ -49,7 +76,7 @@ record FaultCase(
             .map(
                 s ->
                     s.status() == Status.FAULTY && which.test(s.path())
-                        ? new Suspect(s.path(), s.devid(), status)
+                        ? new Suspect(s.path(), s.devid(), status, /* released= */ false)
                         : s)
             .toList());
   }
@@ -65,13 +92,18 @@ record FaultCase(
         .put("injected", Names.onOff(injected));
   }
 
-  /** Reads one record of {@link #describe}, as a case with that one suspect. */
+  TextRecord encode(Suspect suspect) {
+    return suspect.released() ? describe(suspect).put("released", "on") : describe(suspect);
+  }
+
+  /** Reads one record of {@link #encode}, as a case with that one suspect. */
   static FaultCase decode(TextRecord record) throws ErrnoException {
     var suspect =
         new Suspect(
             DevicePath.parse(record.get("path")),
             record.get("devid"),
-            Names.parse(Status.class, record.get("status")));
+            Names.parse(Status.class, record.get("status")),
+            Names.parseOnOff(record.find("released").orElse("off")));
     return new FaultCase(
         record.get("uuid"),
         Numbers.parseTime(record.get("time")),

@@ -83,7 +83,7 @@ public final class FaultManager {
         new Durable<>(
             file,
             List.copyOf(loaded.values()),
-            all -> all.stream().flatMap(c -> c.suspects().stream().map(c::describe)).toList(),
+            all -> all.stream().flatMap(c -> c.suspects().stream().map(c::encode)).toList(),
             services.scheduler());
   }
 
@@ -93,8 +93,7 @@ public final class FaultManager {
    */
   public void resume(boolean retireAgain) {
     for (FaultCase open : cases.get()) {
-      settle(
-          open, open.paths().stream().filter(path -> !open.faultyPaths().contains(path)).toList());
+      settle(open, open.unreleasedPaths());
       List<DevicePath> replaced =
           open.suspects().stream().filter(this::isReplaced).map(FaultCase.Suspect::path).toList();
       if (!replaced.isEmpty()) {
@@ -185,7 +184,10 @@ public final class FaultManager {
                   .map(
                       path ->
                           new FaultCase.Suspect(
-                              path, tree.find(path).orElseThrow().devid(), FaultCase.Status.FAULTY))
+                              path,
+                              tree.find(path).orElseThrow().devid(),
+                              FaultCase.Status.FAULTY,
+                              /* released= */ false))
                   .toList();
           var opened =
               new FaultCase(
@@ -315,7 +317,14 @@ public final class FaultManager {
                                       .filter(c -> !c.uuid().equals(updated.uuid()))
                                       .toList())))
           .thenRun(() -> post("list.resolved", "FMD-8000-6U", updated, new TextRecord()));
+    } else if (!paths.isEmpty()) {
+      Completion.all(unretires).then(() -> inTurn(() -> markReleased(updated.uuid(), paths)));
     }
+  }
+
+  private Completion markReleased(String uuid, List<DevicePath> paths) {
+    return cases.update(
+        old -> old.stream().map(c -> c.uuid().equals(uuid) ? c.withReleased(paths) : c).toList());
   }
 
   private Completion release(DevicePath path) {

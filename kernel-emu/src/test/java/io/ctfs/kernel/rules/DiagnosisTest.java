@@ -160,4 +160,13 @@ class DiagnosisTest extends Scenario {
     assertThat(silent.wentOffline()).isFalse();
     assertThat(condition(disk)).isEqualTo(WELL);
   }
+
+  @Test
+  void aRestartDoesNotUnretireADeviceThatAnOpenCaseOnceAcquitted() {
+    root.echo("fm/ctl", FAULT + disk + " " + otherDisk);
+    root.echo("fm/ctl", "acquit " + disk);
+    change(disk, "retire");
+    restart(Setup.USUAL);
+    assertThat(condition(disk)).isEqualTo(RETIRED);
+  }
 }
