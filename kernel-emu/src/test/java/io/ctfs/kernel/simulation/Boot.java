@@ -1,0 +1,97 @@
+package io.ctfs.kernel.simulation;
+
+import io.ctfs.kernel.Kernel;
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.base.Timing;
+import io.ctfs.kernel.contract.Contracts;
+import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.devinfo.DeviceTree;
+import io.ctfs.kernel.host.SimulatedHost;
+import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.machine.Machine;
+import io.ctfs.kernel.machine.RetirePolicy;
+import io.ctfs.kernel.rcm.ScriptHost;
+import io.ctfs.kernel.simulation.Device.Role;
+import io.ctfs.kernel.text.TextRecord;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/**
+ * One life of a kernel. Steps act on its files. The invariants look at its objects, since writing
+ * and parsing all their text after each step would take most of the time.
+ */
+final class Boot {
+  static final Timing TIMING = new Timing(Duration.ofSeconds(10), 3, Duration.ofSeconds(25));
+
+  final Workers workers;
+  final SimulatedHost processes = new SimulatedHost(false);
+  final Kernel kernel;
+  final DeviceTree tree;
+  final List<DevInfo> nodes;
+  final Contracts contracts;
+  final Journal journal;
+  final User root;
+  private final AttendedClock clock;
+
+  Boot(Plan plan, Machine machine, StateDisk disk, Supplier<UUID> uuids) throws SetupException {
+    workers = new Workers(plan.has(Role.RELAYING));
+    clock = new AttendedClock(workers);
+    var policy = RetirePolicy.parse("io-retire.conf", "");
+    kernel =
+        new Kernel(
+            new Kernel.Settings(machine, policy, TIMING, false, 0, 0, new TextRecord()),
+            new Kernel.Host(clock, workers, disk, processes, ScriptHost.NONE, uuids, () -> {}));
+    processes.reportTo(kernel.processEvents());
+    tree = Census.find(kernel, DeviceTree.class);
+    nodes = tree.root().subtree();
+    contracts = Census.find(kernel, Contracts.class);
+    journal = Census.find(kernel, Journal.class);
+    root = new User(this, 0);
+  }
+
+  AttendedClock clock() {
+    return clock;
+  }
+
+  /** The node of a path, which may name a minor. A shrunk machine may lack it. */
+  Optional<DevInfo> node(String path) {
+    int colon = path.indexOf(':');
+    return tree.find(new DevicePath(colon < 0 ? path : path.substring(0, colon)));
+  }
+
+  /** Whether nothing more will happen unless somebody acts. */
+  boolean isAtRest() {
+    return !workers.hasJobs() && !clock.hasTimers();
+  }
+
+  /**
+   * Whether a question that was put at this attended time should have had its outcome. At worst
+   * each node is asked in turn, each through two drivers that relay to two more.
+   */
+  boolean isOverdue(Duration asked) {
+    long turn = TIMING.ackTimeout().toSeconds() * TIMING.maxQuanta() + 1;
+    return isAtRest() || clock.attended().toSeconds() - asked.toSeconds() > 5 * turn * nodes.size();
+  }
+
+  /** Gives the listener each entry of the journal, at the moment when it is made. */
+  void followJournal(Consumer<Journal.Entry> listener) {
+    var last = new AtomicLong();
+    Runnable catchUp =
+        () -> {
+          for (var next = journal.after(last.get());
+              next.isPresent();
+              next = journal.after(last.get())) {
+            last.set(next.get().number());
+            listener.accept(next.get());
+          }
+        };
+    catchUp.run();
+    journal.readers().add(catchUp);
+  }
+}

@@ -1,0 +1,115 @@
+package io.ctfs.kernel.simulation;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.contract.ContractState;
+import io.ctfs.kernel.contract.ContractType;
+import io.ctfs.kernel.contract.EventReader;
+import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.devinfo.DeviceState;
+import io.ctfs.kernel.devinfo.DeviceTree;
+import io.ctfs.kernel.process.ProcessContracts;
+import io.ctfs.kernel.simulation.Transcript.Invariant;
+import io.ctfs.kernel.simulation.Transcript.Sight;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+
+/** The living contracts, kept up to date from the events that an observer reads. */
+final class Holdings implements DeviceTree.Listener {
+  private final Boot boot;
+  private final Transcript transcript;
+  private final Negends negends;
+  private final List<EventReader> bundles = new ArrayList<>();
+  private final Map<Integer, Holding> living = new LinkedHashMap<>();
+  private int newest = ProcessContracts.FIRST;
+
+  Holdings(Boot boot, Transcript transcript, Negends negends) throws ErrnoException {
+    this.boot = boot;
+    this.transcript = transcript;
+    this.negends = negends;
+    for (ContractType<?> type : boot.contracts.types()) {
+      EventReader bundle = type.openBundle();
+      bundle.makeReliable(boot.root.caller());
+      bundles.add(bundle);
+    }
+    boot.tree.listen(this);
+  }
+
+  Collection<Holding> all() {
+    return living.values();
+  }
+
+  List<Holding> that(Predicate<Holding> test) {
+    return living.values().stream().filter(test).toList();
+  }
+
+  /** Called before contracts are given up. */
+  void forget(Predicate<Holding> ending) {
+    catchUp();
+    living.values().removeIf(ending);
+  }
+
+  void catchUp() {
+    int known = newest;
+    for (ContractType<?> type : boot.contracts.types()) {
+      for (int id : type.ids()) {
+        if (id > known) {
+          newest = Math.max(newest, id);
+          type.find(id)
+              .filter(contract -> contract.state() == ContractState.OWNED)
+              .ifPresent(contract -> living.put(id, new Holding(contract)));
+        }
+      }
+    }
+    for (EventReader bundle : bundles) {
+      while (bundle.isOnEvent()) {
+        bundle.next(boot.root.caller(), false).ifPresent(event -> receive(event.pairs()));
+      }
+    }
+  }
+
+  private void receive(Map<String, String> event) {
+    Holding holding = living.get(Integer.valueOf(event.get("ctid")));
+    if (holding == null) {
+      return;
+    }
+    long id = Long.parseLong(event.get("evid"));
+    String type = event.get("type");
+    transcript.tell(
+        "    " + holding + " gets event " + id + ": " + type + " " + event.get("flags"));
+    if (id <= holding.lastEvent) {
+      transcript.broke(Invariant.EVENTS, holding + " gets event " + id + " twice, or out of order");
+    }
+    holding.lastEvent = id;
+    if (!event.get("flags").contains("info")) {
+      transcript.saw(Sight.CRITICAL_EVENT);
+      holding.pending.add(id);
+      holding.owed -= type.equals("online") || type.equals("degraded") ? 1 : 0;
+    }
+    if (event.get("flags").contains("neg")) {
+      negends.proposed(holding, id);
+    } else if (type.equals("negend")) {
+      negends.ended(
+          holding, Long.parseLong(event.get("nevid")), Integer.parseInt(event.get("newct")));
+    }
+  }
+
+  @Override
+  public void changing(DevInfo node, DeviceState next) {
+    catchUp();
+    that(h -> h.hearsFrom(node) && h.isCritical(next)).forEach(holding -> holding.owed++);
+  }
+
+  @Override
+  public void removed(DevInfo node) {
+    catchUp();
+    that(holding -> holding.hearsFrom(node)).forEach(holding -> holding.silent = true);
+  }
+
+  void close() {
+    bundles.forEach(EventReader::close);
+  }
+}

@@ -1,0 +1,261 @@
+package io.ctfs.kernel.simulation;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.devinfo.DeviceFlag;
+import io.ctfs.kernel.machine.Machine;
+import io.ctfs.kernel.machine.MachineFile;
+import io.ctfs.kernel.simulation.Transcript.Invariant;
+import io.ctfs.kernel.simulation.Transcript.Sight;
+import io.ctfs.kernel.text.Names;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** Carries out a plan, and checks the invariants after each step. */
+final class Run {
+  private static final Duration MINUTE = Duration.ofMinutes(1);
+
+  private final Plan plan;
+  private final Transcript transcript = new Transcript();
+  private final StateDisk disk = new StateDisk();
+  private final MirrorData mirrorData = new MirrorData(transcript);
+  private final Unretires unretires = new Unretires(transcript, disk);
+  private final ByteArrayOutputStream errorLog = new ByteArrayOutputStream();
+  private long uuids;
+
+  // These start afresh at each boot.
+  private Boot boot;
+  private Holdings holdings;
+  private PendingEvents events;
+  private Negends negends;
+  private Finalizes finalizes;
+  private Fences fences;
+  private Vetoes vetoes;
+  private UserSteps users;
+  private AdminSteps admin;
+
+  private Run(Plan plan) {
+    this.plan = plan;
+  }
+
+  /** The kernel logs what its background steps throw, so the log is watched too. */
+  static Transcript of(Plan plan) {
+    var run = new Run(plan);
+    PrintStream stderr = System.err;
+    System.setErr(new PrintStream(run.errorLog, true, UTF_8));
+    ScriptedDriver.RUN.set(run);
+    try {
+      run.perform();
+    } catch (SetupException | ErrnoException | IOException | RuntimeException e) {
+      e.printStackTrace();
+      run.checkErrorLog();
+    } finally {
+      ScriptedDriver.RUN.set(null);
+      System.setErr(stderr);
+    }
+    return run.transcript;
+  }
+
+  private void perform() throws SetupException, ErrnoException, IOException {
+    Machine machine = MachineFile.parse("random.toml", plan.machineFile(), Path.of(""));
+    start(machine);
+    for (Step step : plan.steps()) {
+      var dice = new Dice(step.seed());
+      boot.workers.shuffleBy(new Dice(dice.seed()));
+      try {
+        take(step, dice, machine);
+      } catch (ErrnoException refusal) {
+        transcript.tell("    " + refusal.errno() + ": " + refusal.why());
+      }
+      boot.workers.run(step.jobs());
+      if (boot.workers.hasJobs()) {
+        transcript.tell("    (background jobs are left for later)");
+      }
+      if (!check()) {
+        break;
+      }
+    }
+    if (check()) {
+      windDown();
+    }
+    crash();
+  }
+
+  private void take(Step step, Dice dice, Machine machine) throws ErrnoException, SetupException {
+    switch (step.kind()) {
+      case OPEN -> users.open(step);
+      case CLOSE -> users.close(step, dice);
+      case CREATE -> users.create(step, dice);
+      case ACTIVATE -> users.activate(step, dice);
+      case ACK, NACK, QACK, NEWCT -> users.answer(Names.of(step.kind()), dice);
+      case ABANDON -> users.abandon(dice);
+      case READ_EVENTS -> users.readEvents(dice, events);
+      case IO -> users.io(step, dice);
+      case EXIT -> users.exit(step.user());
+      case FORK -> users.fork(step, dice);
+      case FAULT -> admin.fault(step, dice);
+      case REPAIR -> admin.repair(step, dice);
+      case RETIRE, REMOVE -> admin.change(step.node(), Names.of(step.kind()));
+      case UNRETIRE -> admin.unretire(step, dice);
+      case OFFLINE -> admin.change(step.node(), dice.oneIn(3) ? "offline force" : "offline");
+      case ONLINE -> admin.mend(step, dice, DeviceFlag.OFFLINE, "online");
+      case DEGRADE -> admin.change(step.node(), dice.oneIn(2) ? "degrade" : "undegrade");
+      case INSERT -> admin.insert(step, dice);
+      case BREAK_IO -> admin.breakIo(step, dice);
+      case FILL_STATE_DISK -> admin.fillStateDisk(dice);
+      case CLOCK -> admin.clock(step, dice);
+      case RESTART -> restart(machine, dice.oneIn(2));
+    }
+  }
+
+  private void start(Machine machine) throws SetupException, ErrnoException {
+    disk.startAfresh();
+    finalizes = new Finalizes(transcript);
+    boot = new Boot(plan, machine, disk, () -> new UUID(0, ++uuids));
+    boot.followJournal(this::logged);
+    negends = new Negends(boot, transcript);
+    holdings = new Holdings(boot, transcript, negends);
+    events = new PendingEvents(boot, transcript, holdings);
+    fences = new Fences(boot, transcript, disk);
+    vetoes = new Vetoes(boot, plan, transcript, holdings);
+    users = new UserSteps(this, holdings);
+    admin = new AdminSteps(boot, transcript, disk, unretires);
+  }
+
+  private void logged(Journal.Entry entry) {
+    if (entry.user().isEmpty() || entry.exchange().isPresent()) {
+      transcript.tell("    log: " + entry.message());
+    }
+    if (entry.message().contains("threw java.lang.")) {
+      transcript.broke(Invariant.NO_BUG, entry.message());
+    }
+  }
+
+  /** Returns whether all is well. */
+  private boolean check() {
+    holdings.catchUp();
+    checkErrorLog();
+    events.check();
+    negends.check(holdings);
+    finalizes.check(boot);
+    fences.check();
+    vetoes.check();
+    unretires.check(boot);
+    new Flags(boot, transcript, disk).check();
+    return transcript.violation().isEmpty();
+  }
+
+  private void checkErrorLog() {
+    if (errorLog.size() > 0) {
+      transcript.broke(Invariant.NO_BUG, errorLog.toString(UTF_8));
+    }
+  }
+
+  private void restart(Machine machine, boolean clean) throws SetupException, ErrnoException {
+    transcript.tell(clean ? "stop, and start again" : "crash, and start again");
+    transcript.saw(Sight.RESTART);
+    if (clean) {
+      detachDrivers();
+    }
+    crash();
+    if (clean) {
+      disk.refuseWrites(0);
+      boot.kernel.saveState();
+    }
+    start(machine);
+  }
+
+  /** Jobs that are asleep run to their end, and nothing that they do reaches the disk. */
+  private void crash() {
+    transcript.pause(true);
+    disk.refuseWrites(Integer.MAX_VALUE);
+    boot.kernel.halt();
+    while (boot.workers.hasJobs()) {
+      boot.workers.dropJobs();
+      boot.workers.run(1);
+    }
+    transcript.pause(false);
+  }
+
+  private void detachDrivers() {
+    var done = new AtomicBoolean();
+    Duration asked = boot.clock().attended();
+    boot.workers.execute(
+        () -> {
+          boot.kernel.detachDrivers();
+          done.set(true);
+        });
+    boot.workers.run(Step.ALL_JOBS);
+    while (!done.get() && !boot.isOverdue(asked)) {
+      boot.clock().pass(MINUTE);
+    }
+    if (!done.get()) {
+      transcript.broke(Invariant.LEFTOVERS, "the drivers never detach");
+    }
+  }
+
+  private void windDown() throws ErrnoException, IOException {
+    transcript.tell("at the end: all stay silent until the open questions are settled");
+    disk.refuseWrites(0);
+    Duration end = boot.clock().attended();
+    do {
+      boot.clock().pass(MINUTE);
+    } while (check() && hasQuestionsFrom(end));
+    for (int seat = 0; seat < Step.SEATS; seat++) {
+      users.exit(seat);
+    }
+    admin.mendAllIo();
+    boot.clock().pass(MINUTE);
+    var leftovers = new Leftovers(boot, transcript, disk);
+    leftovers.checkFences();
+    transcript.tell("at the end: all is repaired, and the drivers detach");
+    admin.repairAll();
+    boot.clock().pass(MINUTE);
+    check();
+    detachDrivers();
+    holdings.close();
+    checkErrorLog();
+    leftovers.check();
+  }
+
+  private boolean hasQuestionsFrom(Duration time) {
+    return finalizes.owesSince(time)
+        || !holdings.that(h -> h.proposal != 0 && h.proposed.compareTo(time) <= 0).isEmpty();
+  }
+
+  Plan plan() {
+    return plan;
+  }
+
+  Transcript transcript() {
+    return transcript;
+  }
+
+  Boot boot() {
+    return boot;
+  }
+
+  Finalizes finalizes() {
+    return finalizes;
+  }
+
+  Fences fences() {
+    return fences;
+  }
+
+  Vetoes vetoes() {
+    return vetoes;
+  }
+
+  MirrorData mirrorData() {
+    return mirrorData;
+  }
+}

@@ -1,0 +1,54 @@
+package io.ctfs.kernel.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.ctfs.kernel.simulation.Device.Role;
+import io.ctfs.kernel.simulation.Transcript.Sight;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+
+/**
+ * Random runs on random machines. {@code -Dctfs.steps=N} sets how many steps there are in all, and
+ * {@code -Dctfs.seed=N} the seed of the first run.
+ */
+class SimulationTest {
+  private static final long USUAL_STEPS = 20_000;
+
+  @Test
+  void everyInvariantHoldsAfterEveryStep() {
+    long seed = Long.parseLong(System.getProperty("ctfs.seed", "1"));
+    long steps = Long.parseLong(System.getProperty("ctfs.steps", Long.toString(USUAL_STEPS)));
+    Map<Sight, Long> sights = Simulation.run(seed, steps);
+    if (steps > USUAL_STEPS) {
+      System.out.println(steps + " steps from seed " + seed + " came across " + sights);
+    }
+    if (steps >= USUAL_STEPS) {
+      assertThat(sights)
+          .allSatisfy((sight, count) -> assertThat(count).as("%s", sight).isPositive());
+    }
+  }
+
+  @Test
+  void aSeedAlwaysGivesTheSameRunEvenWhereDriversSleep() {
+    LongStream.iterate(1, seed -> seed + 1)
+        .filter(seed -> Plan.of(seed).has(Role.RELAYING))
+        .limit(3)
+        .forEach(
+            seed ->
+                assertThat(Run.of(Plan.of(seed)).lines())
+                    .isNotEmpty()
+                    .isEqualTo(Run.of(Plan.of(seed)).lines()));
+  }
+
+  @Test
+  void shrinkingKeepsOnlyWhatTheFailureNeeds() {
+    Plan plan = Plan.of(1);
+    List<Step> needed = List.of(plan.steps().get(7), plan.steps().get(300));
+    Device device = plan.devices().get(1);
+    Plan shrunk =
+        Shrinker.shrink(plan, p -> p.steps().containsAll(needed) && p.devices().contains(device));
+    assertThat(shrunk).isEqualTo(new Plan(List.of(device), needed));
+  }
+}
