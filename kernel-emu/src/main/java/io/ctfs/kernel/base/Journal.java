@@ -1,11 +1,10 @@
 package io.ctfs.kernel.base;
 
 import java.time.Instant;
-import java.util.Map;
-import java.util.NavigableMap;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.TreeMap;
 
 /** The kernel's recent history in words, which {@code ctfs log} shows. The oldest entries drop. */
 public final class Journal {
@@ -30,7 +29,10 @@ public final class Journal {
       String message) {}
 
   private final Clock clock;
-  private final NavigableMap<Long, Entry> entries = new TreeMap<>();
+
+  /** A ring: entry N lies at (N - 1) % CAPACITY. */
+  private final List<Entry> entries = new ArrayList<>();
+
   private final WaitQueue readers = new WaitQueue();
   private long count;
 
@@ -60,7 +62,9 @@ public final class Journal {
 
   /** The oldest entry that is newer than the given number, which is 0 for the very first. */
   public Optional<Entry> after(long number) {
-    return Optional.ofNullable(entries.higherEntry(number)).map(Map.Entry::getValue);
+    return number >= count
+        ? Optional.empty()
+        : Optional.of(entries.get((int) (Math.max(number, count - entries.size()) % CAPACITY)));
   }
 
   public WaitQueue readers() {
@@ -68,9 +72,13 @@ public final class Journal {
   }
 
   private void add(OptionalInt user, String subject, Optional<Exchange> exchange, String message) {
+    var entry = new Entry(count + 1, clock.now(), user, subject, exchange, printable(message));
+    if (count < CAPACITY) {
+      entries.add(entry);
+    } else {
+      entries.set((int) (count % CAPACITY), entry);
+    }
     count++;
-    entries.put(count, new Entry(count, clock.now(), user, subject, exchange, printable(message)));
-    entries.remove(count - CAPACITY);
     readers.wakeAll();
   }
 

@@ -9,13 +9,22 @@ public final class Visible {
 
   /** The text, with each character that cannot be seen as its code. A second pass changes none. */
   public static String of(String text) {
-    if (text.chars().allMatch(c -> c >= ' ' && c <= '~')) {
+    if (isPlain(text)) {
       return text;
     }
     var out = new StringBuilder();
     text.codePoints()
         .forEach(c -> out.append(isHidden(c) ? "\\u%04x".formatted(c) : Character.toString(c)));
     return out.toString();
+  }
+
+  private static boolean isPlain(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if (text.charAt(i) < ' ' || text.charAt(i) > '~') {
+        return false;
+      }
+    }
+    return true;
   }
 
   private static boolean isHidden(int c) {

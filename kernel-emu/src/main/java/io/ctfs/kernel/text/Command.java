@@ -7,11 +7,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.StringJoiner;
+import java.util.StringTokenizer;
 import java.util.regex.Pattern;
 
 /** One line written to a file: a verb, then percent-encoded words. */
 public final class Command {
-  private static final Pattern BLANKS = Pattern.compile("[ \\t]+");
   private static final Pattern KEY = Pattern.compile("[\\w.-]+");
   private static final String BYTE_ORDER_MARK = Character.toString(0xfeff);
 
@@ -20,7 +20,10 @@ public final class Command {
   private final List<String> words;
 
   private Command(String line) {
-    List<String> all = List.of(BLANKS.split(line, -1));
+    List<String> all = new ArrayList<>();
+    for (var tokens = new StringTokenizer(line, " \t"); tokens.hasMoreTokens(); ) {
+      all.add(tokens.nextToken());
+    }
     this.line = line;
     this.verb = all.get(0).toLowerCase(Locale.ROOT);
     this.words = all.subList(1, all.size());

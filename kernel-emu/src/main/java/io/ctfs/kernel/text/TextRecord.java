@@ -11,21 +11,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.StringJoiner;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.StringTokenizer;
 import java.util.stream.Collectors;
 
 /** {@code key=value} pairs in a fixed order, percent-encoded on both sides. */
 public final class TextRecord {
-  private static final Pattern WORD = Pattern.compile("\\S+");
 
   private final Map<String, String> pairs = new LinkedHashMap<>();
 
   /** Reads pairs that are separated by blanks or by line ends. */
   public static TextRecord parse(String text) throws ErrnoException {
     var record = new TextRecord();
-    for (Matcher words = WORD.matcher(text); words.find(); ) {
-      String word = words.group();
+    for (var words = new StringTokenizer(text); words.hasMoreTokens(); ) {
+      String word = words.nextToken();
       int equals = word.indexOf('=');
       if (equals < 1) {
         throw new ErrnoException(EINVAL, "'" + word + "' is not of the form key=value");
