@@ -142,7 +142,13 @@ abstract class CommandFile extends OpenFile {
     if (mayWait) {
       var patience =
           step.isQuery() ? Sleeper.Patience.ANY_SIGNAL : Sleeper.Patience.IGNORE_ROUTINE_SIGNALS;
-      return opening.lock().await(request, patience, () -> step.run(caller));
+      try (var call = new BlockingCall(opening, request, caller)) {
+        if (writesMayWait()) {
+          // Such a step acts and then waits. To refuse the wait would be to deny what was done.
+          opening.lock().perform(call::reserve);
+        }
+        return opening.lock().await(call, patience, () -> step.run(caller));
+      }
     }
     try {
       return opening.lock().call(() -> step.run(caller));

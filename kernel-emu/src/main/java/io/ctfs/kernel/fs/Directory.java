@@ -14,6 +14,9 @@ abstract class Directory implements Node {
   private static final Pattern ID = Pattern.compile("[0-9]{1,10}");
   private static final int MODE = 0555;
 
+  /** What an entry of a listing takes besides its name. */
+  private static final int ENTRY_BYTES = 32;
+
   private final Times times;
 
   Directory(Times times) {
@@ -42,6 +45,10 @@ abstract class Directory implements Node {
         : Optional.empty();
   }
 
+  private static long size(List<String> listing) {
+    return listing.stream().mapToLong(name -> ENTRY_BYTES + name.length()).sum();
+  }
+
   abstract List<String> names();
 
   abstract Optional<Node> child(String name);
@@ -65,7 +72,7 @@ abstract class Directory implements Node {
     return new OpenFile(opening) {
       @Override
       public List<String> list() throws ErrnoException {
-        return opening.lock().call(Directory.this::names);
+        return opening.lock().call(() -> keepSnapshot(Directory.this::names, Directory::size));
       }
     };
   }

@@ -27,6 +27,7 @@ public final class FileTree {
   private final KernelLock lock;
   private final Journal journal;
   private final Limits limits;
+  private final Quotas quotas;
   private final Contracts contracts;
   private final Directory root;
 
@@ -35,6 +36,7 @@ public final class FileTree {
     this.lock = lock;
     this.journal = journal;
     this.limits = limits;
+    this.quotas = Quotas.of(limits, subsystems.privileges());
     this.contracts = subsystems.contracts();
     this.root = subsystems.layOut(Times.at(boot));
   }
@@ -72,9 +74,16 @@ public final class FileTree {
               () -> {
                 Node node = resolve(path, true);
                 node.requireAccess(caller, mode.rights());
-                return node.open(new Opening(path, caller, mode, lock, journal, limits));
+                quotas.openFiles().requireRoom(caller);
+                return node.open(new Opening(path, caller, mode, lock, journal, limits, quotas))
+                    .onClose(quotas.openFiles().charge(caller, 1));
               });
-      file.finishOpening(request);
+      try (var call = new BlockingCall(file.opening, request, caller)) {
+        file.finishOpening(call);
+      } catch (ErrnoException | RuntimeException e) {
+        file.cleanUp();
+        throw e;
+      }
       return file;
     } catch (ErrnoException e) {
       throw Refusals.log(lock, journal, caller, "open of " + path, e);

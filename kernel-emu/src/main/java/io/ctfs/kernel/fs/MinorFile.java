@@ -51,6 +51,7 @@ final class MinorFile extends OpenFile {
   @Override
   public void close() {
     snode().close();
+    super.close();
   }
 
   private Snode snode() {

@@ -8,6 +8,8 @@ import io.ctfs.kernel.base.Request;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +29,7 @@ public abstract class OpenFile {
 
   final Opening opening;
   private final List<Runnable> cleanUps = new ArrayList<>();
+  private Runnable refundSnapshot = () -> {};
 
   OpenFile(Opening opening) {
     this.opening = opening;
@@ -36,6 +39,29 @@ public abstract class OpenFile {
   final OpenFile onClose(Runnable cleanUp) {
     cleanUps.add(cleanUp);
     return this;
+  }
+
+  /**
+   * Takes a snapshot that is kept, here or by the host, until the next one or the close. It counts
+   * against the opener. Called under the lock.
+   */
+  final <T> T keepSnapshot(Supplier<T> snapshot, ToLongFunction<T> bytes) throws ErrnoException {
+    dropSnapshot();
+    Quota quota = opening.quotas().snapshotBytes();
+    try {
+      quota.requireRoom(opening.caller());
+    } catch (ErrnoException e) {
+      throw Refusals.log(
+          opening.lock(), opening.journal(), opening.caller(), "a read of " + opening.path(), e);
+    }
+    T taken = snapshot.get();
+    refundSnapshot = quota.charge(opening.caller(), bytes.applyAsLong(taken));
+    return taken;
+  }
+
+  private void dropSnapshot() {
+    refundSnapshot.run();
+    refundSnapshot = () -> {};
   }
 
   /** The part of an open that is slow or can wait. Called without the lock. */
@@ -85,12 +111,18 @@ public abstract class OpenFile {
 
   /** Its last descriptor has been closed. */
   public void close() {
+    cleanUp();
+  }
+
+  /** Gives back what the open took, also if it could not be finished. */
+  final void cleanUp() {
     opening
         .lock()
         .run(
             () -> {
               cleanUps.forEach(Runnable::run);
               cleanUps.clear();
+              dropSnapshot();
             });
   }
 

@@ -8,4 +8,10 @@ import io.ctfs.kernel.base.OpenMode;
 
 /** An open that has been allowed, and what any open file needs. */
 record Opening(
-    String path, Caller caller, OpenMode mode, KernelLock lock, Journal journal, Limits limits) {}
+    String path,
+    Caller caller,
+    OpenMode mode,
+    KernelLock lock,
+    Journal journal,
+    Limits limits,
+    Quotas quotas) {}

@@ -51,7 +51,9 @@ abstract class SnapshotFile extends CommandFile {
                 text = null;
               }
               if (text == null || offset == origin) {
-                text = snapshot().getBytes(UTF_8);
+                // A refusal must not leave the old text, which no longer counts.
+                text = null;
+                text = keepSnapshot(() -> snapshot().getBytes(UTF_8), bytes -> bytes.length);
               }
               int start = (int) Math.min(offset - origin, text.length);
               int count = Math.min(into.remaining(), text.length - start);

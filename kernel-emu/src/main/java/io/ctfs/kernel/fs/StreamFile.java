@@ -57,17 +57,19 @@ abstract class StreamFile extends CommandFile {
       return count;
     }
     Caller caller = request.caller();
-    return opening
-        .lock()
-        .await(
-            request,
-            Sleeper.Patience.ANY_SIGNAL,
-            () -> {
-              if (!rest.hasRemaining()) {
-                rest = UTF_8.encode(next(caller, nonBlocking).map(TextRecord::asLine).orElse(""));
-              }
-              return takeRest(into);
-            });
+    try (var call = new BlockingCall(opening, request, caller)) {
+      return opening
+          .lock()
+          .await(
+              call,
+              Sleeper.Patience.ANY_SIGNAL,
+              () -> {
+                if (!rest.hasRemaining()) {
+                  rest = UTF_8.encode(next(caller, nonBlocking).map(TextRecord::asLine).orElse(""));
+                }
+                return takeRest(into);
+              });
+    }
   }
 
   private int takeRest(ByteBuffer into) {

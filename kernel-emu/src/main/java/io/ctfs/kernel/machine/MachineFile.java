@@ -98,11 +98,25 @@ public final class MachineFile {
   }
 
   private static Limits limits(Section section) throws SetupException {
-    section.allow(List.of("contracts_per_user", "write_size", "queued_events"));
+    section.allow(
+        List.of(
+            "contracts_per_user",
+            "write_size",
+            "queued_events",
+            "events_per_user",
+            "open_files_per_user",
+            "blocked_calls_per_user",
+            "snapshot_bytes_per_user"));
     Limits defaults = Limits.DEFAULT;
     return new Limits(
         section.number("contracts_per_user", 1, Integer.MAX_VALUE, defaults.contractsPerUser()),
         section.number("write_size", 1024, LARGEST_WRITE_LIMIT, defaults.writeSize()),
-        section.number("queued_events", 1, Integer.MAX_VALUE, defaults.queuedEvents()));
+        section.number("queued_events", 1, Integer.MAX_VALUE, defaults.queuedEvents()),
+        section.number("events_per_user", 1, Integer.MAX_VALUE, defaults.eventsPerUser()),
+        section.number("open_files_per_user", 1, Integer.MAX_VALUE, defaults.openFilesPerUser()),
+        section.number(
+            "blocked_calls_per_user", 1, Integer.MAX_VALUE, defaults.blockedCallsPerUser()),
+        section.number(
+            "snapshot_bytes_per_user", 1, Integer.MAX_VALUE, defaults.snapshotBytesPerUser()));
   }
 }
