@@ -335,7 +335,16 @@ public abstract class Contract<T> {
     if (holder != null) {
       holder.bundle(type).offer(event);
     }
+    type.contracts().backlog().trim(author);
     return event;
+  }
+
+  /** Gives up an event for lack of room. For a proposal, that is no answer. */
+  final void discard(Event event) {
+    if (event.isPending()) {
+      acknowledge(event);
+    }
+    event.discard();
   }
 
   private void acknowledge(Event event) {

@@ -21,6 +21,7 @@ public final class Contracts {
   private final Privileges privileges;
   private final Scheduler scheduler;
   private final ProcessTable processes;
+  private final Backlog backlog;
   private final List<ContractType<?>> types = new ArrayList<>();
   private final Map<Integer, Integer> countByAuthor = new HashMap<>();
 
@@ -30,6 +31,7 @@ public final class Contracts {
     this.limits = limits;
     this.privileges = privileges;
     this.scheduler = scheduler;
+    this.backlog = new Backlog(limits.eventsPerUser());
     this.processes = new ProcessTable(host, types);
   }
 
@@ -89,6 +91,10 @@ public final class Contracts {
 
   EventQueue newQueue() {
     return new EventQueue(limits.queuedEvents());
+  }
+
+  Backlog backlog() {
+    return backlog;
   }
 
   Privileges privileges() {

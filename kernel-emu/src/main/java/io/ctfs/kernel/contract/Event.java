@@ -56,6 +56,18 @@ final class Event {
   void acknowledge() {
     acknowledged = true;
     positions.forEach(EventQueue::markSpent);
+    if (!positions.isEmpty()) {
+      backlog().file(this);
+    }
+  }
+
+  /** Takes it off every queue, read or not. */
+  void discard() {
+    Map.copyOf(positions).forEach(EventQueue::discard);
+  }
+
+  private Backlog backlog() {
+    return contract.type().contracts().backlog();
   }
 
   /** The event as it stands now. */
@@ -83,6 +95,9 @@ final class Event {
   }
 
   void joined(EventQueue queue, long position) {
+    if (positions.isEmpty()) {
+      backlog().file(this);
+    }
     positions.put(queue, position);
     contract.eventQueued(this);
   }
@@ -90,6 +105,7 @@ final class Event {
   void left(EventQueue queue) {
     positions.remove(queue);
     if (positions.isEmpty()) {
+      backlog().forget(this);
       contract.eventDropped(this);
     }
   }

@@ -79,6 +79,12 @@ final class EventQueue {
     removeBefore(slowestCursor(EventReader::isReliable), doomed);
   }
 
+  /** Removes an event for lack of room, and tells the readers that have yet to pass it. */
+  void discard(long position) {
+    readers.forEach(reader -> reader.overflowed(position));
+    drop(position);
+  }
+
   /** No more events will come. Readers can drain what they have not read. */
   void shut() {
     shut = true;
@@ -104,9 +110,7 @@ final class EventQueue {
 
   private void dropOverflow() {
     while (spent.size() > mostSpent && spent.first() < slowestCursor(EventReader::isReliable)) {
-      long position = spent.first();
-      readers.forEach(reader -> reader.overflowed(position));
-      drop(position);
+      discard(spent.first());
     }
   }
 

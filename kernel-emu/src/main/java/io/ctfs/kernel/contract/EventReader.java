@@ -65,7 +65,7 @@ public final class EventReader {
     wake();
   }
 
-  /** From now on, neither an overflow nor a contract's death takes a bundle's events unread. */
+  /** From now on, neither a full queue nor a contract's death takes a bundle's events unread. */
   public void makeReliable(Caller caller) throws ErrnoException {
     privileges.require(caller, Privilege.CONTRACT_EVENT, "reliable delivery");
     reliable = true;
