@@ -82,6 +82,11 @@ public abstract class Contract<T> {
 
   protected void adopted() {}
 
+  /** How many contracts it counts as, against its author's limit. It must never change. */
+  protected int weight() {
+    return 1;
+  }
+
   /** Its state or its holder is changing. */
   protected void changed() {}
 

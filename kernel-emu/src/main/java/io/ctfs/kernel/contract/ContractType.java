@@ -199,6 +199,7 @@ public abstract class ContractType<T> {
   protected final <C extends Contract<T>> C writeFor(
       Holder holder, int author, Function<Contract.Origin, C> writer) throws ErrnoException {
     C contract = writer.apply(new Contract.Origin(contracts.admit(author), author, holder));
+    contracts.charge(contract);
     list(contract);
     holder.acquire(contract);
     return contract;
@@ -206,7 +207,7 @@ public abstract class ContractType<T> {
 
   /** Lists a contract that an earlier kernel wrote, whatever its author's limit is now. */
   protected final void relist(Contract<T> contract, Optional<Holder> holder) {
-    contracts.charge(contract.author());
+    contracts.charge(contract);
     list(contract);
     holder.ifPresent(process -> process.acquire(contract));
   }
@@ -230,7 +231,7 @@ public abstract class ContractType<T> {
 
   final void unlist(Contract<T> contract) {
     listed.remove(contract.id());
-    contracts.discharge(contract.author());
+    contracts.discharge(contract);
   }
 
   /** Gives a new thread a copy of its creator's active template. Returns whether there was one. */

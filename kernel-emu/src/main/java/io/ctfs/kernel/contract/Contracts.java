@@ -62,7 +62,7 @@ public final class Contracts {
     return types.stream().mapToInt(type -> type.ids().size()).sum();
   }
 
-  /** Counts one more contract against its author, and gives it an id. */
+  /** Gives an id for one more contract, unless its author is at the limit. */
   int admit(int author) throws ErrnoException {
     if (countByAuthor.getOrDefault(author, 0) >= limits.contractsPerUser()) {
       throw new ErrnoException(
@@ -77,16 +77,16 @@ public final class Contracts {
     while (find(id).isPresent()) {
       id = ids.next();
     }
-    charge(author);
     return id;
   }
 
-  void charge(int author) {
-    countByAuthor.merge(author, 1, Integer::sum);
+  void charge(Contract<?> contract) {
+    countByAuthor.merge(contract.author(), contract.weight(), Integer::sum);
   }
 
-  void discharge(int author) {
-    countByAuthor.computeIfPresent(author, (uid, count) -> count == 1 ? null : count - 1);
+  void discharge(Contract<?> contract) {
+    countByAuthor.merge(contract.author(), -contract.weight(), Integer::sum);
+    countByAuthor.remove(contract.author(), 0);
   }
 
   EventQueue newQueue() {

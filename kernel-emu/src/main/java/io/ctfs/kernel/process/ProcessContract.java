@@ -1,5 +1,7 @@
 package io.ctfs.kernel.process;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.UserIds;
 import io.ctfs.kernel.contract.Contract;
@@ -30,6 +32,9 @@ final class ProcessContract extends Contract<ProcessTerms> {
    * @param authorIds with which its kills are made
    */
   record Lineage(String fmri, int serviceId, String creator, UserIds authorIds) {}
+
+  /** Each so many bytes of its texts count as one more contract. */
+  private static final int TEXT_PER_WEIGHT = 256;
 
   private final ProcessContracts type;
   private final Lineage lineage;
@@ -257,6 +262,11 @@ final class ProcessContract extends Contract<ProcessTerms> {
   @Override
   protected boolean mayAdopt(Caller caller) {
     return regent != null && type.contractOf(caller.pid()) == regent;
+  }
+
+  @Override
+  protected int weight() {
+    return 1 + (terms().specific().aux() + lineage.fmri()).getBytes(UTF_8).length / TEXT_PER_WEIGHT;
   }
 
   @Override
