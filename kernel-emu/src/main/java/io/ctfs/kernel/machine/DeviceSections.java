@@ -9,6 +9,7 @@ import io.ctfs.kernel.text.Names;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -47,10 +48,13 @@ final class DeviceSections {
   private static final Pattern SIZE =
       Pattern.compile("([0-9]{1,6}) ?(?:([KMGT])(?:iB)?|B)", Pattern.CASE_INSENSITIVE);
   private static final long DEFAULT_SIZE = 64L << 20;
+  private static final int MOST_LEVELS = 64;
+  private static final int MOST_NODES = 100_000;
 
   private final Path folder;
   private final Map<DevicePath, Section> sections = new HashMap<>();
   private final Map<DevicePath, DeviceSpec> devices = new LinkedHashMap<>();
+  private final Set<DevicePath> nodes = new HashSet<>();
   private final NavigableMap<String, String> linkOrigins = new TreeMap<>();
 
   DeviceSections(Path folder) {
@@ -61,6 +65,7 @@ final class DeviceSections {
     for (Section section : all) {
       DeviceSpec device = device(section);
       devices.put(device.path(), device);
+      count(section, device);
     }
     for (DevicePath path : devices.keySet()) {
       requireNexusAbove(path);
@@ -75,6 +80,21 @@ final class DeviceSections {
       }
     }
     return List.copyOf(devices.values());
+  }
+
+  /** Counts the device, its adapters, and the parents that they imply. */
+  private void count(Section section, DeviceSpec device) throws SetupException {
+    for (DevicePath path :
+        Stream.concat(Stream.of(device.path()), device.paths().stream()).toList()) {
+      DevicePath above = path;
+      while (!above.isRoot() && nodes.add(above)) {
+        above = above.parent();
+      }
+      if (nodes.size() > MOST_NODES) {
+        throw section.error(
+            "path", "a machine has at most " + MOST_NODES + " nodes, parents included");
+      }
+    }
   }
 
   private DeviceSpec device(Section section) throws SetupException {
@@ -126,6 +146,7 @@ final class DeviceSections {
     if (path.isRoot()) {
       throw new ErrnoException(EINVAL, "the root node cannot be described");
     }
+    requireShallow(path.names());
     for (String name : path.names()) {
       requireName(name);
       if (NODE_FILES.contains(name)) {
@@ -134,6 +155,13 @@ final class DeviceSections {
       }
     }
     return path;
+  }
+
+  private static void requireShallow(List<String> names) throws ErrnoException {
+    if (names.size() > MOST_LEVELS) {
+      throw new ErrnoException(
+          EINVAL, "it has " + names.size() + " levels, and " + MOST_LEVELS + " is the most");
+    }
   }
 
   private static void requireName(String name) throws ErrnoException {
@@ -243,8 +271,10 @@ final class DeviceSections {
       throw new ErrnoException(
           EINVAL, "'" + link + "' must be relative to dev/, as in \"dsk/c1t1d0s0\"");
     }
+    List<String> names = List.of(link.split("/", -1));
+    requireShallow(names);
     var prefix = new StringJoiner("/");
-    for (String name : link.split("/", -1)) {
+    for (String name : names) {
       requireName(name);
       requireNoClash(link, prefix.add(name).toString());
     }

@@ -71,6 +71,10 @@ class MachineFileTest {
             contracts_per_user = 1
             write_size = 2048
             queued_events = 3
+            events_per_user = 4
+            open_files_per_user = 5
+            blocked_calls_per_user = 6
+            snapshot_bytes_per_user = 7
             """
                 .getBytes(UTF_8));
     var path = new MinorPath(new DevicePath("/a@0"), "raw");
@@ -83,7 +87,7 @@ class MachineFileTest {
             new BackingSpec.Image(path, 2L << 30), 0660, OptionalInt.of(1234), OptionalInt.of(99));
     assertThat(machine.grants())
         .containsExactly(new Privileges.Grant(true, 7, Set.of(Privilege.SYS_DEVICES)));
-    assertThat(machine.limits()).isEqualTo(new Limits(1, 2048, 3));
+    assertThat(machine.limits()).isEqualTo(new Limits(1, 2048, 3, 4, 5, 6, 7));
   }
 
   @ParameterizedTest
@@ -186,6 +190,30 @@ class MachineFileTest {
     assertThatThrownBy(() -> MachineFile.parse("m.toml", "a=" + opening.repeat(20_000), folder))
         .isInstanceOf(SetupException.class)
         .hasMessageStartingWith("m.toml:");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"path = '/%s'", "path = '/d'\nlink = '%s'", "path = '/d'\npaths = ['/%s']"})
+  void aPathOrALinkHasAtMost64Levels(String keys) throws SetupException {
+    String device = "[[device]]\n" + keys;
+    assertThat(
+            MachineFile.parse("m.toml", device.formatted("a/".repeat(63) + "a"), folder).devices())
+        .hasSize(1);
+    assertThatThrownBy(
+            () -> MachineFile.parse("m.toml", device.formatted("a/".repeat(64) + "a"), folder))
+        .hasMessageContainingAll("m.toml:", "it has 65 levels, and 64 is the most");
+  }
+
+  @Test
+  void impliedParentsCountAmongTheHundredThousandNodes() throws SetupException {
+    var full = new StringBuilder();
+    for (int i = 0; i < 2000; i++) {
+      full.append("[[device]]\npath = '/top@%d%s'\n".formatted(i, "/a".repeat(49)));
+    }
+    assertThat(MachineFile.parse("m.toml", full.toString(), folder).devices()).hasSize(2000);
+    assertThatThrownBy(() -> MachineFile.parse("m.toml", full + "[[device]]\npath = '/b'", folder))
+        .hasMessage("m.toml:4002: a machine has at most 100000 nodes, parents included");
   }
 
   @Test
