@@ -3,6 +3,7 @@ package io.ctfs.kernel.fm;
 import static io.ctfs.kernel.base.Errno.EBUSY;
 import static io.ctfs.kernel.base.Errno.EINVAL;
 import static io.ctfs.kernel.base.Errno.ENODEV;
+import static io.ctfs.kernel.base.Errno.ENOSPC;
 
 import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
@@ -38,6 +39,8 @@ import java.util.stream.Stream;
 /** Keeps the cases, from a diagnosis to the end of its repair. They are in {@code cases}. */
 public final class FaultManager {
   private static final Pattern NAME = Pattern.compile("(?=.{1,200}$)[a-z]+(\\.[A-Za-z0-9_-]+)+");
+
+  private static final int MOST_SUSPECTS = 50_000;
 
   /** The ways in which an administrator clears a fault. */
   public enum Remedy {
@@ -179,6 +182,7 @@ public final class FaultManager {
                       }
                     });
           }
+          requireRoom(faultClass, paths);
           List<FaultCase.Suspect> suspects =
               paths.stream()
                   .map(
@@ -217,6 +221,18 @@ public final class FaultManager {
                     agent.suspected(opened);
                   });
         });
+  }
+
+  /** The refusal is announced, since a diagnosis from I/O errors has no caller to hear it. */
+  private void requireRoom(String faultClass, List<DevicePath> paths) throws ErrnoException {
+    if (cases.get().stream().mapToInt(c -> c.suspects().size()).sum() + paths.size()
+        > MOST_SUSPECTS) {
+      String why =
+          "no case is opened for %s: the cases hold at most %d suspects; repair some"
+              .formatted(faultClass, MOST_SUSPECTS);
+      services.journal().announce(paths.get(0).text(), why);
+      throw new ErrnoException(ENOSPC, why);
+    }
   }
 
   /**

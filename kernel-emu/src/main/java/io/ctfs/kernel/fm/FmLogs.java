@@ -29,6 +29,9 @@ import java.util.TreeMap;
 public final class FmLogs {
   public static final int CAPACITY = 1000;
 
+  /** A list event names each suspect, so a count alone would let a log grow large. */
+  private static final int MOST_BYTES = 4 << 20;
+
   /** The two logs. */
   public enum Log {
     ERROR_LOG,
@@ -40,6 +43,7 @@ public final class FmLogs {
   private final Map<Log, NavigableMap<Long, TextRecord>> events = new EnumMap<>(Log.class);
   private final Map<Log, StateFile> files = new EnumMap<>(Log.class);
   private final Map<Log, Durable<List<TextRecord>>> copies = new EnumMap<>(Log.class);
+  private final Map<Log, Long> sizes = new EnumMap<>(Log.class);
   private final Set<Log> unsaved = EnumSet.noneOf(Log.class);
   private final WaitQueue readers = new WaitQueue();
   private long last;
@@ -53,7 +57,8 @@ public final class FmLogs {
       file.load(record -> Map.entry(Numbers.parseUnsigned(record.get("seq")), checked(record)))
           .forEach(event -> loaded.put(event.getKey(), event.getValue()));
       last = Math.max(last, loaded.isEmpty() ? 0 : loaded.lastKey());
-      events.put(log, loaded);
+      events.put(log, new TreeMap<>());
+      loaded.forEach((number, event) -> keep(log, number, event));
       files.put(log, file);
       copies.put(log, new Durable<>(file, List.of(), records -> records, scheduler));
     }
@@ -67,17 +72,14 @@ public final class FmLogs {
 
   /** Logs an event, and returns its number. The two logs share one series. */
   long post(Log log, String eventClass, TextRecord details) {
-    NavigableMap<Long, TextRecord> kept = requireNonNull(events.get(log));
-    kept.put(
+    keep(
+        log,
         ++last,
         new TextRecord()
             .put("seq", last)
             .put("time", scheduler.now().toString())
             .put("class", eventClass)
             .putAll(details));
-    if (kept.size() > CAPACITY) {
-      kept.pollFirstEntry();
-    }
     readers.wakeAll();
     if (unsaved.add(log)) {
       requireNonNull(copies.get(log))
@@ -89,6 +91,16 @@ public final class FmLogs {
           .onFailure(failure -> journal.announce(failure.why()));
     }
     return last;
+  }
+
+  private void keep(Log log, long number, TextRecord event) {
+    NavigableMap<Long, TextRecord> kept = requireNonNull(events.get(log));
+    kept.put(number, event);
+    long size = sizes.getOrDefault(log, 0L) + event.asLine().length();
+    while (kept.size() > CAPACITY || size > MOST_BYTES) {
+      size -= kept.pollFirstEntry().getValue().asLine().length();
+    }
+    sizes.put(log, size);
   }
 
   public List<TextRecord> all(Log log) {

@@ -21,6 +21,7 @@ final class ScriptOutput implements Predicate<String> {
   private static final Pattern LINE = Pattern.compile("(?s)([a-z_]+)=([^\\n]+)\\n");
   private static final int LONGEST_LINE = 4095;
   private static final int MOST_LINES = 100_000;
+  private static final int MOST_MIB = 16;
   private static final Set<String> LOGGED = Set.of("rcm_log_err", "rcm_log_warn", "rcm_log_info");
   private static final Map<String, Set<String>> DATA =
       Map.of(
@@ -32,6 +33,7 @@ final class ScriptOutput implements Predicate<String> {
   private final Consumer<String> log;
   private final Map<String, List<String>> values = new HashMap<>();
   private int lines;
+  private long bytes;
   private @Nullable String fault;
 
   ScriptOutput(String command, Consumer<String> log) {
@@ -42,11 +44,13 @@ final class ScriptOutput implements Predicate<String> {
   @Override
   public boolean test(String line) {
     Matcher pair = LINE.matcher(line);
+    int length = line.getBytes(UTF_8).length;
+    bytes += length;
     if (++lines > MOST_LINES) {
       fault = "it printed more than " + MOST_LINES + " lines";
-    } else if (line.getBytes(UTF_8).length > LONGEST_LINE
-        || !pair.matches()
-        || !accept(pair.group(1), pair.group(2))) {
+    } else if (bytes > MOST_MIB << 20) {
+      fault = "it printed more than " + MOST_MIB + " MiB";
+    } else if (length > LONGEST_LINE || !pair.matches() || !accept(pair.group(1), pair.group(2))) {
       fault =
           "it printed '"
               + line.substring(0, Math.min(80, line.length())).strip()

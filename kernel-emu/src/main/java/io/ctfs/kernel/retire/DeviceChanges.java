@@ -106,6 +106,9 @@ public final class DeviceChanges {
           if (never.isPresent()) {
             throw new ErrnoException(ENOTSUP, never.get());
           }
+          if (tree.find(path).isEmpty()) {
+            store.requireRoom(path);
+          }
           var outcome = new Completion();
           var attempt = new RetireAttempt(context, deferred, path, outcome);
           retiring.put(path, attempt);

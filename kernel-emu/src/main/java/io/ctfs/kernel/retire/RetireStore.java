@@ -1,6 +1,9 @@
 package io.ctfs.kernel.retire;
 
+import static io.ctfs.kernel.base.Errno.ENOSPC;
+
 import io.ctfs.kernel.base.Completion;
+import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.base.SetupException;
@@ -20,6 +23,8 @@ import java.util.stream.Collectors;
  * it. A change counts only once it is on disk.
  */
 public final class RetireStore {
+  private static final int MOST_ENTRIES = 20_000;
+
   private final Durable<Set<DevicePath>> entries;
   private final Set<DevicePath> bypassed = new HashSet<>();
 
@@ -67,6 +72,16 @@ public final class RetireStore {
 
   boolean covers(DevicePath path) {
     return coverOf(path).isPresent();
+  }
+
+  /** Refuses a new entry in a full store. */
+  void requireRoom(DevicePath path) throws ErrnoException {
+    if (entries.get().size() >= MOST_ENTRIES && !holds(path)) {
+      throw new ErrnoException(
+          ENOSPC,
+          "the retire store has %d entries, so it takes no more paths that have no node"
+              .formatted(MOST_ENTRIES));
+    }
   }
 
   Completion add(DevicePath path) {

@@ -197,6 +197,16 @@ class RcmTest extends Scenario {
     assertThat(log(root)).last().asString().contains(outcome.equals("ok") ? "is offline" : outcome);
   }
 
+  @ParameterizedTest
+  @CsvSource({"1, 100001, 100000 lines", "4000, 4200, 16 MiB"})
+  void aScriptThatPrintsTooMuchFails(int width, int lines, String limit) {
+    script("s", "/" + minor(disk));
+    String line = "rcm_failure_reason=" + "x".repeat(width) + "\n";
+    replies.put("s queryremove", new Reply(0, line.repeat(lines)));
+    assertErrno("EBUSY", () -> change(disk, "offline"));
+    assertThat(log(root)).last().asString().contains("it printed more than " + limit);
+  }
+
   @Test
   void aScriptThatOthersCanWriteOrThatFailsScriptinfoIsNotRun() {
     script("open", "/" + minor(disk));
