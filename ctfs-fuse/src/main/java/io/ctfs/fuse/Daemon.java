@@ -28,7 +28,6 @@ import org.slf4j.LoggerFactory;
 final class Daemon {
   private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
   private static final Duration FIRST_REQUEST = Duration.ofSeconds(30);
-  private static final String LOG_FILE = "daemon.log";
 
   private final Mounter.Plan plan;
   private final Path point;
@@ -67,7 +66,7 @@ final class Daemon {
       Kernel started = start();
       ready.run();
       if (plan.detach()) {
-        redirectOutput();
+        DaemonLog.takeOutput(stateFolder);
       }
       Threads.start("ctfs-console", () -> started.followAnnouncements(LOG::info));
       stopping.acquireUninterruptibly();
@@ -178,17 +177,6 @@ final class Daemon {
       Thread.currentThread().interrupt();
     }
     throw new SetupException("Linux mounted " + point + " but has not started to use it");
-  }
-
-  private void redirectOutput() {
-    Libc libc = Libc.get();
-    String file = stateFolder.resolve(LOG_FILE).toString();
-    int log = libc.open(file, Libc.O_WRONLY | Libc.O_CREAT | Libc.O_APPEND | Libc.O_CLOEXEC, 0600);
-    if (log >= 0) {
-      libc.dup2(log, 1);
-      libc.dup2(log, 2);
-      libc.close(log);
-    }
   }
 
   /** The state folder is released first, so whoever sees the mount go can mount again at once. */
