@@ -56,6 +56,15 @@ final class Mount implements AutoCloseable {
     return this;
   }
 
+  /** Starts it with {@code --daemon} and a cap on its heap, and returns its pid. */
+  long startDetached(String heap, String... options) {
+    List<String> words = new ArrayList<>(List.of("env", "JAVA_TOOL_OPTIONS=-Xmx" + heap));
+    words.addAll(List.of(command(options)));
+    words.add("--daemon");
+    Child.ok(words.toArray(String[]::new));
+    return Long.parseLong(Child.ok("sed", "-n", "s/^pid=//p", path("ctfs/status")));
+  }
+
   /** Writes a machine file, and returns its name. */
   String machineFile(String text) {
     return file("machine.toml", text);
