@@ -11,6 +11,11 @@
   <artifactId>system-tests</artifactId>
   <description>Tests of the whole: the conformance suite, real mounts, the commands and the architecture</description>
 
+  <properties>
+    <!-- Seconds for all integration tests. Raise it along with ctfs.churn or ctfs.unmounts. -->
+    <ctfs.timeout>480</ctfs.timeout>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.ctfs</groupId>
@@ -74,7 +79,7 @@
             <ctfs.root>${project.basedir}/..</ctfs.root>
           </systemPropertyVariables>
           <argLine>-XX:+IgnoreUnrecognizedVMOptions --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</argLine>
-          <forkedProcessTimeoutInSeconds>480</forkedProcessTimeoutInSeconds>
+          <forkedProcessTimeoutInSeconds>${ctfs.timeout}</forkedProcessTimeoutInSeconds>
         </configuration>
         <executions>
           <execution>
