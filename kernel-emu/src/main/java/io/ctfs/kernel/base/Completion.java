@@ -90,6 +90,8 @@ public final class Completion {
     this.done = true;
     this.failure = failure;
     waiters.wakeAll();
+    // Whoever keeps the outcome must not keep all that its listeners refer to.
+    waiters.clear();
   }
 
   /** Gives the listener the failure, or null for success, as soon as it is known. */

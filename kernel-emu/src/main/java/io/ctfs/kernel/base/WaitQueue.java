@@ -16,6 +16,10 @@ public final class WaitQueue {
     waiters.remove(waiter);
   }
 
+  void clear() {
+    waiters.clear();
+  }
+
   public void wakeAll() {
     if (!waiters.isEmpty()) {
       List.copyOf(waiters).forEach(Runnable::run);
