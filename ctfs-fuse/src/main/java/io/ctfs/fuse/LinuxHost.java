@@ -166,12 +166,13 @@ final class LinuxHost implements ProcessHost, AutoCloseable {
     // Exits are noted before the reports are read, so that each is told after all that came before
     // it.
     List<Integer> ready = pidfds.ready();
+    // Before any is closed: a request on another thread could give its number to a living process.
+    List<Tracked> ended = watched.withPidfds(ready);
     List<ThreadId> endedThreads = threads.takeExited(ready);
     if (ready.isEmpty() && endedThreads.isEmpty() && !hasOrders()) {
       return;
     }
     Running parts = requireNonNull(running);
-    List<Tracked> ended = watched.withPidfds(ready);
     parts.reports().read();
     endedThreads.forEach(parts.kernel()::threadExited);
     ended.forEach(parts.reports()::awaitAndReportExit);
