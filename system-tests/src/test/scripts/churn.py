@@ -145,7 +145,7 @@ def pollers():
 
 
 def history():
-    signal.alarm(300)
+    signal.alarm(280)
     write("contract/process/template", "activate")
 
     def fill():
@@ -153,6 +153,7 @@ def history():
         for _ in range(17_000):
             os.waitpid(spawn(lambda: os.kill(os.getpid(), signal.SIGKILL)), 0)
     succeeded(spawn(fill))
+    fill()  # The daemon forgets a member's signal when it dies, and not an outsider's.
     for _ in range(10):
         write(f"devices{widget}/ctl", "degrade\nundegrade\n" * 500)
 
