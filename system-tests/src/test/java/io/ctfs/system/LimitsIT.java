@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 /** The default limits, on a daemon whose heap is capped. */
@@ -64,6 +66,18 @@ class LimitsIT {
         Child.ok(Host.CTFS, "unmount", mount.path(""));
         assertThat(mount.isMounted()).isFalse();
         Child.until(() -> !Files.exists(Path.of("/proc/" + pid + "/exe")));
+      }
+    }
+  }
+
+  @Test
+  void aMachineFileThatDoesNotFitInTheHeapIsNamed() {
+    try (var mount = new Mount()) {
+      String file = mount.machineFile("a = [" + "1,".repeat(200_000) + "]");
+      try (var refused =
+          new Child(
+              Map.of("JAVA_TOOL_OPTIONS", "-Xmx16m"), List.of(mount.command("--config", file)))) {
+        assertThat(refused.finish().output()).contains(file + ": too large to read in this heap");
       }
     }
   }

@@ -50,7 +50,13 @@ public final class MachineFile {
    * @param folder where relative backing paths start
    */
   public static Machine parse(String name, String text, Path folder) throws SetupException {
-    TomlParseResult toml = Toml.parse(text);
+    TomlParseResult toml;
+    try {
+      toml = Toml.parse(text);
+    } catch (OutOfMemoryError e) {
+      throw new SetupException(
+          name + ": too large to read in this heap; raise -Xmx in JAVA_TOOL_OPTIONS");
+    }
     if (toml.hasErrors()) {
       TomlParseError error = toml.errors().get(0);
       throw new SetupException(

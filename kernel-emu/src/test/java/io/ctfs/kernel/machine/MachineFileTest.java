@@ -206,6 +206,13 @@ class MachineFileTest {
   }
 
   @Test
+  void aFileOfMoreThanSixteenMebibytesIsNotRead() throws Exception {
+    Path file = Files.write(folder.resolve("large"), new byte[(16 << 20) + 1]);
+    assertThatThrownBy(() -> MachineFile.read(file)).hasMessage(file + ": larger than 16 MiB");
+    assertThatThrownBy(() -> RetirePolicy.read(file)).hasMessage(file + ": larger than 16 MiB");
+  }
+
+  @Test
   void impliedParentsCountAmongTheHundredThousandNodes() throws SetupException {
     var full = new StringBuilder();
     for (int i = 0; i < 2000; i++) {

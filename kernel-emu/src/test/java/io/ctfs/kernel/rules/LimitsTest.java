@@ -229,6 +229,15 @@ class LimitsTest extends ProcessScenario {
     assertThat(condition(otherDisk)).isEqualTo("online none");
   }
 
+  @Test
+  void theJournalKeepsItsNewestTenThousandEntries() {
+    for (int i = 0; i <= 10_000; i++) {
+      String path = "absent" + i;
+      assertErrno("ENOENT", () -> root.open(path, "r"));
+    }
+    assertThat(log(root)).hasSize(10_000).first().asString().contains("open of absent1 failed");
+  }
+
   private static String logged(int number, int padding) {
     return "seq=%d time=2026-01-01T00:00:00Z class=ereport.io.old payload=%s"
         .formatted(number, "x".repeat(padding));
