@@ -50,7 +50,8 @@ def spawn(work):
 
 
 def succeeded(pid):
-    assert os.waitpid(pid, 0)[1] == 0
+    status = os.waitpid(pid, 0)[1]
+    assert status == 0, f"wait status {status}"
 
 
 def until(condition):
@@ -74,6 +75,7 @@ def process_contracts():
     write("contract/process/template", "informative fork,exit\nactivate")
     member = spawn(lambda: None)
     write("contract/process/template", "clear")
+    assert parse(read("contract/process/latest"))["state"] == "owned", "the fork wrote no contract"
     succeeded(member)
     while (event := parse(os.read(events, 1024).decode()))["type"] != "empty":
         pass
