@@ -60,6 +60,10 @@ final class ProcessReports {
   }
 
   private void report(ProcConnector.Event event) {
+    if (event.kind() == ProcConnector.Kind.EXIT) {
+      // A trace that came too late for its birth must not be taken for the next user of this id.
+      facilities.tracer.ifPresent(tracer -> tracer.takeCreator(event.tid()));
+    }
     Tracked process = watched.get(event.pid());
     if (event.kind() == ProcConnector.Kind.LOST) {
       lost = true;
