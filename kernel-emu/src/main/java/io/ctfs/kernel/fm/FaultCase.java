@@ -52,33 +52,27 @@ record FaultCase(
   }
 
   FaultCase withReleased(List<DevicePath> paths) {
-    return new FaultCase(
-        uuid,
-        time,
-        faultClass,
-        injected,
+    return withSuspects(
         suspects.stream()
             .map(
                 s ->
                     paths.contains(s.path())
                         ? new Suspect(s.path(), s.devid(), s.status(), /* released= */ true)
-                        : s)
-            .toList());
+                        : s));
   }
 
   FaultCase with(Predicate<DevicePath> which, Status status) {
-    return new FaultCase(
-        uuid,
-        time,
-        faultClass,
-        injected,
+    return withSuspects(
         suspects.stream()
             .map(
                 s ->
                     s.status() == Status.FAULTY && which.test(s.path())
                         ? new Suspect(s.path(), s.devid(), status, /* released= */ false)
-                        : s)
-            .toList());
+                        : s));
+  }
+
+  private FaultCase withSuspects(Stream<Suspect> others) {
+    return new FaultCase(uuid, time, faultClass, injected, others.toList());
   }
 
   TextRecord describe(Suspect suspect) {
@@ -113,11 +107,6 @@ record FaultCase(
   }
 
   FaultCase plus(FaultCase rest) {
-    return new FaultCase(
-        uuid,
-        time,
-        faultClass,
-        injected,
-        Stream.concat(suspects.stream(), rest.suspects.stream()).toList());
+    return withSuspects(Stream.concat(suspects.stream(), rest.suspects.stream()));
   }
 }
