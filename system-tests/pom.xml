@@ -36,6 +36,11 @@
     </dependency>
     <dependency>
       <groupId>io.ctfs</groupId>
+      <artifactId>ctfs-junit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.ctfs</groupId>
       <artifactId>examples</artifactId>
       <scope>test</scope>
     </dependency>

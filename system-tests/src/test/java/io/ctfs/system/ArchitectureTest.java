@@ -53,6 +53,8 @@ class ArchitectureTest {
         .definedBy("io.ctfs.fuse..")
         .layer("library")
         .definedBy("io.ctfs.contract..")
+        .layer("test kit")
+        .definedBy("io.ctfs.junit..")
         .layer("userland")
         .definedBy("io.ctfs.cli..")
         .layer("examples")
@@ -63,6 +65,8 @@ class ArchitectureTest {
         .mayOnlyAccessLayers("kernel")
         .whereLayer("library")
         .mayOnlyAccessLayers("kernel")
+        .whereLayer("test kit")
+        .mayOnlyAccessLayers("library", "kernel")
         .whereLayer("userland")
         .mayOnlyAccessLayers("library", "kernel")
         .whereLayer("examples")
@@ -135,20 +139,29 @@ class ArchitectureTest {
 
   @Test
   void theLibrarysApiShowsNothingInternal() {
-    List<String> shown =
-        PRODUCT.stream()
-            .filter(
-                type ->
-                    type.getPackageName().equals("io.ctfs.contract")
-                        && type.getModifiers().contains(JavaModifier.PUBLIC))
-            .flatMap(type -> type.getMembers().stream())
-            .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
-            .flatMap(member -> member.getAllInvolvedRawTypes().stream())
-            .map(JavaClass::getPackageName)
-            .distinct()
-            .toList();
-    assertThat(shown)
+    assertThat(packagesShownBy("io.ctfs.contract")).containsExactly("io.ctfs.contract");
+  }
+
+  @Test
+  void theTestKitsApiShowsNothingInternal() {
+    assertThat(packagesShownBy("io.ctfs.junit"))
         .contains("io.ctfs.contract")
-        .allMatch(name -> name.equals("io.ctfs.contract") || name.startsWith("java."));
+        .isSubsetOf("io.ctfs.junit", "io.ctfs.contract", "org.junit.jupiter.api.extension");
+  }
+
+  /** The packages, besides Java's own, of the types in a package's public signatures. */
+  private static List<String> packagesShownBy(String api) {
+    return PRODUCT.stream()
+        .filter(
+            type ->
+                type.getPackageName().equals(api)
+                    && type.getModifiers().contains(JavaModifier.PUBLIC))
+        .flatMap(type -> type.getMembers().stream())
+        .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
+        .flatMap(member -> member.getAllInvolvedRawTypes().stream())
+        .map(JavaClass::getPackageName)
+        .filter(name -> !name.startsWith("java."))
+        .distinct()
+        .toList();
   }
 }
