@@ -37,8 +37,7 @@ final class FaultyCommand implements Callable<Integer> {
   private static final String CONTINUED = " ".repeat(14);
   private static final int WIDTH = 80;
 
-  /** No case is ever suppressed here, so this changes nothing. */
-  @Option(names = "-a", description = "Include suppressed cases.")
+  @Option(names = "-a", description = "Changes nothing, as no case is ever suppressed.")
   boolean all;
 
   @Option(names = "-f", description = "Group by replaceable unit.")

@@ -21,10 +21,14 @@ import picocli.CommandLine.Parameters;
     footerHeading = Cli.EXAMPLES,
     footer = {
       "  ctfs inject fault.io.disk.predictive-failure c1t1d0s0 --wait",
-      "  ctfs inject ereport.io.scsi.cmd.disk.dev.rqs.derr c1t1d0 driver-assessment=fatal"
+      "  ctfs inject ereport.io.scsi.cmd.disk.dev.rqs.derr c1t1d0 \\",
+      "      driver-assessment=fatal"
     })
 final class InjectCommand implements Callable<Integer> {
-  @Parameters(index = "0", paramLabel = "CLASS", description = "A fault.* or ereport.* class.")
+  @Parameters(
+      index = "0",
+      paramLabel = "CLASS",
+      description = "A fault.*, defect.* or ereport.* class.")
   private String eventClass = "";
 
   @Parameters(
