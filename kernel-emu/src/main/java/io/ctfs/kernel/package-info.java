@@ -7,8 +7,9 @@
  *
  * <p>Time, processes, storage and worker threads are passed in as a {@link
  * io.ctfs.kernel.Kernel.Host}. There is one lock, {@link io.ctfs.kernel.base.KernelLock}, and
- * nothing slow runs under it. A negotiation is state and a timer, never a parked thread. {@code
- * docs/architecture.md} has the map.
+ * nothing slow runs under it but the unsynced writes of {@link io.ctfs.kernel.process.Ledger}. A
+ * negotiation is state and a timer, never a parked thread. {@code docs/architecture.md} has the
+ * map.
  */
 @NullMarked
 package io.ctfs.kernel;

@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What every contract has: terms, a holder, events, and the commands of its {@code ctl} file. */
 public abstract class Contract<T> {
-  /** What the core decides about a new contract. Only the first contract of all has no holder. */
+  /** What the core decides about a contract. The first has no holder; a restored one may not. */
   public record Origin(int id, int author, @Nullable Holder holder) {}
 
   private enum NegotiationEvent {
@@ -314,7 +314,6 @@ public abstract class Contract<T> {
 
   /** Sends again a critical event that an earlier kernel left unacknowledged. */
   protected final void resend(long eventId, Enum<?> what, TextRecord details) {
-
     send(new Event(this, eventId, what, Event.Kind.CRITICAL, details));
   }
 
