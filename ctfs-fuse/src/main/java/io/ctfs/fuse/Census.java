@@ -1,10 +1,12 @@
 package io.ctfs.fuse;
 
 import io.ctfs.kernel.process.ProcessEvents;
+import java.util.ArrayDeque;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Queue;
 import java.util.Set;
 
 /**
@@ -13,22 +15,24 @@ import java.util.Set;
  */
 final class Census {
   private final Optional<Cgroups> cgroups;
-  private final Pidfds pidfds;
+
   private final Watched watched;
   private final Coroner coroner;
   private final ProcessReports reports;
   private final ProcessEvents kernel;
   private final Set<Integer> toCount = new LinkedHashSet<>();
 
+  /** It is no member, even if one has started it. */
+  private final long daemon = ProcessHandle.current().pid();
+
   Census(
       Optional<Cgroups> cgroups,
-      Pidfds pidfds,
       Watched watched,
       Coroner coroner,
       ProcessReports reports,
       ProcessEvents kernel) {
     this.cgroups = cgroups;
-    this.pidfds = pidfds;
+
     this.watched = watched;
     this.coroner = coroner;
     this.reports = reports;
@@ -77,12 +81,12 @@ final class Census {
         enrolDescendants(process);
       }
     }
-    all.stream().filter(this::hasExited).forEach(reports::reportExit);
+    all.stream().filter(watched::hasExited).forEach(reports::reportExit);
   }
 
   void place() {
     for (Tracked process : reports.toPlace) {
-      if (process.pidfd >= 0
+      if (process.pidfd != Tracked.GONE
           && cgroups.isPresent()
           && cgroups.get().place(process.pid, process.contract)) {
         process.placedAt = System.nanoTime();
@@ -109,13 +113,21 @@ final class Census {
     return cgroups.map(found -> found.processesOf(contract)).orElse(List.of());
   }
 
+  /** Each is tracked before its children are listed, so that a report names any later one. */
   private void enrolDescendants(Tracked member) {
-    enrolStrays(member.contract, ProcFs.descendants(member.pid, pid -> !watched.isMember(pid)));
+    Queue<Integer> parents = new ArrayDeque<>(List.of(member.pid));
+    while (!parents.isEmpty()) {
+      List<Integer> children =
+          ProcFs.children(parents.remove()).stream().filter(pid -> !watched.isMember(pid)).toList();
+      enrolStrays(member.contract, children);
+      children.stream().filter(watched::isMember).forEach(parents::add);
+    }
   }
 
   /** The reports are read once more first, as a process's own may have been on its way. */
   private void enrolStrays(int contract, List<Integer> found) {
-    List<Integer> unknown = found.stream().filter(pid -> !watched.isMember(pid)).toList();
+    List<Integer> unknown =
+        found.stream().filter(pid -> pid != daemon && !watched.isMember(pid)).toList();
     if (!unknown.isEmpty()) {
       reports.read();
     }
@@ -135,7 +147,7 @@ final class Census {
 
   /** Learns what the reports would have told of a member. */
   private void meet(Tracked member) {
-    if (hasExited(member)) {
+    if (watched.hasExited(member)) {
       reports.reportExit(member);
       return;
     }
@@ -144,9 +156,5 @@ final class Census {
       member.threads.add(tid);
       coroner.born(tid, member);
     }
-  }
-
-  private boolean hasExited(Tracked process) {
-    return process.pidfd < 0 || pidfds.hasExited(process.pidfd);
   }
 }

@@ -2,6 +2,7 @@ package io.ctfs.fuse;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.ctfs.kernel.base.IoErrors;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -86,9 +87,22 @@ final class Cgroups implements AutoCloseable {
         evacuate(group);
       } else {
         groups.put(contract, group);
+        leave(group);
       }
     }
     leftovers.clear();
+  }
+
+  /** If a member has started this daemon, its scripts must not be found among the members. */
+  private static void leave(Path group) {
+    int daemon = (int) ProcessHandle.current().pid();
+    try {
+      if (processesIn(group).contains(daemon)) {
+        move(daemon, group.resolveSibling(""));
+      }
+    } catch (IOException e) {
+      LOG.warn("cannot leave the cgroup {}: {}", group, IoErrors.words(e));
+    }
   }
 
   /** Moves a process in. Returns false if it has gone, or cannot be moved. */

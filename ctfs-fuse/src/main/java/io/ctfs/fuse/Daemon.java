@@ -182,6 +182,10 @@ final class Daemon {
   /** The state folder is released first, so whoever sees the mount go can mount again at once. */
   private synchronized void stop() {
     scripts.close();
+    // The halt lists the members in the state folder, so it comes before their cgroups go.
+    if (kernel != null) {
+      kernel.halt();
+    }
     if (processes != null) {
       processes.close();
     }

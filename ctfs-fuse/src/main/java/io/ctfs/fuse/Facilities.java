@@ -36,7 +36,7 @@ final class Facilities implements AutoCloseable {
                     "cgroups",
                     () -> Cgroups.open(name),
                     "cgroup v2 bounds each contract",
-                    "after lost events, a member whose parent has exited is not found again",
+                    "after lost events or a crash, a member whose parent has exited is not found again",
                     "mount cgroup2 read-write, and mount ctfs as root"));
     tracer =
         connector.flatMap(

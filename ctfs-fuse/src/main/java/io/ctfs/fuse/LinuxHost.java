@@ -60,15 +60,15 @@ final class LinuxHost implements ProcessHost, AutoCloseable {
 
   /** Finds what an earlier daemon left, then reports what happens as it happens, until closed. */
   synchronized void start(ProcessEvents kernel) {
-    var reports = new ProcessReports(facilities, pidfds, watched, coroner, kernel);
-    var census = new Census(facilities.cgroups, pidfds, watched, coroner, reports, kernel);
+    var reports = new ProcessReports(facilities, watched, coroner, kernel);
+    var census = new Census(facilities.cgroups, watched, coroner, reports, kernel);
     running = new Running(kernel, reports, census);
     census.recover(survivors.recovered());
     carryOutOrders(census);
     Threads.start(
         "ctfs-processes",
         () -> {
-          while (!isClosed()) {
+          for (var pace = new Pace(); !isClosed(); pace.keep(reports.count.get())) {
             pidfds.await();
             try {
               catchUp();
@@ -156,8 +156,7 @@ final class LinuxHost implements ProcessHost, AutoCloseable {
   }
 
   /**
-   * ProcessReports all that has happened, and does all that is ordered. Called without the kernel's
-   * lock.
+   * Reports all that has happened, and does all that is ordered. Called without the kernel's lock.
    */
   synchronized void catchUp() {
     if (closed) {
@@ -200,8 +199,8 @@ final class LinuxHost implements ProcessHost, AutoCloseable {
   private void carryOutSignals() {
     for (Order order = signals.poll(); order != null; order = signals.poll()) {
       Tracked target = watched.get(order.pid());
-      if (target != null && target.isMember() && target.pidfd >= 0) {
-        pidfds.signal(target.pidfd, order.signal());
+      if (target != null && target.isMember()) {
+        watched.signal(target, order.signal());
       }
     }
   }
@@ -215,7 +214,7 @@ final class LinuxHost implements ProcessHost, AutoCloseable {
   public synchronized void close() {
     if (!closed) {
       closed = true;
-      survivors.stopClock();
+
       facilities.close();
     }
   }

@@ -14,7 +14,6 @@ final class LinuxSurvivors implements Survivors {
 
   private final String boot = ProcFs.bootId();
   private volatile Set<Integer> recovered = Set.of();
-  private volatile long end = Long.MAX_VALUE;
 
   @Override
   public String boot() {
@@ -25,12 +24,7 @@ final class LinuxSurvivors implements Survivors {
   public long now() {
     long[] time = new long[2];
     Libc.get().clock_gettime(CLOCK_BOOTTIME, time);
-    return Math.min(end, time[0] * TICKS_PER_SECOND + time[1] / (1_000_000_000 / TICKS_PER_SECOND));
-  }
-
-  /** No more reports are read, so the kernel's knowledge is of this moment. */
-  void stopClock() {
-    end = now();
+    return time[0] * TICKS_PER_SECOND + time[1] / (1_000_000_000 / TICKS_PER_SECOND);
   }
 
   @Override

@@ -9,6 +9,7 @@ import java.io.File;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -17,7 +18,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
-import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -69,6 +69,15 @@ final class ProcFs {
         .toList();
   }
 
+  static long descriptorLimit() {
+    try {
+      return parseAll(read("self/limits").replaceFirst("(?s).*Max open files([^\\n]*).*", "$1"))
+          .get(0);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   static String bootId() {
     try {
       return read("sys/kernel/random/boot_id").strip();
@@ -108,23 +117,16 @@ final class ProcFs {
     return status(pid).map(status -> numbers(status, "PPid").get(0)).orElse(0);
   }
 
-  /** The living children that pass a test, and theirs in turn. */
-  static List<Integer> descendants(int pid, Predicate<Integer> wanted) {
-    List<Integer> found = new ArrayList<>(List.of(pid));
-    for (int i = 0; i < found.size(); i++) {
-      String tasks = found.get(i) + "/task/";
-      for (int tid : threadsOf(found.get(i))) {
-        try {
-          parseAll(read(tasks + tid + "/children")).stream()
-              .filter(wanted)
-              .filter(ProcFs::isRunning)
-              .forEach(found::add);
-        } catch (IOException gone) {
-          // Its children have gone to another thread, or to init.
-        }
+  static List<Integer> children(int pid) {
+    List<Integer> found = new ArrayList<>();
+    for (int tid : threadsOf(pid)) {
+      try {
+        found.addAll(parseAll(read(pid + "/task/" + tid + "/children")));
+      } catch (IOException gone) {
+        // Its children have gone to another thread, or to init.
       }
     }
-    return found.subList(1, found.size());
+    return found.stream().filter(child -> !runningThreads(child).isEmpty()).toList();
   }
 
   private static boolean isRunning(int pid) {

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 
 /** Passes the reports of the proc connector on to the kernel. For one thread at a time. */
@@ -23,7 +24,7 @@ final class ProcessReports {
   private static final Duration CREATOR_TRACE = Duration.ofMillis(100);
 
   private final Facilities facilities;
-  private final Pidfds pidfds;
+
   private final Watched watched;
   private final Coroner coroner;
   private final ProcessEvents kernel;
@@ -31,17 +32,16 @@ final class ProcessReports {
   /** The members that are not yet in their contract's cgroup. */
   final Set<Tracked> toPlace = new LinkedHashSet<>();
 
+  /** How many have been read. */
+  final AtomicLong count = new AtomicLong();
+
   /** Whether Linux has dropped reports since the last recount. */
   boolean lost;
 
-  ProcessReports(
-      Facilities facilities,
-      Pidfds pidfds,
-      Watched watched,
-      Coroner coroner,
-      ProcessEvents kernel) {
+  ProcessReports(Facilities facilities, Watched watched, Coroner coroner, ProcessEvents kernel) {
+
     this.facilities = facilities;
-    this.pidfds = pidfds;
+
     this.watched = watched;
     this.coroner = coroner;
     this.kernel = kernel;
@@ -55,6 +55,7 @@ final class ProcessReports {
           events = connector.read()) {
         facilities.tracer.ifPresent(Tracer::read);
         events.forEach(this::report);
+        count.addAndGet(events.size());
       }
     }
   }
@@ -99,8 +100,7 @@ final class ProcessReports {
       return;
     }
     Tracked namesake = watched.get(pid);
-    if (namesake != null
-        && (namesake.pidfd < 0 || namesake.complete || pidfds.hasExited(namesake.pidfd))) {
+    if (namesake != null && (namesake.complete || watched.hasExited(namesake))) {
       reportExit(namesake);
     }
     coroner.born(pid, null);
@@ -171,9 +171,10 @@ final class ProcessReports {
       process.struck.add(event.tid());
     }
     coroner.ended(event.tid(), process);
-    if (process.complete
+    // An incomplete process waits for its pidfd, if it has one.
+    if ((process.complete || process.pidfd == Tracked.NO_PIDFD)
         && process.threads.isEmpty()
-        && (process.pidfd < 0 || pidfds.hasExited(process.pidfd))) {
+        && watched.hasExited(process)) {
       reportExit(process);
     } else {
       kernel.threadExited(new ThreadId(process.pid, event.tid()));

@@ -7,9 +7,15 @@ import java.util.Set;
 
 /** A process whose doings the kernel wants to hear of. */
 final class Tracked {
+  /** It had already gone when we heard of it. */
+  static final int GONE = -1;
+
+  /** There was no descriptor to spare for it, so it is known by its pid and its reports alone. */
+  static final int NO_PIDFD = -2;
+
   final int pid;
 
-  /** -1 if it had already gone when we heard of it. */
+  /** A descriptor, {@link #GONE} or {@link #NO_PIDFD}. */
   final int pidfd;
 
   int contract = ProcessContracts.FIRST;

@@ -1,5 +1,8 @@
 package io.ctfs.fuse;
 
+import static io.ctfs.kernel.base.Errno.EINVAL;
+import static io.ctfs.kernel.base.Errno.ESRCH;
+
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,6 +19,10 @@ final class Watched {
   private final Pidfds pidfds;
   private final Map<Integer, Tracked> byPid = new ConcurrentHashMap<>();
   private final Map<Integer, Tracked> byPidfd = new HashMap<>();
+
+  /** However many members there are, they leave half of the descriptors for all else. */
+  private final long mostPidfds = ProcFs.descriptorLimit() / 2;
+
   private boolean listening;
 
   /** The processes that have used a template, so that it matters who made a thread of theirs. */
@@ -58,12 +65,39 @@ final class Watched {
   /** Tracks it even if it has gone, as reports about it may be yet to come. */
   synchronized Tracked add(int pid) {
     Tracked process = byPid.get(pid);
-    return process != null ? process : track(new Tracked(pid, pidfds.open(pid, false)));
+    if (process != null) {
+      return process;
+    }
+    if (byPidfd.size() >= mostPidfds) {
+      return track(new Tracked(pid, Tracked.NO_PIDFD));
+    }
+    int pidfd = pidfds.open(pid, false);
+    boolean gone = Libc.errno() == ESRCH.number() || Libc.errno() == EINVAL.number();
+    return track(new Tracked(pid, pidfd >= 0 ? pidfd : gone ? Tracked.GONE : Tracked.NO_PIDFD));
+  }
+
+  boolean hasExited(Tracked process) {
+    return switch (process.pidfd) {
+      case Tracked.GONE -> true;
+      case Tracked.NO_PIDFD -> ProcFs.runningThreads(process.pid).isEmpty();
+      default -> pidfds.hasExited(process.pidfd);
+    };
+  }
+
+  /** Every report must have been read, so that a bare pid is not one that has been reused. */
+  void signal(Tracked process, int signal) {
+    if (process.pidfd >= 0) {
+      pidfds.signal(process.pidfd, signal);
+    } else if (process.pidfd == Tracked.NO_PIDFD) {
+      Libc.get().kill(process.pid, signal);
+    }
   }
 
   private Tracked track(Tracked process) {
     byPid.put(process.pid, process);
-    byPidfd.put(process.pidfd, process);
+    if (process.pidfd >= 0) {
+      byPidfd.put(process.pidfd, process);
+    }
     if (!listening) {
       listening = true;
       facilities.listen(true);
@@ -74,7 +108,7 @@ final class Watched {
   synchronized void remove(Tracked process) {
     templateUsers.remove(process.pid);
     byPid.remove(process.pid);
-    if (byPidfd.remove(process.pidfd, process) && process.pidfd >= 0) {
+    if (byPidfd.remove(process.pidfd, process)) {
       pidfds.close(process.pidfd);
     }
   }

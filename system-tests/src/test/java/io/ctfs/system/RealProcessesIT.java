@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -148,6 +149,32 @@ class RealProcessesIT {
       // Every member has ctrun's output, so that ends only when the last of them has.
       ctrun.finish();
       assertThat(bystander.isAlive()).isTrue();
+    }
+  }
+
+  @Test
+  void membersBeyondTheDaemonsDescriptorsAreKilledAllTheSame() throws Exception {
+    try (Mount small = new Mount();
+        Child daemon =
+            new Child(
+                Map.of(),
+                Stream.concat(Stream.of("prlimit", "--nofile=128"), Stream.of(small.command()))
+                    .toList())) {
+      daemon.awaitOutput("ctfs is mounted");
+      try (Child ctrun =
+          small.launch(
+              "ctrun",
+              "-v",
+              "sh",
+              "-c",
+              "for i in $(seq 150); do sleep 50 & echo child $!; done; echo done; wait")) {
+        ctrun.awaitOutput("done");
+        Ctfs.connect(small.point).processContracts().signal(contractOf(ctrun), "KILL");
+        assertThat(ctrun.finish().status()).isEqualTo(123);
+        assertThat(RestartIT.childrenOf(ctrun)).hasSize(150).noneMatch(pid -> isRunning(pid));
+      } finally {
+        small.ok("ctfs", "unmount");
+      }
     }
   }
 

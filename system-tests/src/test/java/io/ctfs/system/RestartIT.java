@@ -3,8 +3,11 @@ package io.ctfs.system;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ctfs.contract.Ctfs;
+import io.ctfs.contract.ProcessContracts;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -73,5 +76,42 @@ class RestartIT {
       assertThat(Ctfs.connect(mount.point).processContracts().ids()).containsExactly(1);
       assertThat(bystander.isAlive()).isTrue();
     }
+  }
+
+  @Test
+  void whatIsBornAroundACleanRestartByAMemberIsAMemberAndTheDaemonIsNot() throws Exception {
+    Host.requireProcessContracts();
+    mount.start();
+    // The subshell is born while no daemon runs, and keeps forking while the next one starts.
+    String script =
+        """
+        ctfs unmount
+        (for i in $(seq 400); do [ -e $0 ] && break; sleep 50 & echo child $!; sleep .004; done; echo done; wait) &
+        "$@" --daemon; : >$0; wait""";
+    List<String> command =
+        new ArrayList<>(
+            List.of("ctrun", "-v", "sh", "-c", "read x <$0.go; " + script, mount.folder + "/up"));
+    command.addAll(List.of(mount.command()));
+    Child.ok("mkfifo", mount.folder + "/up.go");
+    try (Child ctrun = mount.launch(command.toArray(String[]::new))) {
+      int contract = RealProcessesIT.contractOf(ctrun);
+      Files.writeString(mount.folder.resolve("up.go"), "\n");
+      ctrun.awaitOutput("ctfs is mounted");
+      ctrun.awaitOutput("done");
+      ProcessContracts contracts = Ctfs.connect(mount.point).processContracts();
+      assertThat(contracts.status(contract).members()).containsAll(childrenOf(ctrun));
+      contracts.signal(contract, "KILL");
+      assertThat(ctrun.finish().status()).isEqualTo(123);
+      assertThat(contracts.ids()).containsExactly(1);
+    }
+  }
+
+  static List<Integer> childrenOf(Child shell) {
+    return shell
+        .output()
+        .lines()
+        .filter(line -> line.startsWith("child "))
+        .map(line -> Integer.valueOf(line.substring("child ".length())))
+        .toList();
   }
 }

@@ -268,6 +268,10 @@ public abstract class ContractType<T> {
     return ++lastEventId;
   }
 
+  public final long lastEventId() {
+    return lastEventId;
+  }
+
   /** No new event gets this id or a lower one. */
   protected final void skipEventId(long id) {
     lastEventId = Math.max(lastEventId, id);

@@ -36,6 +36,7 @@ public final class LiveKernel implements AutoCloseable {
 
   private final Storage storage;
   private final Kernel kernel;
+  private boolean halted;
   private boolean closed;
 
   /** Boots it on real time. If that fails, the storage is closed. */
@@ -82,7 +83,18 @@ public final class LiveKernel implements AutoCloseable {
     return kernel;
   }
 
-  /** Fails all calls from now on, lets a write to the state folder finish, and unlocks that. */
+  /** Lets the drivers detach, and fails all calls from then on. */
+  public synchronized void halt() {
+    if (!halted) {
+      halted = true;
+      CompletableFuture.runAsync(kernel::detachDrivers, workers)
+          .completeOnTimeout(null, LAST_WRITE.toMillis(), TimeUnit.MILLISECONDS)
+          .join();
+      kernel.halt();
+    }
+  }
+
+  /** Halts it, lets a write to the state folder finish, and unlocks that. */
   @Override
   public synchronized void close() {
     if (closed) {
@@ -91,10 +103,7 @@ public final class LiveKernel implements AutoCloseable {
     closed = true;
     // A pending interrupt would close the channel through which the state is saved.
     boolean interrupted = Thread.interrupted();
-    CompletableFuture.runAsync(kernel::detachDrivers, workers)
-        .completeOnTimeout(null, LAST_WRITE.toMillis(), TimeUnit.MILLISECONDS)
-        .join();
-    kernel.halt();
+    halt();
     clock.close();
     workers.shutdown();
     try {

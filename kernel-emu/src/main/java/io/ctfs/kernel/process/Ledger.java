@@ -36,6 +36,9 @@ public final class Ledger {
   /** The file is rewritten once it has doubled, and grown by this many lines. */
   private static final int SLACK = 10_000;
 
+  /** So that a late ack never meets a new event of the same id. */
+  private static final String LAST_EVENT = "last_evid";
+
   private static final Duration RETRY = Duration.ofSeconds(1);
 
   /** A critical event that nobody has acknowledged. */
@@ -49,6 +52,10 @@ public final class Ledger {
 
     /** A later line about a contract or an event replaces the earlier ones. */
     private Contents replay(TextRecord line) throws ErrnoException {
+      if (line.find(LAST_EVENT).isPresent()) {
+        lastEventId = Numbers.parseUnsigned(line.get(LAST_EVENT));
+        return this;
+      }
       int contract = SavedContract.idOf(line);
       if (line.find("evid").isPresent()) {
         long id = Numbers.parseUnsigned(line.get("evid"));
@@ -180,6 +187,7 @@ public final class Ledger {
 
   private void rewrite() throws ErrnoException {
     List<TextRecord> lines = new ArrayList<>();
+    lines.add(new TextRecord().put(LAST_EVENT, type.lastEventId()));
     for (int id : type.ids()) {
       ProcessContract contract = type.require(id);
       if (id != ProcessContracts.FIRST && contract.state() != ContractState.DEAD) {

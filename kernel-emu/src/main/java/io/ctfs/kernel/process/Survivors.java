@@ -9,7 +9,7 @@ public interface Survivors {
   /** Names the host's own run. No process outlives that. */
   String boot();
 
-  /** The time of the host's last report, on a clock that only {@link #find} need understand. */
+  /** The time, on a clock that only {@link #find} need understand. */
   long now();
 
   /** The process that had this pid at that time, unless it has exited. */

@@ -59,7 +59,7 @@ class LedgerTest extends ProcessScenario {
     append(line + "\n");
     String text = rig.stateFile(LEDGER);
     assertThatThrownBy(() -> rig.replaceKernel(true, () -> {}))
-        .hasMessageContainingAll(LEDGER + ":2: ", cause);
+        .hasMessageContainingAll(LEDGER + ":3: ", cause);
     assertThat(rig.stateFile(LEDGER)).isEqualTo(text);
   }
 
@@ -69,6 +69,17 @@ class LedgerTest extends ProcessScenario {
     append("\0\0\0\n");
     use(((KernelRig) rig).withSurvivors());
     assertErrno("ENOENT", () -> status(family));
+  }
+
+  @Test
+  void theIdOfAnAcknowledgedEventIsNotUsedAgain() {
+    Family family = family("critical fork");
+    String first = family.events().event().get("evid");
+    family.command(family.holder(), "ack " + first);
+    rig.replaceKernel(false, () -> {});
+    Fd events = root.open(family.file("events"), "r");
+    family.first().fork();
+    assertThat(events.event().get("evid")).isNotEqualTo(first);
   }
 
   @Test
