@@ -38,6 +38,7 @@ final class LinuxHost implements ProcessHost, AutoCloseable {
   private final Facilities facilities;
   private final Pidfds pidfds = new Pidfds();
   private final ThreadWatch threads = new ThreadWatch(pidfds, Pidfds.work(true));
+  private final Callers callers = new Callers();
   private final Coroner coroner;
 
   private final Watched watched;
@@ -81,7 +82,7 @@ final class LinuxHost implements ProcessHost, AutoCloseable {
 
   /** Identifies the thread that FUSE names. */
   Caller caller(int tid, int uid, int gid) {
-    Caller caller = ProcFs.caller(tid, uid, gid);
+    Caller caller = callers.identify(tid, uid, gid);
     if (threads.isSuccessor(caller.thread())) {
       requireNonNull(running).kernel().threadExited(caller.thread());
     }

@@ -13,12 +13,10 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -32,30 +30,20 @@ final class ProcFs {
   /** Field 22 of {@code stat}, counted from field 3, the first after the command's name. */
   private static final int START_TIME = 19;
 
-  private static final Pattern NUMBER = Pattern.compile("[0-9]+");
-
   private ProcFs() {}
-
-  /** The thread that FUSE names. One that we cannot see keeps its uid, and has no process. */
-  static Caller caller(int tid, int uid, int gid) {
-    Set<Integer> groups = new HashSet<>(Set.of(gid));
-    try {
-      String status = read(tid + "/status");
-      int pid = numbers(status, "Tgid").get(0);
-      groups.addAll(numbers(status, "Groups"));
-      String command = pid == tid ? field(status, "Name") : read(pid + "/comm").strip();
-      return new Caller(
-          new ThreadId(pid, tid), command, uid, numbers(status, "Uid").get(0), groups);
-    } catch (IOException unseen) {
-      return new Caller(new ThreadId(0, 0), "unknown", uid, uid, groups);
-    }
-  }
 
   /** A process that is still running, as the caller that its first thread would be. */
   static Optional<Caller> process(int pid) {
     return status(pid)
-        .map(status -> caller(pid, numbers(status, "Uid").get(1), numbers(status, "Gid").get(1)))
-        .filter(caller -> caller.pid() == pid && !runningThreads(pid).isEmpty());
+        .filter(status -> status.number("Tgid", 0) == pid && !runningThreads(pid).isEmpty())
+        .map(
+            status ->
+                new Caller(
+                    new ThreadId(pid, pid),
+                    status.command(),
+                    status.number("Uid", 1),
+                    status.number("Uid", 0),
+                    Set.of()));
   }
 
   static List<Integer> runningThreads(int pid) {
@@ -71,8 +59,8 @@ final class ProcFs {
 
   static long descriptorLimit() {
     try {
-      return parseAll(read("self/limits").replaceFirst("(?s).*Max open files([^\\n]*).*", "$1"))
-          .get(0);
+      return Long.parseLong(
+          read("self/limits").replaceFirst("(?s).*Max open files +(\\d+).*", "$1"));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -99,29 +87,27 @@ final class ProcFs {
 
   static Optional<ProcessHost.Facts> facts(int pid) {
     return status(pid)
-        .filter(status -> numbers(status, "Tgid").get(0) == pid)
+        .filter(status -> status.number("Tgid", 0) == pid)
         .map(
             status ->
                 new ProcessHost.Facts(
-                    numbers(status, "Uid").get(0),
-                    numbers(status, "Uid").get(2),
-                    numbers(status, "NSpgid").get(0)));
+                    status.number("Uid", 0), status.number("Uid", 2), status.number("NSpgid", 0)));
   }
 
   /** The process of a thread. One that has gone is taken to have been its process's first. */
   static int processOf(int tid) {
-    return status(tid).map(status -> numbers(status, "Tgid").get(0)).orElse(tid);
+    return status(tid).map(status -> status.number("Tgid", 0)).orElse(tid);
   }
 
   static int parentOf(int pid) {
-    return status(pid).map(status -> numbers(status, "PPid").get(0)).orElse(0);
+    return status(pid).map(status -> status.number("PPid", 0)).orElse(0);
   }
 
   static List<Integer> children(int pid) {
     List<Integer> found = new ArrayList<>();
     for (int tid : threadsOf(pid)) {
       try {
-        found.addAll(parseAll(read(pid + "/task/" + tid + "/children")));
+        found.addAll(ProcStatus.parseAll(read(pid + "/task/" + tid + "/children")));
       } catch (IOException gone) {
         // Its children have gone to another thread, or to init.
       }
@@ -130,44 +116,32 @@ final class ProcFs {
   }
 
   private static boolean isRunning(int pid) {
-    return status(pid).filter(status -> !field(status, "State").startsWith("Z")).isPresent();
+    return status(pid).filter(status -> !status.isZombie()).isPresent();
   }
 
-  private static Optional<String> status(int id) {
+  private static Optional<ProcStatus> status(int id) {
     try {
-      return Optional.of(read(id + "/status"));
+      return Optional.of(new ProcStatus(read(id + "/status")));
     } catch (IOException gone) {
       return Optional.empty();
     }
   }
 
-  private static List<Integer> numbers(String status, String name) {
-    return parseAll(field(status, name));
-  }
-
-  private static List<Integer> parseAll(String text) {
-    return NUMBER
-        .matcher(text)
-        .results()
-        .map(number -> Integer.parseUnsignedInt(number.group()))
-        .toList();
-  }
-
   /** The signals that await the thread and that it does not block. Bit 0 is signal 1. */
   static long deliverableSignals(int tid) throws IOException {
-    String status = read(tid + "/status");
-    return (mask(status, "SigPnd") | mask(status, "ShdPnd")) & ~mask(status, "SigBlk");
+    var status = new ProcStatus(read(tid + "/status"));
+    return (status.mask("SigPnd") | status.mask("ShdPnd")) & ~status.mask("SigBlk");
   }
 
   /** A hexadecimal field of our own status. */
   static long ownMask(String name) throws IOException {
-    return mask(read("self/status"), name);
+    return new ProcStatus(read("self/status")).mask(name);
   }
 
   /** Whether the ids in {@code /proc} are those that FUSE and pidfds use. */
   static boolean isOfOwnNamespace() {
     try {
-      return Long.parseLong(field(read("self/status"), "Tgid")) == ProcessHandle.current().pid();
+      return new ProcStatus(read("self/status")).number("Tgid", 0) == ProcessHandle.current().pid();
     } catch (IOException e) {
       return false;
     }
@@ -177,19 +151,9 @@ final class ProcFs {
     return Files.exists(Path.of("/proc/" + thread.pid() + "/task/" + thread.tid()));
   }
 
-  private static long mask(String status, String name) {
-    return Long.parseUnsignedLong(field(status, name), 16);
-  }
-
-  private static String field(String status, String name) {
-    int start = status.indexOf("\n" + name + ":") + name.length() + 2;
-    return status.substring(start, status.indexOf('\n', start)).strip();
-  }
-
-  /** The file's text after a newline, so that each line follows one. */
   private static String read(String file) throws IOException {
     try (InputStream in = new FileInputStream("/proc/" + file)) {
-      return "\n" + new String(in.readAllBytes(), UTF_8);
+      return new String(in.readAllBytes(), UTF_8);
     }
   }
 }

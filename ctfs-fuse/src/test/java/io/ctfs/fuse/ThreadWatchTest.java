@@ -20,7 +20,7 @@ class ThreadWatchTest {
     int tid =
         Integer.parseInt(
             Files.readSymbolicLink(Path.of("/proc/thread-self")).getFileName().toString());
-    return ProcFs.caller(tid, 0, 0).thread();
+    return new Callers().identify(tid, 0, 0).thread();
   }
 
   @Test
