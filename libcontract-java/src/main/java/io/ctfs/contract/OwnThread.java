@@ -3,6 +3,8 @@ package io.ctfs.contract;
 import io.ctfs.kernel.host.Threads;
 import java.io.IOException;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 
@@ -12,11 +14,14 @@ final class OwnThread {
     T run() throws X;
   }
 
+  private static final ExecutorService WAITERS =
+      Executors.newCachedThreadPool(Threads.daemons("libcontract"));
+
   private OwnThread() {}
 
-  /** An interrupt ends the wait, and the call goes on. */
+  /** An interrupt ends the wait, and the call goes on. It must not use its thread's templates. */
   static <T, X extends IOException> T await(Call<T, X> call) throws X, InterruptedException {
-    return OwnThread.<T, X>result(start(call));
+    return OwnThread.<T, X>result(WAITERS.submit(call::run));
   }
 
   /** For a call whose result must not be lost. An interrupt stays set. */
@@ -49,7 +54,8 @@ final class OwnThread {
   /** {@code Thread.isVirtual} is newer than the Java that this is built for. */
   static boolean isVirtual() {
     try {
-      return (boolean) Thread.class.getMethod("isVirtual").invoke(Thread.currentThread());
+      return Runtime.version().feature() >= 19
+          && (boolean) Thread.class.getMethod("isVirtual").invoke(Thread.currentThread());
     } catch (ReflectiveOperationException olderJava) {
       return false;
     }

@@ -5,7 +5,9 @@ import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Supplier;
@@ -46,10 +48,16 @@ public final class Hearing {
   private final Purpose purpose;
   private final Journal journal;
   private final List<Voice> voices = new ArrayList<>();
+  private final Map<Class<?>, Object> findings = new HashMap<>(2);
 
   public Hearing(Purpose purpose, Journal journal) {
     this.purpose = purpose;
     this.journal = journal;
+  }
+
+  /** What a party finds out once, and then uses for every node of this hearing. */
+  public <T> T once(Class<T> type, Supplier<T> finder) {
+    return type.cast(findings.computeIfAbsent(type, key -> finder.get()));
   }
 
   public Purpose purpose() {

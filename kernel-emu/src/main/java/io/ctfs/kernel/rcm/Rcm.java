@@ -18,7 +18,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
@@ -33,7 +32,6 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
   private final DeviceTree tree;
   private final Optional<Scripts> scripts;
   private final Map<DevInfo, List<FileSystemClient>> fileSystems = new LinkedHashMap<>();
-  private final Map<Hearing, Survey> surveys = new WeakHashMap<>();
 
   /** Also mounts the machine's file systems. */
   public Rcm(
@@ -103,7 +101,7 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
   @Override
   public Consultation consult(
       DevInfo node, Collection<Minor> minors, Hearing hearing, Consumer<Verdict> verdict) {
-    Survey survey = surveys.computeIfAbsent(hearing, key -> survey());
+    Survey survey = hearing.once(Survey.class, this::survey);
     var request = new RcmRequest(lock, scheduler, hearing, node, survey.interests());
     var asked = new AtomicBoolean();
     var calledOff = new AtomicBoolean();

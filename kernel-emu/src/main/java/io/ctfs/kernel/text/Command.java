@@ -31,12 +31,16 @@ public final class Command {
 
   /** The commands of one write. Blank lines and a byte-order mark are passed over. */
   public static List<Command> parseAll(String text) {
-    return text.substring(text.startsWith(BYTE_ORDER_MARK) ? 1 : 0)
-        .lines()
-        .map(String::strip)
-        .filter(line -> !line.isEmpty())
-        .map(Command::new)
-        .toList();
+    List<Command> commands = new ArrayList<>();
+    var lines =
+        new StringTokenizer(text.substring(text.startsWith(BYTE_ORDER_MARK) ? 1 : 0), "\r\n");
+    while (lines.hasMoreTokens()) {
+      String line = lines.nextToken().strip();
+      if (!line.isEmpty()) {
+        commands.add(new Command(line));
+      }
+    }
+    return commands;
   }
 
   /** Writes a command, encoding each argument. */

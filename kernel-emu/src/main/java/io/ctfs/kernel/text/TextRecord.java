@@ -10,7 +10,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.StringJoiner;
 import java.util.StringTokenizer;
 import java.util.stream.Collectors;
 
@@ -90,17 +89,23 @@ public final class TextRecord {
 
   /** The whole record on one line, as in an event stream. */
   public String asLine() {
-    return join(" ");
+    return join(' ');
   }
 
   /** One pair a line, as in a status file. */
   public String asLines() {
-    return join("\n");
+    return join('\n');
   }
 
-  private String join(String separator) {
-    var out = new StringJoiner(separator, "", "\n").setEmptyValue("");
-    pairs.forEach((key, value) -> out.add(Percent.encode(key) + "=" + Percent.encode(value)));
+  private String join(char separator) {
+    var out = new StringBuilder();
+    for (var pair : pairs.entrySet()) {
+      out.append(Percent.encode(pair.getKey())).append('=');
+      out.append(Percent.encode(pair.getValue())).append(separator);
+    }
+    if (!out.isEmpty()) {
+      out.setCharAt(out.length() - 1, '\n');
+    }
     return out.toString();
   }
 }
