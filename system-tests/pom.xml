@@ -12,7 +12,7 @@
   <description>Tests of the whole: the conformance suite, real mounts, the commands and the architecture</description>
 
   <properties>
-    <!-- Seconds for all integration tests. Raise it along with ctfs.churn or ctfs.unmounts. -->
+    <!-- Seconds for all integration tests. Raise it along with ctfs.crashes, ctfs.churn or ctfs.unmounts. -->
     <ctfs.timeout>480</ctfs.timeout>
   </properties>
 
