@@ -1,17 +1,15 @@
 package io.ctfs.fuse;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import io.ctfs.kernel.base.VisibleStream;
 import java.io.File;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.PrintStream;
 import java.nio.file.Path;
 
 /**
- * {@code daemon.log}. It is the process's own output and error, so libfuse and RCM scripts write to
- * it too. When it is full it becomes {@code daemon.log.1}, in place of the last one.
+ * {@code daemon.log}. It is the process's own output and error, so libfuse writes to it too. When
+ * it is full it becomes {@code daemon.log.1}, in place of the last one.
  */
 final class DaemonLog extends FileOutputStream {
   private static final long LARGEST = 8 << 20;
@@ -29,7 +27,7 @@ final class DaemonLog extends FileOutputStream {
   static void takeOutput(Path stateFolder) {
     var log = new DaemonLog(stateFolder);
     log.reopen();
-    System.setErr(new PrintStream(log, true, UTF_8));
+    System.setErr(new VisibleStream(log));
   }
 
   @Override

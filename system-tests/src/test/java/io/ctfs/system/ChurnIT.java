@@ -28,7 +28,7 @@ class ChurnIT {
   /** The compiler is still at work, and Linux caches the names of contracts that have gone. */
   private static final int RESIDENT_KIB = 64 << 10;
 
-  /** libfuse keeps up to ten idle threads, and the kernel's workers linger for a minute. */
+  /** Up to eight request threads stay idle, and the kernel's workers linger for a minute. */
   private static final int IDLE_THREADS = 16;
 
   private static final String MACHINE =

@@ -73,10 +73,10 @@ class LimitsIT {
   @Test
   void aMachineFileThatDoesNotFitInTheHeapIsNamed() {
     try (var mount = new Mount()) {
-      String file = mount.machineFile("a = [" + "1,".repeat(200_000) + "]");
+      String file = mount.machineFile("a = [" + "1,".repeat(400_000) + "]");
       try (var refused =
           new Child(
-              Map.of("JAVA_TOOL_OPTIONS", "-Xmx16m"), List.of(mount.command("--config", file)))) {
+              Map.of("JAVA_TOOL_OPTIONS", "-Xmx32m"), List.of(mount.command("--config", file)))) {
         assertThat(refused.finish().output()).contains(file + ": too large to read in this heap");
       }
     }

@@ -3,6 +3,7 @@ package io.ctfs.cli;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.base.VisibleStream;
 import io.ctfs.kernel.text.Numbers;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -58,7 +59,8 @@ final class Cli {
 
   /** Runs the command, and ends the process with its status. */
   void run(String[] args) {
-    Terminal.install();
+    System.setOut(new VisibleStream(System.out));
+    System.setErr(new VisibleStream(System.err));
     // Only a bug gets this far. It ends the command in one line all the same.
     Thread.currentThread()
         .setUncaughtExceptionHandler((thread, bug) -> System.exit(failure(bug, command)));

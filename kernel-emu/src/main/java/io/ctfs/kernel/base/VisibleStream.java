@@ -1,26 +1,21 @@
-package io.ctfs.cli;
+package io.ctfs.kernel.base;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.ctfs.kernel.base.Visible;
+import java.io.OutputStream;
 import java.io.PrintStream;
 import java.util.Arrays;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The standard output and error of every command, and so the daemon's log. Only the program can lay
+ * The standard output and error of every command, and the daemon's log. Only the program can lay
  * out text on it: {@code println} writes one line, which tabs may indent, and {@code printf} heeds
  * control characters in its format alone. All else is made {@link Visible}.
  */
-final class Terminal extends PrintStream {
-  private Terminal(PrintStream out) {
+public final class VisibleStream extends PrintStream {
+  public VisibleStream(OutputStream out) {
     super(out, true, UTF_8);
-  }
-
-  static void install() {
-    System.setOut(new Terminal(System.out));
-    System.setErr(new Terminal(System.err));
   }
 
   @Override
