@@ -8,14 +8,14 @@ from mounts import new_folder
 from processes import BUILT, Failure, jdk_tool, run
 
 
-def rates(bench: Bench, benchmark: str) -> list[float]:
+def rates(bench: Bench, benchmark: str, warm_up_seconds: int) -> list[float]:
     folder = new_folder()
     log, results = folder / "log", folder / "results"
     try:
         run(
             jdk_tool("java"), f"-Djava.io.tmpdir={folder}",
             "-cp", f"{BUILT}/benchmarks.jar:{BUILT}/jmh/*:{bench.dist}/lib/*",
-            "org.openjdk.jmh.Main", benchmark, "-f", 1, "-wi", 8, "-w", "1s",
+            "org.openjdk.jmh.Main", benchmark, "-f", 1, "-wi", warm_up_seconds, "-w", "1s",
             "-i", bench.rounds, "-r", "500ms", "-foe", "true", "-o", log, "-rf", "json",
             "-rff", results,
         )
@@ -27,6 +27,7 @@ def rates(bench: Bench, benchmark: str) -> list[float]:
 
 def embedded(bench: Bench) -> Iterator[Result]:
     work = "A whole retire negotiation in the kernel"
-    yield Result(work, "a second", Target("at least", 50_000), rates(bench, "KernelRetire"))
+    # On two cores the compiler needs some twelve seconds.
+    yield Result(work, "a second", Target("at least", 50_000), rates(bench, "KernelRetire", 16))
     work = "The same through `EmbeddedMachine`, between threads"
-    yield Result(work, "a second", None, rates(bench, "LibraryRetire"))
+    yield Result(work, "a second", None, rates(bench, "LibraryRetire", 8))

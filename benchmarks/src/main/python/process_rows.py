@@ -12,15 +12,21 @@ FORKS = 5000
 
 
 def fewer_rounds(bench: Bench) -> Bench:
-    """The baseline has no daemon, so each round starts one and warms it up."""
-    return replace(bench, rounds=(bench.rounds + 1) // 2)
+    """Each round starts a daemon and warms it up, and on some hosts a fork takes milliseconds."""
+    loop_seconds = 50 * client("forks", FORKS // 50)
+    affordable = max(1, int(3 * bench.rounds / loop_seconds))
+    return replace(bench, rounds=min((bench.rounds + 1) // 2, affordable))
 
 
 def inside(bench: Bench) -> Iterator[Result]:
     def contained() -> float:
         with ctfs(bench.dist) as daemon:
-            client("contain", daemon.point, 2 * FORKS, BUILT / "forks", 2 * FORKS)
-            return client("contain", daemon.point, FORKS, BUILT / "forks", FORKS)
+
+            def loop(forks: int) -> float:
+                return client("contain", daemon.point, forks, BUILT / "forks", forks)
+
+            warm_up(partial(loop, FORKS // 10), seconds=4)
+            return loop(FORKS)
 
     def under_tini() -> float:
         return float(run("tini", "-s", BUILT / "forks", FORKS))
@@ -35,7 +41,7 @@ def outside(bench: Bench) -> Iterator[Result]:
         with ctfs(bench.dist) as daemon:
             # With no contract at all, the daemon would not listen for forks.
             daemon.hold(1)
-            client("forks", FORKS)
+            warm_up(partial(client, "forks", FORKS // 10))
             return client("forks", FORKS)
 
     figures = fewer_rounds(bench).alternate(beside_a_daemon, partial(client, "forks", FORKS))

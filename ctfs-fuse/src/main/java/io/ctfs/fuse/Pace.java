@@ -9,8 +9,8 @@ import java.util.concurrent.locks.LockSupport;
 final class Pace {
   private static final long PAUSE_NANOS = 10_000_000;
 
-  /** So many reports within two pauses are a storm. */
-  private static final int STORM = 24;
+  /** So many reports within three pauses are a storm. A process makes three. */
+  private static final int STORM = 12;
 
   private long reports;
   private long since = System.nanoTime();
@@ -19,7 +19,7 @@ final class Pace {
   void keep(long total) {
     if (total - reports >= STORM) {
       long now = System.nanoTime();
-      boolean storm = now - since < 2 * PAUSE_NANOS;
+      boolean storm = now - since < 3 * PAUSE_NANOS;
       reports = total;
       since = now;
       if (storm) {
