@@ -37,6 +37,7 @@ public class KernelRetire implements Request, Sleeper {
   private final OpenFile node;
   private boolean woken;
 
+  @SuppressWarnings("this-escape") // The subclasses that JMH makes add only padding.
   public KernelRetire() {
     try {
       var processes = new SimulatedHost(false);

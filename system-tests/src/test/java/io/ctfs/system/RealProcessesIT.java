@@ -200,8 +200,9 @@ class RealProcessesIT {
 
   @Test
   void onlyAnUnhandledSignalFromOutsideIsFatal() throws IOException {
+    // A shell's child keeps its traps for a moment, and would swallow a signal that came then.
     String script =
-        "trap 'echo handled' TERM; sleep 50 & /bin/sh -c \"kill $!\"; wait; sleep 50 & echo ready $$ $!; while :; do wait; done";
+        "sleep 50 & /bin/sh -c \"kill $!\"; wait; trap 'echo handled' TERM; sleep 50 & echo ready $$ $!; while :; do wait; done";
     try (Child ctrun = mount.launch("ctrun", "-V", "-f", "signal", "sh", "-c", script)) {
       ctrun.awaitOutput("ready");
       String[] pids = ctrun.output().replaceFirst("(?s).*ready (\\d+ \\d+).*", "$1").split(" ", -1);
