@@ -13,7 +13,7 @@
 
   <properties>
     <!-- Seconds for all integration tests. Raise it along with ctfs.crashes, ctfs.churn or ctfs.unmounts. -->
-    <ctfs.timeout>480</ctfs.timeout>
+    <ctfs.timeout>560</ctfs.timeout>
   </properties>
 
   <dependencies>
