@@ -1,7 +1,12 @@
 /**
- * The daemon. It binds the kernel's file tree to FUSE, and tells the kernel who is calling and who
- * has exited. It holds no rules. Internal; {@code docs/architecture.md} lists the traps that it
- * avoids.
+ * The daemon. It holds no rules, and is internal. Its packages depend on each other like this:
+ *
+ * <pre>
+ * daemon ──> mount ──> linux
+ *    └─────> process ──> linux
+ * </pre>
+ *
+ * <p>{@code docs/architecture.md} lists the traps in Linux and FUSE that it avoids.
  */
 @NullMarked
 package io.ctfs.fuse;

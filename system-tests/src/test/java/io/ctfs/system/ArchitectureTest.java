@@ -94,6 +94,37 @@ class ArchitectureTest {
   }
 
   @Test
+  void theDaemonsPackagesDependOnlyDownwards() {
+    layeredArchitecture()
+        .consideringOnlyDependenciesInLayers()
+        .layer("daemon")
+        .definedBy("io.ctfs.fuse.daemon..")
+        .layer("mount")
+        .definedBy("io.ctfs.fuse.mount..")
+        .layer("process")
+        .definedBy("io.ctfs.fuse.process..")
+        .layer("linux")
+        .definedBy("io.ctfs.fuse.linux..")
+        .whereLayer("daemon")
+        .mayNotBeAccessedByAnyLayer()
+        .whereLayer("mount")
+        .mayOnlyAccessLayers("linux")
+        .whereLayer("process")
+        .mayOnlyAccessLayers("linux")
+        .whereLayer("linux")
+        .mayNotAccessAnyLayer()
+        .check(PRODUCT);
+    classes()
+        .that()
+        .resideInAPackage("io.ctfs.fuse..")
+        .and()
+        .doNotHaveSimpleName("package-info")
+        .should()
+        .resideInAnyPackage("..daemon..", "..mount..", "..process..", "..linux..")
+        .check(PRODUCT);
+  }
+
+  @Test
   void theKernelHasNoNativeCode() {
     classes()
         .that()

@@ -1,6 +1,6 @@
 package io.ctfs.system;
 
-import io.ctfs.fuse.FuseMounter;
+import io.ctfs.fuse.daemon.FuseMounter;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.Mounter;
 import java.nio.file.Path;

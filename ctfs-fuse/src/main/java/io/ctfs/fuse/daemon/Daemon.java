@@ -1,0 +1,220 @@
+package io.ctfs.fuse.daemon;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.ctfs.fuse.linux.Libc;
+import io.ctfs.fuse.mount.CtfsFileSystem;
+import io.ctfs.fuse.mount.ProcessHooks;
+import io.ctfs.fuse.process.Facilities;
+import io.ctfs.fuse.process.LinuxHost;
+import io.ctfs.kernel.Kernel;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.host.LiveKernel;
+import io.ctfs.kernel.host.Locations;
+import io.ctfs.kernel.host.MountTable;
+import io.ctfs.kernel.host.Mounter;
+import io.ctfs.kernel.host.Threads;
+import io.ctfs.kernel.storage.StateFolder;
+import io.ctfs.kernel.text.TextRecord;
+import java.io.IOException;
+import java.lang.ref.Reference;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One mount, from the first check to the last clean-up. */
+final class Daemon {
+  private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
+  private static final Duration FIRST_REQUEST = Duration.ofSeconds(30);
+
+  private final Mounter.Plan plan;
+  private final Path point;
+  private final Path stateFolder;
+  private final LinuxScripts scripts;
+  private final Semaphore stopping = new Semaphore(0);
+  private final Semaphore answering = new Semaphore(0);
+
+  // What stop() has to undo.
+  private @Nullable LinuxHost processes;
+  private @Nullable LiveKernel kernel;
+  private Optional<MountTable.Mount> mount = Optional.empty();
+  private boolean madeMountPoint;
+
+  Daemon(Mounter.Plan plan) {
+    this.plan = plan;
+    this.point = MountTable.canonical(plan.mountPoint());
+    this.stateFolder = MountTable.canonical(plan.stateFolder());
+    this.scripts =
+        new LinuxScripts(plan.scriptFolders().stream().map(MountTable::canonical).toList(), point);
+  }
+
+  void run(Runnable ready) throws SetupException {
+    check();
+    if (plan.detach()) {
+      Libc.get().setsid();
+    }
+    var onSignal =
+        new Thread(
+            () -> {
+              stop();
+              Runtime.getRuntime().halt(0);
+            });
+    Runtime.getRuntime().addShutdownHook(onSignal);
+    try {
+      Kernel started = start();
+      ready.run();
+      if (plan.detach()) {
+        DaemonLog.takeOutput(stateFolder);
+      }
+      Threads.start("ctfs-console", () -> started.followAnnouncements(LOG::info));
+      stopping.acquireUninterruptibly();
+    } finally {
+      stop();
+      try {
+        Runtime.getRuntime().removeShutdownHook(onSignal);
+      } catch (IllegalStateException signalled) {
+        // The hook is running, and will end the process.
+      }
+    }
+  }
+
+  /** Finds all that can be found wrong before anything is made. */
+  private void check() throws SetupException {
+    for (Mounter.Finding finding : HostChecks.all()) {
+      require(finding);
+    }
+    Optional<MountTable.Mount> existing = MountTable.at(point);
+    if (existing.isPresent() && Mounts.health(existing.get()) != Mounts.Health.STALE) {
+      throw new SetupException(
+          "ctfs is already mounted at " + point + "; 'ctfs unmount " + point + "' stops it");
+    }
+    PlaceChecks.requireOutside(point, plan);
+    Kernel.check(plan.machine());
+    require(PlaceChecks.stateFolder(point, stateFolder));
+    if (existing.isPresent()) {
+      Mounts.detach(point);
+      LOG.info("cleared the stale mount at {}", point);
+    }
+    require(PlaceChecks.mountPoint(point));
+  }
+
+  private static void require(Mounter.Finding finding) throws SetupException {
+    if (finding.cure().isPresent()) {
+      throw new SetupException(
+          finding.subject() + ": " + finding.state() + "; " + finding.cure().get());
+    }
+  }
+
+  private synchronized Kernel start() throws SetupException {
+    StateFolder storage = StateFolder.open(stateFolder);
+    // The lock on the state folder makes this name ours alone, and the same after a crash.
+    String instance =
+        "ctfs-"
+            + UUID.nameUUIDFromBytes(storage.identity().getBytes(UTF_8)).toString().substring(0, 8);
+    TextRecord about =
+        new TextRecord()
+            .put("pid", ProcessHandle.current().pid())
+            .put("state_dir", stateFolder.toString())
+            .put("instance", instance);
+    var settings =
+        new Kernel.Settings(
+            plan.machine(),
+            plan.policy(),
+            plan.timing(),
+            plan.bypassRetireStore(),
+            Locations.uid(),
+            Locations.gid(),
+            about);
+    processes = new LinuxHost(new Facilities(instance));
+    kernel = new LiveKernel(settings, storage, processes, scripts, stopping::release);
+    Kernel started = kernel.kernel();
+    processes.start(started.processEvents());
+    makeMountPoint();
+
+    var fileSystem =
+        new CtfsFileSystem(
+            started.files(),
+            new ProcessHooks(
+                processes::catchUp, processes::carryOutOrders, processes::callerIdentified),
+            answering::release);
+    Runnable loop =
+        fileSystem
+            .attach(point, Locations.uid() == 0)
+            .orElseThrow(
+                () ->
+                    new SetupException(
+                        "FUSE would not mount " + point + "; 'ctfs doctor' may say why"));
+    mount = MountTable.at(point);
+    Threads.start(
+        "ctfs-fuse",
+        () -> {
+          try {
+            loop.run();
+          } finally {
+            // libfuse calls back through this object, which the collector cannot know.
+            Reference.reachabilityFence(fileSystem);
+            stopping.release();
+          }
+        });
+    awaitFirstRequest();
+    return started;
+  }
+
+  private void makeMountPoint() throws SetupException {
+    if (!Files.exists(point)) {
+      try {
+        Files.createDirectories(point);
+        madeMountPoint = true;
+      } catch (IOException e) {
+        throw new SetupException("cannot make the mount point " + point, e);
+      }
+    }
+  }
+
+  private void awaitFirstRequest() throws SetupException {
+    try {
+      if (answering.tryAcquire(FIRST_REQUEST.toSeconds(), TimeUnit.SECONDS)) {
+        return;
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    throw new SetupException("Linux mounted " + point + " but has not started to use it");
+  }
+
+  /** The state folder is released first, so whoever sees the mount go can mount again at once. */
+  private synchronized void stop() {
+    scripts.close();
+    // The halt lists the members in the state folder, so it comes before their cgroups go.
+    if (kernel != null) {
+      kernel.halt();
+    }
+    if (processes != null) {
+      processes.close();
+    }
+    if (kernel != null) {
+      kernel.close();
+    }
+    try {
+      if (mount.isPresent() && mount.equals(MountTable.at(point))) {
+        Mounts.detach(point);
+      }
+      if (madeMountPoint) {
+        Files.deleteIfExists(point);
+      }
+    } catch (SetupException e) {
+      LOG.warn("{}", e.getMessage());
+    } catch (IOException inUse) {
+      LOG.debug("the mount point stays", inUse);
+    }
+    mount = Optional.empty();
+    madeMountPoint = false;
+  }
+}

@@ -1,0 +1,119 @@
+package io.ctfs.fuse.linux;
+
+import static io.ctfs.kernel.base.Errno.EINTR;
+
+import java.time.Duration;
+import jnr.ffi.LibraryLoader;
+import jnr.ffi.Pointer;
+import jnr.ffi.annotations.In;
+import jnr.ffi.annotations.Out;
+import jnr.ffi.annotations.Variadic;
+import jnr.ffi.types.size_t;
+import jnr.ffi.types.ssize_t;
+import org.jspecify.annotations.Nullable;
+
+/** The C functions that the daemon needs. Public only so that jnr-ffi can implement it. */
+public interface Libc {
+  int O_WRONLY = 1;
+  int O_CREAT = 0100;
+  int O_APPEND = 02000;
+  int O_NONBLOCK = 04000;
+  int O_DSYNC = 010000;
+  int O_CLOEXEC = 02000000;
+
+  int POLLIN = 1;
+  int POLLOUT = 4;
+  int POLLERR = 8;
+
+  int eventfd(int initial, int flags);
+
+  int eventfd_write(int fd, long value);
+
+  int ppoll(
+      long[] pollFds, @size_t long count, @Nullable Pointer timeout, @In long @Nullable [] signals);
+
+  int pthread_sigmask(int how, @In long[] signals, @Out long @Nullable [] old);
+
+  int epoll_create1(int flags);
+
+  int epoll_ctl(int epoll, int operation, int fd, @In int[] event);
+
+  int epoll_wait(int epoll, @Out int[] events, int most, int timeout);
+
+  @Variadic(fixedCount = 1)
+  @ssize_t
+  long syscall(long number, long first, long second, long third, long fourth, long fifth);
+
+  @Variadic(fixedCount = 1)
+  @ssize_t
+  long syscall(long number, String first, long second);
+
+  int socket(int domain, int type, int protocol);
+
+  int bind(int socket, @In int[] address, int length);
+
+  int setsockopt(int socket, int level, int name, @In int[] value, int length);
+
+  @ssize_t
+  long send(int socket, @In byte[] message, @size_t long length, int flags);
+
+  @ssize_t
+  long recvfrom(
+      int socket,
+      @Out byte[] message,
+      @size_t long length,
+      int flags,
+      @Out int[] address,
+      int[] addressLength);
+
+  @ssize_t
+  long read(int fd, @Out byte[] buffer, @size_t long length);
+
+  int poll(long[] pollFds, @size_t long count, int timeout);
+
+  @Variadic(fixedCount = 2)
+  int open(String path, int flags, int mode);
+
+  int dup2(int from, int to);
+
+  int close(int fd);
+
+  int clock_gettime(int clock, @Out long[] time);
+
+  Pointer malloc(@size_t long size);
+
+  void free(Pointer memory);
+
+  int setsid();
+
+  int kill(int pid, int signal);
+
+  String strerror(int errno);
+
+  /** The library, loaded on first use. */
+  static Libc get() {
+    final class Loaded {
+      static final Libc LIBC = LibraryLoader.create(Libc.class).failImmediately().load("c");
+    }
+    return Loaded.LIBC;
+  }
+
+  /** This thread's errno. */
+  static int errno() {
+    return jnr.ffi.Runtime.getSystemRuntime().getLastError();
+  }
+
+  /** A {@code struct pollfd} that waits for POLLIN, on a little-endian machine. */
+  static long[] pollForInput(int fd) {
+    return new long[] {(long) POLLIN << 32 | fd};
+  }
+
+  /** Whether the descriptor becomes readable in time. */
+  static boolean awaitInput(int fd, Duration limit) {
+    int ready;
+    do {
+      ready = get().poll(pollForInput(fd), 1, (int) limit.toMillis());
+    } while (ready < 0 && errno() == EINTR.number());
+    return ready > 0;
+  }
+}

@@ -1,0 +1,159 @@
+package io.ctfs.fuse.linux;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.process.ProcessHost;
+import java.io.File;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.stream.Stream;
+
+/**
+ * Reads about a thread in {@code /proc}.
+ *
+ * <p>Read {@code stat} only for a thread that is waiting for our answer, and never in a flush: a
+ * process in exec holds a lock that it needs while it waits for us to flush its close-on-exec
+ * descriptors.
+ */
+public final class ProcFs {
+  /** Field 22 of {@code stat}, counted from field 3, the first after the command's name. */
+  private static final int START_TIME = 19;
+
+  private ProcFs() {}
+
+  /** A process that is still running, as the caller that its first thread would be. */
+  public static Optional<Caller> process(int pid) {
+    return status(pid)
+        .filter(status -> status.number("Tgid", 0) == pid && !runningThreads(pid).isEmpty())
+        .map(
+            status ->
+                new Caller(
+                    new ThreadId(pid, pid),
+                    status.command(),
+                    status.number("Uid", 1),
+                    status.number("Uid", 0),
+                    Set.of()));
+  }
+
+  public static List<Integer> runningThreads(int pid) {
+    return threadsOf(pid).stream().filter(ProcFs::isRunning).toList();
+  }
+
+  private static List<Integer> threadsOf(int pid) {
+    return Stream.ofNullable(new File("/proc/" + pid + "/task").list())
+        .flatMap(Stream::of)
+        .map(Integer::valueOf)
+        .toList();
+  }
+
+  public static long descriptorLimit() {
+    try {
+      return Long.parseLong(
+          read("self/limits").replaceFirst("(?s).*Max open files +(\\d+).*", "$1"));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  public static String bootId() {
+    try {
+      return read("sys/kernel/random/boot_id").strip();
+    } catch (IOException hidden) {
+      // No earlier run can then be taken for this one.
+      return UUID.randomUUID().toString();
+    }
+  }
+
+  /** In clock ticks since boot, or 0 if it has gone. */
+  public static long startTime(ThreadId thread) {
+    try {
+      String stat = read(thread.tid() + "/stat");
+      return Long.parseLong(stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1)[START_TIME]);
+    } catch (IOException gone) {
+      return 0;
+    }
+  }
+
+  public static Optional<ProcessHost.Facts> facts(int pid) {
+    return status(pid)
+        .filter(status -> status.number("Tgid", 0) == pid)
+        .map(
+            status ->
+                new ProcessHost.Facts(
+                    status.number("Uid", 0), status.number("Uid", 2), status.number("NSpgid", 0)));
+  }
+
+  /** The process of a thread. One that has gone is taken to have been its process's first. */
+  public static int processOf(int tid) {
+    return status(tid).map(status -> status.number("Tgid", 0)).orElse(tid);
+  }
+
+  public static int parentOf(int pid) {
+    return status(pid).map(status -> status.number("PPid", 0)).orElse(0);
+  }
+
+  public static List<Integer> children(int pid) {
+    List<Integer> found = new ArrayList<>();
+    for (int tid : threadsOf(pid)) {
+      try {
+        found.addAll(ProcStatus.parseAll(read(pid + "/task/" + tid + "/children")));
+      } catch (IOException gone) {
+        // Its children have gone to another thread, or to init.
+      }
+    }
+    return found.stream().filter(child -> !runningThreads(child).isEmpty()).toList();
+  }
+
+  private static boolean isRunning(int pid) {
+    return status(pid).filter(status -> !status.isZombie()).isPresent();
+  }
+
+  private static Optional<ProcStatus> status(int id) {
+    try {
+      return Optional.of(new ProcStatus(read(id + "/status")));
+    } catch (IOException gone) {
+      return Optional.empty();
+    }
+  }
+
+  /** The signals that await the thread and that it does not block. Bit 0 is signal 1. */
+  public static long deliverableSignals(int tid) throws IOException {
+    var status = new ProcStatus(read(tid + "/status"));
+    return (status.mask("SigPnd") | status.mask("ShdPnd")) & ~status.mask("SigBlk");
+  }
+
+  /** A hexadecimal field of our own status. */
+  public static long ownMask(String name) throws IOException {
+    return new ProcStatus(read("self/status")).mask(name);
+  }
+
+  /** Whether the ids in {@code /proc} are those that FUSE and pidfds use. */
+  public static boolean isOfOwnNamespace() {
+    try {
+      return new ProcStatus(read("self/status")).number("Tgid", 0) == ProcessHandle.current().pid();
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  public static boolean exists(ThreadId thread) {
+    return Files.exists(Path.of("/proc/" + thread.pid() + "/task/" + thread.tid()));
+  }
+
+  private static String read(String file) throws IOException {
+    try (InputStream in = new FileInputStream("/proc/" + file)) {
+      return new String(in.readAllBytes(), UTF_8);
+    }
+  }
+}

@@ -1,0 +1,48 @@
+package io.ctfs.fuse.linux;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.StringTokenizer;
+
+/** The text of a {@code /proc/ID/status}. */
+public final class ProcStatus {
+  private final String text;
+
+  public ProcStatus(String text) {
+    this.text = text;
+  }
+
+  /** The first line, in which Linux has escaped newlines and backslashes. */
+  public String command() {
+    return text.substring("Name:\t".length(), text.indexOf('\n')).translateEscapes();
+  }
+
+  public boolean isZombie() {
+    return field("State").startsWith("Z");
+  }
+
+  public int number(String name, int index) {
+    return numbers(name).get(index);
+  }
+
+  public List<Integer> numbers(String name) {
+    return parseAll(field(name));
+  }
+
+  public long mask(String name) {
+    return Long.parseUnsignedLong(field(name), 16);
+  }
+
+  public static List<Integer> parseAll(String numbers) {
+    List<Integer> all = new ArrayList<>();
+    for (var words = new StringTokenizer(numbers); words.hasMoreTokens(); ) {
+      all.add(Integer.parseUnsignedInt(words.nextToken()));
+    }
+    return all;
+  }
+
+  private String field(String name) {
+    int start = text.indexOf("\n" + name + ":") + name.length() + 2;
+    return text.substring(start, text.indexOf('\n', start)).strip();
+  }
+}

@@ -1,0 +1,358 @@
+package io.ctfs.fuse.mount;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+import static io.ctfs.kernel.base.Errno.EIO;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.Ownership;
+import io.ctfs.kernel.base.Request;
+import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.base.Sleeper;
+import io.ctfs.kernel.fs.FileTree;
+import io.ctfs.kernel.fs.OpenFile;
+import io.ctfs.kernel.host.MountTable;
+import io.ctfs.kernel.text.Ioctl;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import jnr.ffi.Pointer;
+import jnr.ffi.Struct;
+import jnr.ffi.byref.IntByReference;
+import jnr.ffi.byref.PointerByReference;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import ru.serce.jnrfuse.FuseFillDir;
+import ru.serce.jnrfuse.FuseStubFS;
+import ru.serce.jnrfuse.struct.FileStat;
+import ru.serce.jnrfuse.struct.FuseContext;
+import ru.serce.jnrfuse.struct.FuseFileInfo;
+import ru.serce.jnrfuse.struct.Statvfs;
+import ru.serce.jnrfuse.struct.Timespec;
+
+/** Turns each FUSE request into a call on the kernel's file tree, and each refusal into -errno. */
+public final class CtfsFileSystem extends FuseStubFS {
+  private static final Logger LOG = LoggerFactory.getLogger(CtfsFileSystem.class);
+
+  /**
+   * Names are cached, as none is ever reused for something else. Attributes and absence are not.
+   */
+  private static final String OPTIONS =
+      "fsname=ctfs,subtype="
+          + MountTable.SUBTYPE
+          + ",intr,big_writes,atomic_o_trunc,auto_unmount,"
+          + "entry_timeout=3600,attr_timeout=0,negative_timeout=0";
+
+  private static final int UNCHANGED_ID = -1;
+  private static final int NAME_MAX = 255;
+
+  private final FileTree tree;
+  private final ProcessHooks processes;
+  private final Runnable answering;
+  private final Callers callers = new Callers();
+  private final Map<Long, Handle> handles = new ConcurrentHashMap<>();
+  private final AtomicLong lastHandle = new AtomicLong();
+
+  /**
+   * Binds the tree.
+   *
+   * @param answering run once Linux has begun to send requests
+   */
+  public CtfsFileSystem(FileTree tree, ProcessHooks processes, Runnable answering) {
+    this.tree = tree;
+    this.processes = processes;
+    this.answering = answering;
+    // jnr-fuse would wrap the poll handle in a way that hides whether it is null.
+    fuseOperations.poll.set(
+        (path, info, pollHandle, events) ->
+            serve(
+                () -> {
+                  events.putInt(0, handle(FuseFileInfo.of(info)).poll(pollHandle));
+                  return 0;
+                }));
+  }
+
+  /**
+   * Mounts, and returns what serves requests until the mount is gone.
+   *
+   * <p>jnr-fuse's own mount cannot tell success from delay, and frees libfuse's state when its loop
+   * ends, while a timer may still be about to wake a poller. We leave that to the process's exit.
+   */
+  public Optional<Runnable> attach(Path point, boolean forAllUsers) {
+    String[] arguments = {
+      "ctfs", "-f", "-o", OPTIONS + (forAllUsers ? ",allow_other" : ""), point.toString()
+    };
+    Pointer fuse =
+        LibFuse2.get()
+            .fuse_setup(
+                arguments.length,
+                arguments,
+                fuseOperations,
+                Struct.size(fuseOperations),
+                new PointerByReference(),
+                new IntByReference(),
+                null);
+    return Optional.ofNullable(fuse).map(mounted -> new Workers(mounted)::serve);
+  }
+
+  @Override
+  public @Nullable Pointer init(Pointer connection) {
+    answering.run();
+    return null;
+  }
+
+  @Override
+  public int getattr(String path, FileStat stat) {
+    return perform(() -> FuseStructs.fill(stat, tree.attributes(path)));
+  }
+
+  @Override
+  public int readlink(String path, Pointer buffer, long size) {
+    return perform(() -> buffer.putString(0, tree.readLink(path), (int) size, UTF_8));
+  }
+
+  @Override
+  public int access(String path, int mask) {
+    return perform(() -> tree.access(request(), path, Right.fromBits(mask)));
+  }
+
+  @Override
+  public int statfs(String path, Statvfs stat) {
+    return perform(
+        () -> {
+          stat.f_bsize.set(FuseStructs.BLOCK_SIZE);
+          stat.f_namemax.set(NAME_MAX);
+          stat.f_files.set(tree.contractCount());
+        });
+  }
+
+  @Override
+  public int open(String path, FuseFileInfo info) {
+    return perform(() -> FuseStructs.markUncached(info, register(path, info).isSeekable()));
+  }
+
+  @Override
+  public int opendir(String path, FuseFileInfo info) {
+    return perform(() -> register(path, info));
+  }
+
+  private OpenFile register(String path, FuseFileInfo info) throws ErrnoException {
+    OpenFile file = tree.open(request(), path, FuseStructs.openMode(info));
+    long number = lastHandle.incrementAndGet();
+    handles.put(number, new Handle(file));
+    info.fh.set(number);
+    return file;
+  }
+
+  @Override
+  public int readdir(
+      String path, Pointer buffer, FuseFillDir filler, long offset, FuseFileInfo info) {
+    return perform(
+        () ->
+            Stream.concat(Stream.of(".", ".."), handle(info).file().list().stream())
+                .forEach(
+                    name ->
+                        filler.apply(
+                            buffer, ByteBuffer.wrap((name + '\0').getBytes(UTF_8)), null, 0)));
+  }
+
+  @Override
+  public int read(String path, Pointer buffer, long size, long offset, FuseFileInfo info) {
+    return serve(
+        () ->
+            handle(info)
+                .file()
+                .read(
+                    request(),
+                    FuseStructs.view(buffer, size),
+                    offset,
+                    FuseStructs.openMode(info).nonBlocking()));
+  }
+
+  @Override
+  public int write(String path, Pointer buffer, long size, long offset, FuseFileInfo info) {
+    return serve(
+        () -> handle(info).file().write(request(), FuseStructs.view(buffer, size), offset));
+  }
+
+  @Override
+  public int ioctl(
+      String path, int command, Pointer argument, FuseFileInfo info, long flags, Pointer data) {
+    return perform(
+        () -> {
+          Optional<String> shorthand = Ioctl.shorthand(command);
+          if (shorthand.isPresent()) {
+            handle(info).file().call(request(), shorthand.get());
+            return;
+          }
+          int size = Ioctl.bufferSize(command);
+          ByteBuffer buffer = FuseStructs.view(data, size);
+          try {
+            Ioctl.pack(handle(info).file().call(request(), Ioctl.unpack(buffer)), buffer);
+          } catch (ErrnoException e) {
+            Ioctl.packError(e, buffer);
+            throw e;
+          }
+        });
+  }
+
+  @Override
+  public int fsync(String path, int dataOnly, FuseFileInfo info) {
+    return perform(() -> handle(info).file().sync());
+  }
+
+  @Override
+  public int flush(String path, FuseFileInfo info) {
+    return perform(() -> handle(info).file().flush());
+  }
+
+  @Override
+  public int release(String path, FuseFileInfo info) {
+    return perform(
+        () -> {
+          handle(info).close();
+          handles.remove(info.fh.longValue());
+        });
+  }
+
+  @Override
+  public int releasedir(String path, FuseFileInfo info) {
+    return release(path, info);
+  }
+
+  @Override
+  public int truncate(String path, long size) {
+    return perform(() -> tree.access(request(), path, Set.of(Right.WRITE)));
+  }
+
+  @Override
+  public int chmod(String path, long mode) {
+    return changeOwnership(path, old -> new Ownership(old.uid(), old.gid(), (int) mode & 0777));
+  }
+
+  @Override
+  public int chown(String path, long uid, long gid) {
+    return changeOwnership(
+        path,
+        old ->
+            new Ownership(
+                (int) uid == UNCHANGED_ID ? old.uid() : (int) uid,
+                (int) gid == UNCHANGED_ID ? old.gid() : (int) gid,
+                old.mode()));
+  }
+
+  @Override
+  public int utimens(String path, Timespec[] times) {
+    return changeOwnership(path, old -> old);
+  }
+
+  private int changeOwnership(String path, UnaryOperator<Ownership> change) {
+    return perform(() -> tree.changeOwnership(request(), path, change));
+  }
+
+  @Override
+  public int create(String path, long mode, FuseFileInfo info) {
+    return negated(tree.creationRefusal(path));
+  }
+
+  @Override
+  public int mknod(String path, long mode, long device) {
+    return negated(tree.changeRefusal());
+  }
+
+  @Override
+  public int mkdir(String path, long mode) {
+    return negated(tree.changeRefusal());
+  }
+
+  @Override
+  public int unlink(String path) {
+    return negated(tree.changeRefusal());
+  }
+
+  @Override
+  public int rmdir(String path) {
+    return negated(tree.changeRefusal());
+  }
+
+  @Override
+  public int symlink(String target, String path) {
+    return negated(tree.changeRefusal());
+  }
+
+  @Override
+  public int rename(String from, String to) {
+    return negated(tree.changeRefusal());
+  }
+
+  @Override
+  public int link(String from, String to) {
+    return negated(tree.changeRefusal());
+  }
+
+  private Handle handle(FuseFileInfo info) throws ErrnoException {
+    Handle handle = handles.get(info.fh.longValue());
+    if (handle == null) {
+      throw new ErrnoException(EINVAL, "this is not a file that takes commands");
+    }
+    return handle;
+  }
+
+  /** The request that this thread is serving. FUSE's pid is the id of the calling thread. */
+  private Request request() {
+    return new Request() {
+      @Override
+      public Caller caller() {
+        FuseContext context = getContext();
+        Caller caller =
+            callers.identify(
+                context.pid.intValue(), context.uid.intValue(), context.gid.intValue());
+        processes.callerIdentified().accept(caller.thread());
+        return caller;
+      }
+
+      @Override
+      public Sleeper sleeper() throws ErrnoException {
+        return new NativeSleeper(getContext().pid.intValue());
+      }
+    };
+  }
+
+  private int perform(KernelLock.Action action) {
+    return serve(
+        () -> {
+          action.run();
+          return 0;
+        });
+  }
+
+  private int serve(KernelLock.Call<Integer> call) {
+    try {
+      processes.beforeRequest().run();
+      try {
+        return call.run();
+      } finally {
+        processes.afterRequest().run();
+      }
+    } catch (ErrnoException e) {
+      return negated(e);
+    } catch (RuntimeException | Error bug) {
+      // jnr-ffi would swallow it and return 0, which FUSE takes for success.
+      LOG.error("internal error while serving a request", bug);
+      return -EIO.number();
+    }
+  }
+
+  private static int negated(ErrnoException refusal) {
+    return -refusal.errno().number();
+  }
+}

@@ -1,0 +1,96 @@
+package io.ctfs.fuse.mount;
+
+import static io.ctfs.kernel.base.Errno.EINTR;
+import static io.ctfs.kernel.base.Errno.ENFILE;
+
+import io.ctfs.fuse.linux.Libc;
+import io.ctfs.fuse.linux.ProcFs;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Sleeper;
+import java.io.IOException;
+import jnr.ffi.Memory;
+import jnr.ffi.Pointer;
+
+/**
+ * Puts a FUSE worker to sleep so that its caller can still be interrupted or killed.
+ *
+ * <p>libfuse reports an interrupt by sending SIGUSR1 to the worker, which only a native wait
+ * notices. The signal is blocked except inside ppoll(2), so it cannot slip in between the check and
+ * the wait.
+ */
+final class NativeSleeper implements Sleeper {
+  private static final int SIG_BLOCK = 0;
+  private static final int SIG_SETMASK = 2;
+  private static final int SIGSET_LONGS = 16;
+  private static final long SIGUSR1 = bit(10);
+
+  /** SIGHUP, SIGINT, SIGQUIT, SIGKILL and SIGTERM. Linux adds SIGKILL to most other fatal ones. */
+  private static final long ENDING_SIGNALS = bit(1) | bit(2) | bit(3) | bit(9) | bit(15);
+
+  private static final long RECHECK_NANOS = 50_000_000;
+
+  private final Libc libc = Libc.get();
+  private final int tid;
+  private final int wakeUp;
+
+  NativeSleeper(int tid) throws ErrnoException {
+    this.tid = tid;
+    this.wakeUp = libc.eventfd(0, Libc.O_CLOEXEC);
+    if (wakeUp < 0) {
+      throw new ErrnoException(ENFILE, "the daemon has run out of descriptors");
+    }
+  }
+
+  private static long bit(int signal) {
+    return 1L << (signal - 1);
+  }
+
+  @Override
+  public void sleep(Patience patience) throws ErrnoException {
+    long[] interrupt = new long[SIGSET_LONGS];
+    interrupt[0] = SIGUSR1;
+    long[] before = new long[SIGSET_LONGS];
+    libc.pthread_sigmask(SIG_BLOCK, interrupt, before);
+    long[] whileWaiting = before.clone();
+    whileWaiting[0] &= ~SIGUSR1;
+    try {
+      Pointer timeout;
+      do {
+        timeout = null;
+        if (LibFuse2.get().fuse_interrupted() != 0) {
+          if (patience == Patience.ANY_SIGNAL || hasSeriousSignal()) {
+            throw new ErrnoException(EINTR, "a signal ended the wait");
+          }
+          // Linux interrupts a request only once, so we must look for any further signal ourselves.
+          timeout = recheckInterval();
+        }
+      } while (libc.ppoll(Libc.pollForInput(wakeUp), 1, timeout, whileWaiting) <= 0);
+    } finally {
+      libc.pthread_sigmask(SIG_SETMASK, before, null);
+    }
+  }
+
+  private boolean hasSeriousSignal() {
+    try {
+      return (ProcFs.deliverableSignals(tid) & ENDING_SIGNALS) != 0;
+    } catch (IOException unseen) {
+      return true;
+    }
+  }
+
+  private static Pointer recheckInterval() {
+    Pointer timespec = Memory.allocate(jnr.ffi.Runtime.getSystemRuntime(), 2 * Long.BYTES);
+    timespec.putLongLong(Long.BYTES, RECHECK_NANOS);
+    return timespec;
+  }
+
+  @Override
+  public void wake() {
+    libc.eventfd_write(wakeUp, 1);
+  }
+
+  @Override
+  public void close() {
+    libc.close(wakeUp);
+  }
+}
