@@ -13,13 +13,13 @@ import io.ctfs.kernel.process.ProcessEvents;
 import io.ctfs.kernel.process.ProcessHost;
 import io.ctfs.kernel.process.Survivors;
 import io.ctfs.kernel.text.Signals;
+import java.util.Deque;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Queue;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +30,7 @@ public final class SimulatedHost implements ProcessHost {
   private static final int FIRST_PID = 100;
 
   private final Map<Integer, Simulated> processes = new ConcurrentHashMap<>();
-  private final Queue<Runnable> chores = new ConcurrentLinkedQueue<>();
+  private final Deque<Runnable> chores = new ConcurrentLinkedDeque<>();
   private final Map<ThreadId, Thread> javaThreads = new ConcurrentHashMap<>();
   private final AtomicInteger lastId = new AtomicInteger(FIRST_PID);
   private final boolean threadsAreJavas;
@@ -160,7 +160,8 @@ public final class SimulatedHost implements ProcessHost {
     public void recover(Set<Integer> contracts) {
       for (Simulated process : processes.values()) {
         if (contracts.contains(process.contract)) {
-          chores.add(() -> kernel().strayFound(process.contract, process.pid, 0));
+          // A count that the kernel has already asked for must not miss it.
+          chores.addFirst(() -> kernel().strayFound(process.contract, process.pid, 0));
         }
       }
       contracts.forEach(SimulatedHost.this::count);

@@ -94,6 +94,21 @@ public class RecoveryRulesTest extends ProcessScenario {
     assertLives(ward.first(), orphan.first(), born.get(0));
   }
 
+  @Test
+  void noorphanKillsAMemberThatWasBornMeanwhileAndIsTheOnlyOneLeft() {
+    Family doomed = family(rig.spawn(Setup.ALICE), "params noorphan");
+    List<Task> born = new ArrayList<>();
+
+    rig.replaceKernel(
+        true,
+        () -> {
+          born.add(doomed.first().fork());
+          Stream.of(doomed.holder(), doomed.first()).forEach(Task::kill);
+        });
+
+    assertDies(born.get(0));
+  }
+
   private String pending(Family family) {
     try (Fd events = root.open(family.file("events"), "rwn")) {
       events.write("reset");
