@@ -9,7 +9,8 @@ import java.util.List;
 import java.util.function.Predicate;
 
 /** The steps that an administrator takes, and those that the hardware takes by itself. */
-record AdminSteps(Boot boot, Transcript transcript, StateDisk disk, Unretires unretires) {
+record AdminSteps(
+    Boot boot, Transcript transcript, StateDisk disk, Unretires unretires, StoreBypass bypass) {
   private static final List<String> FAULTS = List.of("fault.io.first", "fault.io.second");
 
   void command(String path, String command) throws ErrnoException {
@@ -36,7 +37,21 @@ record AdminSteps(Boot boot, Transcript transcript, StateDisk disk, Unretires un
             .orElse(step.node());
   }
 
+  void retire(Step step) throws ErrnoException {
+    bypass.retireRequested();
+    change(step.node(), "retire");
+  }
+
+  void offline(Step step, Dice dice, FileSystems fileSystems) throws ErrnoException {
+    boolean force = dice.oneIn(3);
+    if (force) {
+      fileSystems.forcing(step.node());
+    }
+    change(step.node(), force ? "offline force" : "offline");
+  }
+
   void fault(Step step, Dice dice) throws ErrnoException {
+    bypass.retireRequested();
     String second = dice.oneIn(6) ? " " + step.minor().substring(0, step.minor().indexOf(':')) : "";
     command("fm/ctl", "fault " + dice.pick(FAULTS) + " " + step.node() + second);
   }

@@ -30,7 +30,8 @@ final class Boot {
   static final Timing TIMING = new Timing(Duration.ofSeconds(10), 3, Duration.ofSeconds(25));
 
   final Workers workers;
-  final SimulatedHost processes = new SimulatedHost(false);
+  final SimulatedHost processes;
+  final SimulatedScripts scripts;
   final Kernel kernel;
   final DeviceTree tree;
   final List<DevInfo> nodes;
@@ -39,19 +40,30 @@ final class Boot {
   final User root;
   private final AttendedClock clock;
 
-  Boot(Plan plan, Machine machine, StateDisk disk, Supplier<UUID> uuids) throws SetupException {
-    workers = new Workers(plan.has(Role.RELAYING));
+  Boot(
+      Plan plan,
+      Machine machine,
+      boolean bypassRetireStore,
+      StateDisk disk,
+      SimulatedHost processes,
+      Supplier<UUID> uuids)
+      throws SetupException {
+    this.processes = processes;
+    workers = new Workers(plan.has(Role.RELAYING) || plan.hasHangingScript());
     clock = new AttendedClock(workers);
+    scripts = new SimulatedScripts(plan, workers, clock);
+    ScriptHost scriptHost = plan.scripts().isEmpty() ? ScriptHost.NONE : scripts;
     var policy = RetirePolicy.parse("io-retire.conf", "");
     kernel =
         new Kernel(
-            new Kernel.Settings(machine, policy, TIMING, false, 0, 0, new TextRecord()),
-            new Kernel.Host(clock, workers, disk, processes, ScriptHost.NONE, uuids, () -> {}));
+            new Kernel.Settings(machine, policy, TIMING, bypassRetireStore, 0, 0, new TextRecord()),
+            new Kernel.Host(clock, workers, disk, processes, scriptHost, uuids, () -> {}));
     processes.reportTo(kernel.processEvents());
-    tree = Census.find(kernel, DeviceTree.class);
+    processes.catchUp();
+    tree = ReachableObjects.find(kernel, DeviceTree.class);
     nodes = tree.root().subtree();
-    contracts = Census.find(kernel, Contracts.class);
-    journal = Census.find(kernel, Journal.class);
+    contracts = ReachableObjects.find(kernel, Contracts.class);
+    journal = ReachableObjects.find(kernel, Journal.class);
     root = new User(this, 0);
   }
 

@@ -3,6 +3,8 @@ package io.ctfs.kernel.simulation;
 import static java.util.stream.Collectors.joining;
 
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * One {@code [[device]]} of a random machine.
@@ -11,6 +13,8 @@ import java.util.List;
  * @param extra more lines for its table
  */
 record Device(String path, Role role, List<String> minors, List<String> below, String extra) {
+  static final String CRITICAL_MOUNT = "/usr";
+
   enum Role {
     NEXUS,
     DISK,
@@ -36,6 +40,31 @@ record Device(String path, Role role, List<String> minors, List<String> below, S
     return minors.stream().map(minor -> path + ":" + minor).toList();
   }
 
+  /** Where its file system is mounted, if it has one. */
+  Optional<String> mountPoint() {
+    return minors.stream().flatMap(minor -> mountPoint(minor).stream()).findFirst();
+  }
+
+  /** A minor named after a folder has a file system. */
+  private Optional<String> mountPoint(String minor) {
+    return switch (minor) {
+      case "usr" -> Optional.of(CRITICAL_MOUNT);
+      case "export" -> Optional.of("/export/" + path.substring(path.lastIndexOf('@') + 1));
+      default -> Optional.empty();
+    };
+  }
+
+  /** The names by which RCM knows its minors. */
+  List<String> minorResources() {
+    return minorPaths().stream().map(minor -> "/devices" + minor).toList();
+  }
+
+  /** Those, and the mount point of a file system that can let go. */
+  List<String> resources() {
+    Optional<String> point = mountPoint().filter(found -> !found.equals(CRITICAL_MOUNT));
+    return Stream.concat(minorResources().stream(), point.stream()).toList();
+  }
+
   String toml() {
     String table =
         switch (role) {
@@ -56,10 +85,9 @@ record Device(String path, Role role, List<String> minors, List<String> below, S
         .formatted(path, table, extra, minors.isEmpty() ? "" : minorTables);
   }
 
-  /** A minor named after a folder has a file system, which is mounted there. */
   private String minorTerms(String name) {
     return (role == Role.MIRROR || role.isScripted() ? "" : ", size = \"512B\"")
-        + (name.length() > 1 ? ", mount = \"/" + name + "\"" : "");
+        + mountPoint(name).map(point -> ", mount = \"" + point + "\"").orElse("");
   }
 
   private String belowAsList(String prefix) {

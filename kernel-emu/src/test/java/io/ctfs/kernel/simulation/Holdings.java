@@ -1,6 +1,7 @@
 package io.ctfs.kernel.simulation;
 
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.contract.Contract;
 import io.ctfs.kernel.contract.ContractState;
 import io.ctfs.kernel.contract.ContractType;
 import io.ctfs.kernel.contract.EventReader;
@@ -12,19 +13,24 @@ import io.ctfs.kernel.simulation.Transcript.Invariant;
 import io.ctfs.kernel.simulation.Transcript.Sight;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /** The living contracts, kept up to date from the events that an observer reads. */
 final class Holdings implements DeviceTree.Listener {
+  private static final int MOST_HELD = 3;
+
   private final Boot boot;
   private final Transcript transcript;
   private final Negends negends;
   private final List<EventReader> bundles = new ArrayList<>();
   private final Map<Integer, Holding> living = new LinkedHashMap<>();
-  private int newest = ProcessContracts.FIRST;
+  private final Set<Integer> seen = new HashSet<>(Set.of(ProcessContracts.FIRST));
 
   Holdings(Boot boot, Transcript transcript, Negends negends) throws ErrnoException {
     this.boot = boot;
@@ -35,6 +41,8 @@ final class Holdings implements DeviceTree.Listener {
       bundle.makeReliable(boot.root.caller());
       bundles.add(bundle);
     }
+    readBundles();
+    forEachNew(this::takeUp);
     boot.tree.listen(this);
   }
 
@@ -52,18 +60,39 @@ final class Holdings implements DeviceTree.Listener {
     living.values().removeIf(ending);
   }
 
+  boolean hasRoom(User user) {
+    return that(holding -> holding.pid == user.pid()).size() < MOST_HELD;
+  }
+
+  void adopted(int id) {
+    catchUp();
+    takeUp(boot.contracts.find(id).orElseThrow());
+  }
+
+  /** For a contract with a past. {@link Ownerships} knows how many events that must have left. */
+  private void takeUp(Contract<?> contract) {
+    var holding = new Holding(contract);
+    holding.pending.addAll(PendingEvents.queued(boot, contract));
+    holding.pending.forEach(event -> holding.lastEvent = event);
+    living.put(contract.id(), holding);
+  }
+
   void catchUp() {
-    int known = newest;
+    forEachNew(contract -> living.put(contract.id(), new Holding(contract)));
+    readBundles();
+  }
+
+  private void forEachNew(Consumer<Contract<?>> action) {
     for (ContractType<?> type : boot.contracts.types()) {
       for (int id : type.ids()) {
-        if (id > known) {
-          newest = Math.max(newest, id);
-          type.find(id)
-              .filter(contract -> contract.state() == ContractState.OWNED)
-              .ifPresent(contract -> living.put(id, new Holding(contract)));
+        if (seen.add(id)) {
+          type.find(id).filter(found -> found.state() == ContractState.OWNED).ifPresent(action);
         }
       }
     }
+  }
+
+  private void readBundles() {
     for (EventReader bundle : bundles) {
       while (bundle.isOnEvent()) {
         bundle.next(boot.root.caller(), false).ifPresent(event -> receive(event.pairs()));

@@ -21,6 +21,8 @@ record Leftovers(Boot boot, Transcript transcript, StateDisk disk) {
               "device.OfflineNegotiation",
               "ldi.Callback",
               "ldi.LayeredHandle",
+              "process.Member",
+              "rcm.RcmRequest",
               "retire.Canvass",
               "retire.ChangeQueue$Turn",
               "retire.ClosingWait",
@@ -53,7 +55,7 @@ record Leftovers(Boot boot, Transcript transcript, StateDisk disk) {
     require(boot.isAtRest() && !boot.workers.hasSleepers(), "a timer or a job");
     require(disk.retireStore().isEmpty(), "an entry of the store");
     require(boot.contracts.count() == 1, "a contract besides the system's");
-    Census.search(boot.kernel, object -> TRANSIENT.contains(object.getClass()))
+    ReachableObjects.search(boot.kernel, object -> TRANSIENT.contains(object.getClass()))
         .ifPresent(left -> require(false, "an object of " + left.getClass()));
   }
 

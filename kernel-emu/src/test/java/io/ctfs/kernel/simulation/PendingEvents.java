@@ -2,6 +2,7 @@ package io.ctfs.kernel.simulation;
 
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.OpenMode;
+import io.ctfs.kernel.contract.Contract;
 import io.ctfs.kernel.contract.ContractState;
 import io.ctfs.kernel.contract.EventReader;
 import io.ctfs.kernel.fs.OpenFile;
@@ -22,17 +23,22 @@ record PendingEvents(Boot boot, Transcript transcript, Holdings holdings) {
       if (holding.contract.state() != ContractState.OWNED) {
         transcript.broke(Invariant.EVENTS, holding + " has been taken from its holder");
       }
-      EventReader reader = holding.contract.openEvents();
-      reader.reset();
-      List<Long> queued = new ArrayList<>();
-      while (reader.isOnEvent()) {
-        reader
-            .next(boot.root.caller(), true)
-            .ifPresent(event -> queued.add(Long.valueOf(event.pairs().get("evid"))));
-      }
-      reader.close();
-      compare(holding, "its queue", queued);
+      compare(holding, "its queue", queued(boot, holding.contract));
     }
+  }
+
+  /** The critical events that a contract's own queue gives from its start. */
+  static List<Long> queued(Boot boot, Contract<?> contract) {
+    EventReader reader = contract.openEvents();
+    reader.reset();
+    List<Long> queued = new ArrayList<>();
+    while (reader.isOnEvent()) {
+      reader
+          .next(boot.root.caller(), true)
+          .ifPresent(event -> queued.add(Long.valueOf(event.pairs().get("evid"))));
+    }
+    reader.close();
+    return queued;
   }
 
   /** Reads them as the holder would, from each file that has them. */

@@ -1,7 +1,9 @@
 package io.ctfs.kernel.simulation;
 
 import io.ctfs.kernel.simulation.Device.Role;
+import io.ctfs.kernel.simulation.ScriptSpec.Reply;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 
 /** Makes machines that are small, so that random steps often meet on one device. */
@@ -20,6 +22,22 @@ final class RandomMachine {
 
   static List<Device> of(Dice dice) {
     return new RandomMachine(dice).build();
+  }
+
+  /** Half of the machines have scripts. Few of them hang, since that needs threads. */
+  static List<ScriptSpec> scripts(Dice dice, List<Device> devices) {
+    List<String> resources = new ArrayList<>();
+    for (Device device : devices) {
+      resources.addAll(device.resources());
+    }
+    List<ScriptSpec> scripts = new ArrayList<>();
+    for (int i = dice.oneIn(2) ? dice.between(1, 3) : 0; i > 0; i--) {
+      List<Reply> replies = new ArrayList<>(Collections.nCopies(dice.between(2, 12), Reply.AGREE));
+      replies.addAll(dice.some(List.of(Reply.values()), dice.between(0, 3)));
+      List<String> guarded = dice.some(resources, dice.between(1, 4));
+      scripts.add(new ScriptSpec("/rcm/script" + i, guarded, replies, dice.seed()));
+    }
+    return scripts;
   }
 
   private List<Device> build() {
@@ -50,7 +68,7 @@ final class RandomMachine {
   }
 
   private List<String> diskMinors() {
-    return dice.oneIn(6)
+    return dice.oneIn(4)
         ? List.of("a", dice.oneIn(4) ? "usr" : "export")
         : List.of("a", "b", "c").subList(0, dice.between(1, 3));
   }

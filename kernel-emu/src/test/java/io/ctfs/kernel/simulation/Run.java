@@ -29,17 +29,16 @@ final class Run {
   private final MirrorData mirrorData = new MirrorData(transcript);
   private final Unretires unretires = new Unretires(transcript, disk);
   private final ByteArrayOutputStream errorLog = new ByteArrayOutputStream();
+  private Seats seats = new Seats(transcript);
   private long uuids;
 
   // These start afresh at each boot.
   private Boot boot;
-  private Holdings holdings;
-  private PendingEvents events;
-  private Negends negends;
+  private StoreBypass bypass;
   private Finalizes finalizes;
-  private Fences fences;
-  private Vetoes vetoes;
+  private Checks checks;
   private UserSteps users;
+  private ProcessSteps processes;
   private AdminSteps admin;
 
   private Run(Plan plan) {
@@ -66,7 +65,7 @@ final class Run {
 
   private void perform() throws SetupException, ErrnoException, IOException {
     Machine machine = MachineFile.parse("random.toml", plan.machineFile(), Path.of(""));
-    start(machine);
+    start(machine, false);
     for (Step step : plan.steps()) {
       var dice = new Dice(step.seed());
       boot.workers.shuffleBy(new Dice(dice.seed()));
@@ -86,7 +85,7 @@ final class Run {
     if (check()) {
       windDown();
     }
-    crash();
+    halt(false);
   }
 
   private void take(Step step, Dice dice, Machine machine) throws ErrnoException, SetupException {
@@ -97,43 +96,45 @@ final class Run {
       case ACTIVATE -> users.activate(step, dice);
       case ACK, NACK, QACK, NEWCT -> users.answer(Names.of(step.kind()), dice);
       case ABANDON -> users.abandon(dice);
-      case READ_EVENTS -> users.readEvents(dice, events);
+      case READ_EVENTS -> users.readEvents(dice, checks.events);
       case IO -> users.io(step, dice);
-      case EXIT -> users.exit(step.user());
-      case FORK -> users.fork(step, dice);
+      case EXIT -> processes.exit(dice);
+      case FORK -> processes.fork(step, dice);
+      case ADOPT -> processes.adopt(dice);
       case FAULT -> admin.fault(step, dice);
       case REPAIR -> admin.repair(step, dice);
-      case RETIRE, REMOVE -> admin.change(step.node(), Names.of(step.kind()));
+      case RETIRE -> admin.retire(step);
+      case REMOVE -> admin.change(step.node(), "remove");
       case UNRETIRE -> admin.unretire(step, dice);
-      case OFFLINE -> admin.change(step.node(), dice.oneIn(3) ? "offline force" : "offline");
+      case OFFLINE -> admin.offline(step, dice, checks.fileSystems);
       case ONLINE -> admin.mend(step, dice, DeviceFlag.OFFLINE, "online");
       case DEGRADE -> admin.change(step.node(), dice.oneIn(2) ? "degrade" : "undegrade");
       case INSERT -> admin.insert(step, dice);
       case BREAK_IO -> admin.breakIo(step, dice);
       case FILL_STATE_DISK -> admin.fillStateDisk(dice);
       case CLOCK -> admin.clock(step, dice);
-      case RESTART -> restart(machine, dice.oneIn(2));
+      case RESTART -> restart(machine, dice);
     }
   }
 
-  private void start(Machine machine) throws SetupException, ErrnoException {
+  private void start(Machine machine, boolean bypassing) throws SetupException, ErrnoException {
     disk.startAfresh();
+    bypass = new StoreBypass(transcript, disk, bypassing);
     finalizes = new Finalizes(transcript);
-    boot = new Boot(plan, machine, disk, () -> new UUID(0, ++uuids));
+    boot = new Boot(plan, machine, bypassing, disk, seats.host, () -> new UUID(0, ++uuids));
+    seats.connect(boot);
     boot.followJournal(this::logged);
-    negends = new Negends(boot, transcript);
-    holdings = new Holdings(boot, transcript, negends);
-    events = new PendingEvents(boot, transcript, holdings);
-    fences = new Fences(boot, transcript, disk);
-    vetoes = new Vetoes(boot, plan, transcript, holdings);
-    users = new UserSteps(this, holdings);
-    admin = new AdminSteps(boot, transcript, disk, unretires);
+    checks = new Checks(this, disk, seats);
+    users = new UserSteps(this, seats, checks.holdings);
+    processes = new ProcessSteps(boot, transcript, seats, checks.holdings);
+    admin = new AdminSteps(boot, transcript, disk, unretires, bypass);
   }
 
   private void logged(Journal.Entry entry) {
     if (entry.user().isEmpty() || entry.exchange().isPresent()) {
       transcript.tell("    log: " + entry.message());
     }
+    bypass.logged(entry);
     if (entry.message().contains("threw java.lang.")) {
       transcript.broke(Invariant.NO_BUG, entry.message());
     }
@@ -141,15 +142,10 @@ final class Run {
 
   /** Returns whether all is well. */
   private boolean check() {
-    holdings.catchUp();
     checkErrorLog();
-    events.check();
-    negends.check(holdings);
-    finalizes.check(boot);
-    fences.check();
-    vetoes.check();
+    bypass.check(unretires);
+    checks.check();
     unretires.check(boot);
-    new Flags(boot, transcript, disk).check();
     return transcript.violation().isEmpty();
   }
 
@@ -159,24 +155,39 @@ final class Run {
     }
   }
 
-  private void restart(Machine machine, boolean clean) throws SetupException, ErrnoException {
-    transcript.tell(clean ? "stop, and start again" : "crash, and start again");
+  private void restart(Machine machine, Dice dice) throws SetupException, ErrnoException {
+    boolean clean = dice.oneIn(2);
+    transcript.tell(clean ? "stop" : "crash");
     transcript.saw(Sight.RESTART);
     if (clean) {
       detachDrivers();
     }
-    crash();
+    halt(clean);
     if (clean) {
       disk.refuseWrites(0);
       boot.kernel.saveState();
     }
-    start(machine);
+    if (dice.oneIn(4)) {
+      transcript.tell("Linux restarts");
+      seats = new Seats(transcript);
+    } else {
+      processes.liveUnwatched(dice);
+    }
+    boolean bypassing = dice.oneIn(3);
+    transcript.tell(bypassing ? "start, with the retire store bypassed" : "start");
+    start(machine, bypassing);
   }
 
-  /** Jobs that are asleep run to their end, and nothing that they do reaches the disk. */
-  private void crash() {
+  /**
+   * Jobs that are asleep run to their end, and nothing that they do reaches the disk. Only a clean
+   * stop records the members of the process contracts.
+   */
+  private void halt(boolean clean) {
     transcript.pause(true);
     disk.refuseWrites(Integer.MAX_VALUE);
+    disk.ignoreUnsyncedWrites(!clean);
+    seats.disconnect();
+    boot.scripts.stopHanging();
     boot.kernel.halt();
     while (boot.workers.hasJobs()) {
       boot.workers.dropJobs();
@@ -208,9 +219,10 @@ final class Run {
     Duration end = boot.clock().attended();
     do {
       boot.clock().pass(MINUTE);
-    } while (check() && hasQuestionsFrom(end));
-    for (int seat = 0; seat < Step.SEATS; seat++) {
-      users.exit(seat);
+    } while (check() && checks.hasQuestionsFrom(end));
+    boot.scripts.stopHanging();
+    for (int seat = 0; seat < Seats.COUNT; seat++) {
+      seats.exit(seat);
     }
     admin.mendAllIo();
     boot.clock().pass(MINUTE);
@@ -221,14 +233,9 @@ final class Run {
     boot.clock().pass(MINUTE);
     check();
     detachDrivers();
-    holdings.close();
+    checks.holdings.close();
     checkErrorLog();
     leftovers.check();
-  }
-
-  private boolean hasQuestionsFrom(Duration time) {
-    return finalizes.owesSince(time)
-        || !holdings.that(h -> h.proposal != 0 && h.proposed.compareTo(time) <= 0).isEmpty();
   }
 
   Plan plan() {
@@ -248,11 +255,11 @@ final class Run {
   }
 
   Fences fences() {
-    return fences;
+    return checks.fences;
   }
 
   Vetoes vetoes() {
-    return vetoes;
+    return checks.vetoes;
   }
 
   MirrorData mirrorData() {

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
-/** Takes steps and devices out of a plan for as long as it still fails. */
+/** Takes steps, scripts and devices out of a plan for as long as it still fails. */
 final class Shrinker {
   private final Predicate<Plan> fails;
   private Plan plan;
@@ -15,14 +15,15 @@ final class Shrinker {
     this.fails = fails;
   }
 
-  /** Returns a plan that fails, and that would not without any one of its steps or devices. */
+  /** Returns a plan that fails, and that would not without any one of its parts. */
   static Plan shrink(Plan failing, Predicate<Plan> fails) {
     var shrinker = new Shrinker(failing, fails);
     Plan before;
     do {
       before = shrinker.plan;
-      shrinker.cut(Plan::steps, steps -> new Plan(shrinker.plan.devices(), steps));
-      shrinker.cut(Plan::devices, devices -> new Plan(devices, shrinker.plan.steps()));
+      shrinker.cut(Plan::steps, steps -> shrinker.plan.withSteps(steps));
+      shrinker.cut(Plan::scripts, scripts -> shrinker.plan.withScripts(scripts));
+      shrinker.cut(Plan::devices, devices -> shrinker.plan.withDevices(devices));
       shrinker.finishJobs();
     } while (!shrinker.plan.equals(before));
     return before;
@@ -44,7 +45,7 @@ final class Shrinker {
     for (int i = 0; i < plan.steps().size(); i++) {
       List<Step> steps = new ArrayList<>(plan.steps());
       if (steps.set(i, steps.get(i).withAllJobs()).jobs() != Step.ALL_JOBS) {
-        keepIfItFails(new Plan(plan.devices(), steps));
+        keepIfItFails(plan.withSteps(steps));
       }
     }
   }

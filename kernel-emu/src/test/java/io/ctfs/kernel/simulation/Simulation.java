@@ -1,5 +1,7 @@
 package io.ctfs.kernel.simulation;
 
+import static java.util.stream.Collectors.joining;
+
 import io.ctfs.kernel.simulation.Transcript.Sight;
 import io.ctfs.kernel.simulation.Transcript.Violation;
 import java.util.EnumMap;
@@ -46,7 +48,8 @@ final class Simulation {
             Plan.LENGTH,
             shrunk.steps().size(),
             shrunk.devices().size(),
-            shrunk.machineFile(),
+            shrunk.machineFile()
+                + shrunk.scripts().stream().map(s -> "# " + s + "\n").collect(joining()),
             String.join("\n", transcript.lines()));
   }
 }

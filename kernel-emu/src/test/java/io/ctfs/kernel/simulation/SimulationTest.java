@@ -6,6 +6,7 @@ import io.ctfs.kernel.simulation.Device.Role;
 import io.ctfs.kernel.simulation.Transcript.Sight;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
@@ -14,7 +15,7 @@ import org.junit.jupiter.api.Test;
  * {@code -Dctfs.seed=N} the seed of the first run.
  */
 class SimulationTest {
-  private static final long USUAL_STEPS = 20_000;
+  private static final long USUAL_STEPS = 50_000;
 
   @Test
   void everyInvariantHoldsAfterEveryStep() {
@@ -31,9 +32,14 @@ class SimulationTest {
   }
 
   @Test
-  void aSeedAlwaysGivesTheSameRunEvenWhereDriversSleep() {
+  void aSeedAlwaysGivesTheSameRunEvenWhereJobsSleep() {
+    assertRepeatable(plan -> plan.has(Role.RELAYING));
+    assertRepeatable(Plan::hasHangingScript);
+  }
+
+  private static void assertRepeatable(Predicate<Plan> kind) {
     LongStream.iterate(1, seed -> seed + 1)
-        .filter(seed -> Plan.of(seed).has(Role.RELAYING))
+        .filter(seed -> kind.test(Plan.of(seed)))
         .limit(3)
         .forEach(
             seed ->
@@ -49,6 +55,6 @@ class SimulationTest {
     Device device = plan.devices().get(1);
     Plan shrunk =
         Shrinker.shrink(plan, p -> p.steps().containsAll(needed) && p.devices().contains(device));
-    assertThat(shrunk).isEqualTo(new Plan(List.of(device), needed));
+    assertThat(shrunk).isEqualTo(new Plan(List.of(device), List.of(), needed));
   }
 }

@@ -6,13 +6,21 @@ import io.ctfs.kernel.storage.Backing;
 import io.ctfs.kernel.storage.MemoryStorage;
 import io.ctfs.kernel.storage.Storage;
 import java.io.IOException;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** The state folder, which outlives each kernel and can be full. */
 final class StateDisk implements Storage {
   private final Storage files = new MemoryStorage();
   private List<DevicePath> retireStore = List.of();
+
+  /** The entries that the kernel was told to ignore, and that have not been retired again. */
+  private final Set<DevicePath> bypassed = new HashSet<>();
+
+  private boolean storeWritten;
+  private boolean ignoresUnsynced;
   private int refusals;
   private boolean hasRefused;
 
@@ -20,6 +28,8 @@ final class StateDisk implements Storage {
   void startAfresh() {
     refusals = 0;
     hasRefused = false;
+    storeWritten = false;
+    ignoresUnsynced = false;
   }
 
   boolean hasRefused() {
@@ -35,9 +45,34 @@ final class StateDisk implements Storage {
     return retireStore;
   }
 
+  /** Takes all the present entries out of force, or none. */
+  void bypass(boolean on) {
+    bypassed.clear();
+    if (on) {
+      bypassed.addAll(retireStore);
+    }
+  }
+
+  /** Puts an entry in force. Returns whether it was bypassed. */
+  boolean enforce(DevicePath path) {
+    return bypassed.remove(path);
+  }
+
+  /** Whether the store has been written since the last call. */
+  boolean takeStoreWritten() {
+    boolean was = storeWritten;
+    storeWritten = false;
+    return was;
+  }
+
+  void ignoreUnsyncedWrites(boolean on) {
+    ignoresUnsynced = on;
+  }
+
+  /** Whether an entry that is in force covers the path. */
   boolean covers(DevicePath path) {
     for (DevicePath stored : retireStore) {
-      if (stored.covers(path)) {
+      if (stored.covers(path) && !bypassed.contains(stored)) {
         return true;
       }
     }
@@ -58,7 +93,22 @@ final class StateDisk implements Storage {
               .skip(1)
               .map(line -> new DevicePath(line.substring("path=".length())))
               .toList();
+      bypassed.retainAll(retireStore);
+      storeWritten = true;
     }
+  }
+
+  /** These are the ledger's writes. They find room, as a ledger that is behind promises nothing. */
+  @Override
+  public void writeUnsynced(String name, String text) throws IOException {
+    if (!ignoresUnsynced) {
+      files.write(name, text);
+    }
+  }
+
+  @Override
+  public void append(String name, String text) throws IOException {
+    writeUnsynced(name, read(name).orElseThrow() + text);
   }
 
   @Override

@@ -15,6 +15,11 @@ final class Transcript {
     FINALIZE("each LDI notify that agreed gets its finalize"),
     FENCE("a retired minor never opens"),
     VETO("a vetoed device is never retired"),
+    SCRIPT_CONSENT("a device leaves service only with the consent of the scripts that guard it"),
+    SCRIPT_NOTICE("a script is queried, then asked, and then told the outcome once"),
+    FILE_SYSTEM("a file system lets go only when it may, and returns with its device"),
+    OWNERSHIP("each process contract has the holder and the members that the model gives it"),
+    BYPASS("a bypass of the retire store is announced, and changes nothing unasked"),
     STORE("store and flags agree"),
     MIRROR("a mirror never serves stale data"),
     LEFTOVERS("when all is closed, nothing is left"),
@@ -40,7 +45,25 @@ final class Transcript {
     FENCED_NODE,
     DISK_WITHOUT_PATH,
     MIRROR_READ,
-    RESTART
+    RESTART,
+    SCRIPT_REFUSAL,
+    SCRIPT_HANG,
+    SCRIPT_FAILURE,
+    QUESTION_ABOUT_A_MOUNT_POINT,
+    POSTREMOVE,
+    UNDOREMOVE,
+    CRITICAL_FILE_SYSTEM_VETO,
+    FILE_SYSTEM_GIVEN_UP,
+    INHERITANCE,
+    ADOPTION,
+    REFUSED_ADOPTION,
+    TRANSFER,
+    ABANDONED_BY_REGENT,
+    ORPHANS_KILLED,
+    HOLDER_DEAD_AT_RESTART,
+    INHERITED_AT_RESTART,
+    BYPASSED_STORE,
+    BYPASSED_DEVICE_RETIRED_AGAIN
   }
 
   record Violation(Invariant invariant, String detail) {

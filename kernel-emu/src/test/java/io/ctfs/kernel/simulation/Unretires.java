@@ -25,6 +25,10 @@ final class Unretires {
     requested.add(path);
   }
 
+  boolean anyRequested() {
+    return !requested.isEmpty();
+  }
+
   void check(Boot boot) {
     for (DevicePath path : stored) {
       if (!disk.retireStore().contains(path) && !requested.contains(path.text())) {

@@ -41,9 +41,9 @@ final class User implements Request {
       };
 
   final List<Descriptor> descriptors = new ArrayList<>();
-  private final Boot boot;
   private final SimulatedHost.Simulated process;
   private final Caller caller;
+  private Boot boot;
 
   User(Boot boot, int uid) {
     this(boot, boot.processes.spawn("user", uid));
@@ -53,7 +53,20 @@ final class User implements Request {
     this.boot = boot;
     this.process = process;
     this.caller = process.caller(process.pid());
-    process.onDeath(() -> List.copyOf(descriptors).forEach(this::close));
+  }
+
+  /** Sets what comes first at its death. Its files are closed next. */
+  void onDeath(Runnable action) {
+    process.onDeath(
+        () -> {
+          action.run();
+          List.copyOf(descriptors).forEach(this::close);
+        });
+  }
+
+  /** Has it use the files of a later kernel. */
+  void connect(Boot next) {
+    boot = next;
   }
 
   int pid() {
@@ -83,6 +96,12 @@ final class User implements Request {
       file.close();
       boot.processes.catchUp();
     }
+  }
+
+  /** A call to a template or a {@code ctl} file, which goes in the transcript. */
+  void command(Transcript transcript, String path, String commands) throws ErrnoException {
+    transcript.tell("pid " + pid() + ": " + path + " < " + commands.replace("\n", "; "));
+    call(path, path.endsWith("ctl") ? OpenMode.WRITE : OpenMode.READ_WRITE, commands);
   }
 
   void close(Descriptor descriptor) {

@@ -7,11 +7,10 @@ import io.ctfs.kernel.fs.OpenFile;
 import io.ctfs.kernel.simulation.Device.Role;
 import io.ctfs.kernel.simulation.Transcript.Invariant;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 
-/** The steps that processes take: with devices, with contracts, and with their own lives. */
+/** The steps that processes take with devices, and with the contracts that they hold. */
 final class UserSteps {
   private static final List<String> A_SETS =
       List.of(
@@ -24,34 +23,24 @@ final class UserSteps {
   private static final List<String> EVENTS =
       List.of("none", "offline", "degraded", "online,degraded,offline");
   private static final String TEMPLATE = "contract/device/template";
-  private static final String PROCESS_TEMPLATE = "contract/process/template";
-  private static final int MOST_HELD = 3;
+  private static final int MOST_OPEN = 3;
 
   private final Run run;
   private final Holdings holdings;
-  private final User[] seats = new User[Step.SEATS];
+  private final Seats seats;
 
-  UserSteps(Run run, Holdings holdings) {
+  UserSteps(Run run, Seats seats, Holdings holdings) {
     this.run = run;
+    this.seats = seats;
     this.holdings = holdings;
   }
 
   private User user(int seat) {
-    if (seats[seat] == null) {
-      seats[seat] = new User(run.boot(), seat == 0 ? User.UNPRIVILEGED : User.OPERATOR);
-    }
-    return seats[seat];
+    return seats.user(run.boot(), seat);
   }
 
   private User holder(Holding holding) {
-    return Arrays.stream(seats)
-        .filter(user -> user != null && user.pid() == holding.pid)
-        .findFirst()
-        .orElseThrow();
-  }
-
-  private boolean hasRoom(User user) {
-    return holdings.that(holding -> holding.pid == user.pid()).size() < MOST_HELD;
+    return seats.withPid(holding.pid);
   }
 
   private void tell(User user, String deed) {
@@ -59,13 +48,12 @@ final class UserSteps {
   }
 
   private void command(User user, String path, String commands) throws ErrnoException {
-    tell(user, path + " < " + commands.replace("\n", "; "));
-    user.call(path, path.endsWith("ctl") ? OpenMode.WRITE : OpenMode.READ_WRITE, commands);
+    user.command(run.transcript(), path, commands);
   }
 
   void open(Step step) throws ErrnoException {
     User user = user(step.user());
-    if (user.descriptors.size() < MOST_HELD && hasRoom(user)) {
+    if (user.descriptors.size() < MOST_OPEN && holdings.hasRoom(user)) {
       user.descriptors.add(new User.Descriptor(step.minor(), open(user, step.minor())));
     }
   }
@@ -127,7 +115,7 @@ final class UserSteps {
 
   void create(Step step, Dice dice) throws ErrnoException {
     User user = user(step.user());
-    if (hasRoom(user)) {
+    if (holdings.hasRoom(user)) {
       command(user, TEMPLATE, terms(dice) + "minor " + step.minor() + "\ncreate");
     }
   }
@@ -168,6 +156,7 @@ final class UserSteps {
     }
     if (verb.equals("ack") || verb.equals("nack")) {
       holding.pending.remove(event);
+      seats.model.acknowledged(holding.contract.id());
     }
   }
 
@@ -176,6 +165,7 @@ final class UserSteps {
       Holding holding = dice.pick(List.copyOf(holdings.all()));
       holdings.forget(holding::equals);
       command(holder(holding), holding.file("ctl"), "abandon");
+      seats.model.abandoned(holding.contract.id());
     }
   }
 
@@ -184,26 +174,6 @@ final class UserSteps {
       Holding holding = dice.pick(List.copyOf(holdings.all()));
       tell(holder(holding), "read the events of " + holding);
       events.checkFiles(holder(holding), holding);
-    }
-  }
-
-  /** The child takes another's seat. It may start in a process contract of its own. */
-  void fork(Step step, Dice dice) throws ErrnoException {
-    User parent = user(step.user());
-    int seat = (step.user() + dice.between(1, Step.SEATS - 1)) % Step.SEATS;
-    exit(seat);
-    command(parent, PROCESS_TEMPLATE, dice.oneIn(2) && hasRoom(parent) ? "activate" : "clear");
-    seats[seat] = parent.fork();
-    tell(parent, "fork " + seats[seat].pid());
-  }
-
-  void exit(int seat) {
-    User user = seats[seat];
-    if (user != null) {
-      tell(user, "exit");
-      holdings.forget(holding -> holding.pid == user.pid());
-      seats[seat] = null;
-      user.exit();
     }
   }
 }

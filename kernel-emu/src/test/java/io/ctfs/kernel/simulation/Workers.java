@@ -112,7 +112,7 @@ final class Workers implements Executor, Sleeper.Source {
     public void sleep(Patience patience) {
       if (!woken) {
         if (!jobsMaySleep) {
-          throw new IllegalStateException("a job sleeps, and no driver relays");
+          throw new IllegalStateException("a job sleeps, and no driver relays or script hangs");
         }
         asleep = true;
         sleeping++;

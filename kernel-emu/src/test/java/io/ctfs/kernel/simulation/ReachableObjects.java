@@ -25,7 +25,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 
 /** The kernel's objects that can be reached from it. */
-final class Census {
+final class ReachableObjects {
   /** These keep a bounded history on purpose, or are the host's. */
   private static final List<Class<?>> PASSED_OVER =
       List.of(
@@ -53,11 +53,11 @@ final class Census {
         }
       };
 
-  private Census() {}
+  private ReachableObjects() {}
 
   private static boolean isKernels(Class<?> type) {
     return type.getName().startsWith("io.ctfs.kernel.")
-        && !type.getPackageName().equals(Census.class.getPackageName());
+        && !type.getPackageName().equals(ReachableObjects.class.getPackageName());
   }
 
   /** The nearest object of this type. */

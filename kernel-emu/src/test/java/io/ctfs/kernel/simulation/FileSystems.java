@@ -1,0 +1,90 @@
+package io.ctfs.kernel.simulation;
+
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.devinfo.DeviceFlag;
+import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.simulation.Departures.Departure;
+import io.ctfs.kernel.simulation.Transcript.Invariant;
+import io.ctfs.kernel.simulation.Transcript.Sight;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * A critical file system never gives up its device, and any other only to a retire or a forced
+ * offline. Outside such a change, each is mounted while its device is in service, and else only on
+ * a disk that has lost its last path.
+ */
+final class FileSystems {
+  private final Boot boot;
+  private final Transcript transcript;
+  private final Map<DevInfo, String> mountPoints = new LinkedHashMap<>();
+
+  /** When each was first seen unmounted with its device in service, in attended time. */
+  private final Map<DevInfo, Duration> released = new HashMap<>();
+
+  /** The paths whose forced offline may not be over. */
+  private final Set<DevicePath> forced = new HashSet<>();
+
+  FileSystems(Boot boot, Plan plan, Transcript transcript) {
+    this.boot = boot;
+    this.transcript = transcript;
+    for (Device device : plan.devices()) {
+      device
+          .mountPoint()
+          .ifPresent(point -> mountPoints.put(boot.node(device.path()).orElseThrow(), point));
+    }
+  }
+
+  void forcing(String path) {
+    forced.add(new DevicePath(path));
+  }
+
+  void logged(Journal.Entry entry) {
+    if (entry.message().contains("the system cannot run without it")) {
+      transcript.saw(Sight.CRITICAL_FILE_SYSTEM_VETO);
+    }
+  }
+
+  void departed(Departure departure) {
+    DevInfo node = departure.node();
+    if (departure.fromService() && mountPoints.containsKey(node)) {
+      transcript.saw(Sight.FILE_SYSTEM_GIVEN_UP);
+      released.remove(node);
+      require(node, !mountPoints.get(node).equals(Device.CRITICAL_MOUNT), "loses its device");
+      require(
+          node,
+          departure.retired() || forced.stream().anyMatch(path -> path.covers(node.path())),
+          "yields to an offline without force");
+    }
+  }
+
+  void check() {
+    for (DevInfo node : mountPoints.keySet()) {
+      boolean inService = node.isAttached() && !node.is(DeviceFlag.RETIRED);
+      boolean mounted =
+          node.opens().stream().anyMatch(open -> open.opener().startsWith("the file system"));
+      boolean mayStay = inService || (node.is(DeviceFlag.DOWN) && !node.is(DeviceFlag.RETIRED));
+      require(node, mayStay || !mounted, "is mounted on a device that is out of service");
+      if (inService && !mounted) {
+        Duration since = released.computeIfAbsent(node, n -> boot.clock().attended());
+        require(node, !boot.isOverdue(since), "is not mounted again");
+      } else {
+        released.remove(node);
+      }
+    }
+    if (boot.isAtRest()) {
+      forced.clear();
+    }
+  }
+
+  private void require(DevInfo node, boolean holds, String fault) {
+    if (!holds) {
+      transcript.broke(Invariant.FILE_SYSTEM, mountPoints.get(node) + " " + fault);
+    }
+  }
+}
