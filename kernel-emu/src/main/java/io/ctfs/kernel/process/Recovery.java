@@ -31,6 +31,7 @@ final class Recovery {
   void restore(Ledger.Contents left) {
     type.resumeEventIds(left.lastEventId);
     left.contracts.values().forEach(this::relist);
+    left.contracts.values().forEach(this::enrolHolder);
     for (Ledger.Pending event : left.events.values()) {
       Optional.ofNullable(restored.get(event.contract()))
           .ifPresent(contract -> contract.resend(event));
@@ -54,6 +55,18 @@ final class Recovery {
           .find(pid, saved.seen())
           .filter(process -> !type.members().containsKey(pid))
           .ifPresent(process -> type.enrolStray(contract, pid, 0));
+    }
+  }
+
+  /**
+   * The ledger may not list a holder among the members of its own contract. The host would find it
+   * only after the ledger has been rewritten, which would then no longer name the heir.
+   */
+  private void enrolHolder(SavedContract saved) {
+    int pid = saved.holder();
+    if (requireNonNull(restored.get(saved.id())).isHeldBy(pid)
+        && !type.members().containsKey(pid)) {
+      living(saved.home()).ifPresent(home -> type.enrolStray(home, pid, 0));
     }
   }
 

@@ -109,6 +109,20 @@ public class RecoveryRulesTest extends ProcessScenario {
     assertDies(born.get(0));
   }
 
+  @Test
+  void aHolderThatDiesAfterASecondCrashStillLeavesItsContractToTheRegent() {
+    Family regent = family("params regent");
+    Family ward = family(regent.first().fork(), "params inherit,noorphan");
+
+    rig.replaceKernel(true, () -> {});
+    rig.replaceKernel(true, () -> ward.holder().kill());
+
+    assertThat(status(ward))
+        .containsEntry("state", "inherited")
+        .containsEntry("holder", regent.id());
+    assertLives(ward.first());
+  }
+
   private String pending(Family family) {
     try (Fd events = root.open(family.file("events"), "rwn")) {
       events.write("reset");
