@@ -1,0 +1,84 @@
+package io.ctfs.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** This build keeps all that each release has offered, and opens all that it has written. */
+@ParameterizedClass(name = "release {0}")
+@MethodSource("io.ctfs.system.Release#all")
+class ReleasesIT {
+  @Parameter Release release;
+  @TempDir Path scratch;
+
+  @Test
+  void javaClientsStillLinkAndCompile() throws Exception {
+    Path current = scratch.resolve("current.jar");
+    JavaApi.write(current);
+
+    assertThat(JavaApi.breaks(release.javaApi(), current)).isEmpty();
+  }
+
+  @Test
+  void theCLibraryKeepsItsSymbolsPrototypesTypesAndConstants() throws IOException {
+    List<String> released = Release.lines(release.cApi());
+    String text = String.join("\n", released);
+    var current = CApi.describe(scratch, name -> text.contains(" constant " + name + " "));
+
+    assertThat(released.stream().filter(fact -> !current.contains(fact)))
+        .as("what has gone or changed")
+        .isEmpty();
+  }
+
+  @Test
+  void theCommandsKeepTheirSubcommandsAndFlags() throws IOException {
+    commands().parallelStream().forEach(CommandFlags::verify);
+  }
+
+  @Test
+  void ctfsRunKeepsTheFlagsOfMount() throws IOException {
+    Host.requireRoot("to give a command a /system");
+
+    commands().stream()
+        .filter(command -> command.command().equals("ctfs mount"))
+        .findFirst()
+        .orElseThrow()
+        .verifyTakenBy("ctfs run");
+  }
+
+  @Test
+  void itsSampleMachineHasTheSameDevicesFilesAndKeys() throws IOException {
+    Host.requireProcessContracts();
+    try (var mount = new Mount()) {
+      mount.start("--config", release.sampleMachine().toString());
+
+      assertNothingIsMissing(release.files(), MountListing.filesAndKeys(mount));
+    }
+  }
+
+  @Test
+  void aCopyOfItsUsedMachineOpensWhole() throws IOException {
+    Host.requireProcessContracts();
+    try (var machine = new UsedMachine()) {
+      assertNothingIsMissing(release.usedMachineContents(), machine.contents(release));
+    }
+  }
+
+  private List<CommandFlags> commands() throws IOException {
+    return Release.lines(release.commands()).stream().map(CommandFlags::parse).toList();
+  }
+
+  private static void assertNothingIsMissing(Path released, List<String> current)
+      throws IOException {
+    assertThat(MountListing.missing(Release.lines(released), current))
+        .as("the lines of %s that are not among%n%s%n", released, String.join("\n", current))
+        .isEmpty();
+  }
+}
