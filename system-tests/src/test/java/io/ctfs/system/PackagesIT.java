@@ -7,6 +7,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -136,6 +138,26 @@ class PackagesIT {
             "links to the unit: 0",
             "Removing ctfs",
             "left: 0");
+  }
+
+  @Test
+  void theDebAsksForTheGlibcThatItsNativeCodeNeeds() {
+    Optional<String> deb = made(".deb");
+    Host.require(deb.isPresent(), "dpkg");
+    String script =
+        """
+        dpkg-deb --extract "$0" "$1"
+        cd "$1/usr/lib/ctfs"
+        objdump -p lib/libcontract.so.1 "lib/jni/$(uname -m)-Linux"/* >headers
+        grep -o 'GLIBC_[0-9][0-9.]*' headers | cut -d_ -f2 | sort -V | tail -n 1
+        """;
+    String needed = Child.ok("sh", "-ec", script, deb.orElseThrow(), folder.toString());
+
+    String depends = Child.ok("dpkg-deb", "--field", deb.orElseThrow(), "Depends");
+    Matcher asked = Pattern.compile("libc6 \\(>= ([^)]+)\\)").matcher(depends);
+    assertThat(asked.find()).as(depends).isTrue();
+    assertThat(needed).startsWith("2.");
+    Child.ok("dpkg", "--compare-versions", asked.group(1), "ge", needed);
   }
 
   private static Optional<String> made(String suffix) {
