@@ -1,6 +1,9 @@
 package io.ctfs.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.util.Objects.requireNonNull;
 
 import io.ctfs.kernel.base.Journal;
@@ -102,6 +105,12 @@ final class MountCommand implements Callable<Integer> {
       description = "Return once the mount answers. Messages go to daemon.log in the state folder.")
   private boolean daemon;
 
+  @Option(
+      names = "--pid-file",
+      paramLabel = "FILE",
+      description = "With --daemon, write the daemon's pid to this file before returning.")
+  private @Nullable Path pidFile;
+
   /** Marks the process that {@code --daemon} leaves behind. */
   @Option(names = DETACHED, hidden = true)
   private boolean detached;
@@ -109,6 +118,9 @@ final class MountCommand implements Callable<Integer> {
   @Override
   public Integer call() throws SetupException, IOException, InterruptedException {
     Timing timing = timing();
+    if (pidFile != null && !daemon) {
+      throw new ParameterException(requireNonNull(spec).commandLine(), "--pid-file needs --daemon");
+    }
     if (daemon && !detached) {
       List<String> arguments =
           new ArrayList<>(requireNonNull(spec).commandLine().getParseResult().originalArgs());
@@ -151,11 +163,13 @@ final class MountCommand implements Callable<Integer> {
     }
   }
 
-  private static int relayUntilMounted(Process child) throws IOException, InterruptedException {
+  private int relayUntilMounted(Process child)
+      throws SetupException, IOException, InterruptedException {
     child.getOutputStream().close();
     BufferedReader output = child.inputReader(UTF_8);
     for (String line = output.readLine(); line != null; line = output.readLine()) {
       if (line.startsWith(Jvm.MOUNTED)) {
+        writePidFile(child);
         System.out.println(line);
         return 0;
       }
@@ -163,5 +177,19 @@ final class MountCommand implements Callable<Integer> {
     }
     child.waitFor();
     return Cli.FAILED;
+  }
+
+  /** It comes last, so that a start that is refused leaves a running daemon's file alone. */
+  private void writePidFile(Process child) throws SetupException, InterruptedException {
+    if (pidFile == null) {
+      return;
+    }
+    try {
+      Files.writeString(pidFile, child.pid() + "\n", CREATE, TRUNCATE_EXISTING, NOFOLLOW_LINKS);
+    } catch (IOException e) {
+      child.toHandle().destroy();
+      child.waitFor();
+      throw new SetupException("cannot write the pid file " + pidFile, e);
+    }
   }
 }
