@@ -151,7 +151,11 @@ class OtherUsersIT {
                 .toList()) {
           for (Way way : Way.of(row)) {
             Optional<String> result = attempt(scene, row, scene.actor(cell.getKey()), way);
-            if (result.filter(got -> !got.equals(cell.getValue())).isPresent()) {
+            String expected =
+                way.lent() && cell.getValue().equals("ok")
+                    ? lendersResult(scene, row)
+                    : cell.getValue();
+            if (result.filter(got -> !got.equals(expected)).isPresent()) {
               faults.add(
                   "line %d, %s: %s %s gives %s %s, not %s%s\n"
                       .formatted(
@@ -161,7 +165,7 @@ class OtherUsersIT {
                           row.argument(),
                           cell.getKey(),
                           result.get(),
-                          cell.getValue(),
+                          expected,
                           row.isCommand() ? " (" + way + ")" : ""));
             }
             // Only a ctl file changes more than its own descriptor.
@@ -176,6 +180,15 @@ class OtherUsersIT {
       scene.close();
     }
     return faults;
+  }
+
+  /** A borrower gets no more than the lender would. */
+  private static String lendersResult(Scene scene, Row row) {
+    return row.expected().entrySet().stream()
+        .filter(cell -> scene.actor(cell.getKey()) == scene.lender(row.file()))
+        .map(Map.Entry::getValue)
+        .findFirst()
+        .orElseThrow();
   }
 
   /** Gives nothing if the actor cannot get a descriptor of its own for a command. */

@@ -23,25 +23,35 @@ public final class Privileges {
     this.grants = List.copyOf(grants);
   }
 
+  public boolean hasAll(int uid) {
+    return uid == 0 || uid == mountingUser;
+  }
+
   public boolean hasAll(Caller caller) {
-    return caller.uid() == 0 || caller.uid() == mountingUser;
+    return caller.eachParty(party -> hasAll(party.uid()));
   }
 
   public boolean has(Caller caller, Privilege privilege) {
-    return hasAll(caller)
-        || grants.stream().anyMatch(g -> g.reaches(caller) && g.privileges().contains(privilege));
+    return caller.eachParty(
+        party ->
+            hasAll(party.uid())
+                || grants.stream()
+                    .anyMatch(g -> g.reaches(party) && g.privileges().contains(privilege)));
   }
 
   /** Refuses with EPERM unless the caller has the privilege that {@code action} needs. */
   public void require(Caller caller, Privilege privilege, String action) throws ErrnoException {
     if (!has(caller, privilege)) {
+      boolean openerLacksIt = has(caller.sender(), privilege);
       throw new ErrnoException(
           EPERM,
-          "%s needs the %s privilege, which uid %s lacks"
+          "%s needs the %s privilege, which uid %s%s lacks"
               .formatted(
                   action,
                   privilege.name().toLowerCase(Locale.ROOT),
-                  Integer.toUnsignedString(caller.uid())));
+                  Integer.toUnsignedString(
+                      (openerLacksIt ? caller.opener() : caller.sender()).uid()),
+                  openerLacksIt ? ", who opened this descriptor," : ""));
     }
   }
 }

@@ -1,9 +1,6 @@
 package io.ctfs.kernel.contract;
 
-import static io.ctfs.kernel.base.Errno.EACCES;
 import static io.ctfs.kernel.base.Errno.EBUSY;
-import static io.ctfs.kernel.base.Errno.EINVAL;
-import static io.ctfs.kernel.base.Errno.EPERM;
 import static io.ctfs.kernel.base.Errno.ERANGE;
 import static io.ctfs.kernel.base.Errno.ESRCH;
 import static io.ctfs.kernel.base.Errno.ETIMEDOUT;
@@ -13,7 +10,6 @@ import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Privilege;
-import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
 import java.time.Instant;
@@ -169,30 +165,16 @@ public abstract class Contract<T> {
     unlistIfUnused();
   }
 
-  /** Refuses with EACCES unless the caller may open {@code ctl}. Root gets no exception. */
-  public final void requireController(Caller caller) throws ErrnoException {
-    if (!mayAdopt(caller)) {
-      requireHolder(caller, EACCES);
-    }
-  }
-
-  /** Refuses with EPERM unless the caller may see this contract's events. */
-  public final void requireObserver(Caller caller) throws ErrnoException {
-    if (!isVisibleTo(caller)) {
-      throw new ErrnoException(
-          EPERM,
-          "contract "
-              + id
-              + " is another user's; watching it needs the contract_observer privilege");
-    }
+  public final ContractAccess access() {
+    return new ContractAccess(this, holder);
   }
 
   public final EventReader openEvents() {
-    return new EventReader(queue, type.contracts().privileges(), /* filtered= */ false);
+    return new EventReader(queue, type.contracts().privileges(), (contract, reader) -> true);
   }
 
   public final void ack(Caller caller, long eventId) throws ErrnoException {
-    requireHolder(caller, EBUSY);
+    access().requireHolder(caller, EBUSY);
     Event event = requirePending(eventId);
     acknowledge(event);
     openBallot(event).ifPresent(Ballot::agree);
@@ -224,13 +206,7 @@ public abstract class Contract<T> {
   }
 
   public final void adopt(Caller caller) throws ErrnoException {
-    if (state == ContractState.OWNED) {
-      throw new ErrnoException(EBUSY, "contract " + id + " is owned, so it cannot be adopted");
-    }
-    if (!mayAdopt(caller)) {
-      throw new ErrnoException(
-          EINVAL, "contract " + id + " has not been inherited by this process's contract");
-    }
+    access().requireAdopter(caller);
     Holder adopter = type.contracts().processes().holder(caller);
     become(ContractState.OWNED);
     holder = adopter;
@@ -240,7 +216,7 @@ public abstract class Contract<T> {
   }
 
   public final void abandon(Caller caller) throws ErrnoException {
-    requireHolder(caller, EBUSY);
+    access().requireHolder(caller, EBUSY);
     abandon();
   }
 
@@ -369,20 +345,6 @@ public abstract class Contract<T> {
     return new ErrnoException(errno, "the time to answer event " + event.id() + " has run out");
   }
 
-  private void requireHolder(Caller caller, Errno refusal) throws ErrnoException {
-    if (holder == null) {
-      throw new ErrnoException(
-          refusal,
-          "contract "
-              + id
-              + (state == ContractState.OWNED ? " is the system's" : " is " + Names.of(state)));
-    }
-    if (holder.pid() != caller.pid()) {
-      throw new ErrnoException(
-          refusal, "contract " + id + " belongs to " + holder.label() + ", not to this process");
-    }
-  }
-
   private Event requirePending(long eventId) throws ErrnoException {
     Event event = queued.get(eventId);
     if (event == null || !event.isPending()) {
@@ -397,19 +359,13 @@ public abstract class Contract<T> {
   }
 
   private Event requireProposal(Caller caller, long eventId) throws ErrnoException {
-    requireHolder(caller, EBUSY);
+    access().requireHolder(caller, EBUSY);
     Event event = requirePending(eventId);
     if (event.kind() != Event.Kind.NEGOTIATION) {
       throw new ErrnoException(
           ESRCH, "event " + eventId + " is not a negotiation, so it can only be acknowledged");
     }
     return event;
-  }
-
-  final boolean isVisibleTo(Caller caller) {
-    return caller.uid() == author
-        || (holder != null && (holder.pid() == caller.pid() || holder.uid() == caller.uid()))
-        || type.contracts().privileges().has(caller, Privilege.CONTRACT_OBSERVER);
   }
 
   final void eventQueued(Event event) {

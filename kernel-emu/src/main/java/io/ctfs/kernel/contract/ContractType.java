@@ -1,6 +1,7 @@
 package io.ctfs.kernel.contract;
 
 import static io.ctfs.kernel.base.Errno.EINVAL;
+import static io.ctfs.kernel.base.Errno.EPERM;
 import static io.ctfs.kernel.base.Errno.ESRCH;
 
 import io.ctfs.kernel.base.Caller;
@@ -30,7 +31,7 @@ public abstract class ContractType<T> {
   private final Contracts contracts;
   private final EventQueue bundle;
   private final NavigableMap<Integer, Contract<T>> listed = new TreeMap<>();
-  private final Map<ThreadId, Terms<T>> activeTemplates = new HashMap<>();
+  private final Map<ThreadId, ActiveTemplate<T>> activeTemplates = new HashMap<>();
   private final Map<ThreadId, Contract<T>> latest = new HashMap<>();
 
   /** Why the last contract that a thread should have written was not. */
@@ -130,15 +131,33 @@ public abstract class ContractType<T> {
 
   /** Makes these terms the calling thread's active template, until it clears or replaces them. */
   public void activate(Caller caller, Terms<T> terms) throws ErrnoException {
+    requireRightToReplace(caller);
     contracts.processes().track(caller);
-    keep(terms, activeTemplates.put(caller.thread(), terms));
+    setActive(caller.thread(), new ActiveTemplate<>(terms, caller.opener()));
   }
 
-  public final void clear(Caller caller) {
-    keep(null, activeTemplates.remove(caller.thread()));
+  public final void clear(Caller caller) throws ErrnoException {
+    requireRightToReplace(caller);
+    setActive(caller.thread(), null);
   }
 
-  protected final Optional<Terms<T>> activeTemplate(ThreadId thread) {
+  private void requireRightToReplace(Caller caller) throws ErrnoException {
+    ActiveTemplate<T> active = activeTemplates.get(caller.thread());
+    if (active != null
+        && caller.isOnStrangersDescriptor()
+        && active.opener().uid() != caller.opener().uid()) {
+      throw new ErrnoException(
+          EPERM, "this thread's active template is not of the user who opened this descriptor");
+    }
+  }
+
+  private void setActive(ThreadId thread, @Nullable ActiveTemplate<T> active) {
+    ActiveTemplate<T> old =
+        active == null ? activeTemplates.remove(thread) : activeTemplates.put(thread, active);
+    keep(active == null ? null : active.terms(), old == null ? null : old.terms());
+  }
+
+  protected final Optional<ActiveTemplate<T>> activeTemplate(ThreadId thread) {
     return Optional.ofNullable(activeTemplates.get(thread));
   }
 
@@ -176,7 +195,8 @@ public abstract class ContractType<T> {
 
   /** Reads the events of every contract of this type that the reader may observe. */
   public final EventReader openBundle() {
-    return new EventReader(bundle, contracts.privileges(), /* filtered= */ true);
+    return new EventReader(
+        bundle, contracts.privileges(), (contract, reader) -> contract.access().mayObserve(reader));
   }
 
   /** Reads the events of the contracts of this type that the caller's process holds. */
@@ -184,13 +204,13 @@ public abstract class ContractType<T> {
     return new EventReader(
         contracts.processes().holder(caller).bundle(this),
         contracts.privileges(),
-        /* filtered= */ false);
+        (contract, reader) -> contract.access().showsInProcessBundle(reader));
   }
 
   /** Writes a contract for the calling thread, and makes it that thread's latest. */
   protected final <C extends Contract<T>> C write(
       Caller caller, Function<Contract.Origin, C> writer) throws ErrnoException {
-    C contract = writeFor(contracts.processes().track(caller), caller.uid(), writer);
+    C contract = writeFor(contracts.processes().track(caller), caller.account(), writer);
     makeLatest(caller.thread(), contract);
     return contract;
   }
@@ -236,15 +256,15 @@ public abstract class ContractType<T> {
 
   /** Gives a new thread a copy of its creator's active template. Returns whether there was one. */
   final boolean copyTemplate(ThreadId creator, ThreadId created) {
-    Terms<T> terms = activeTemplates.get(creator);
-    if (terms != null) {
-      keep(terms, activeTemplates.put(created, terms));
+    ActiveTemplate<T> active = activeTemplates.get(creator);
+    if (active != null) {
+      setActive(created, active);
     }
-    return terms != null;
+    return active != null;
   }
 
   final void forget(ThreadId thread) {
-    keep(null, activeTemplates.remove(thread));
+    setActive(thread, null);
     releaseLatest(thread);
   }
 

@@ -7,21 +7,22 @@ import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.base.WaitQueue;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.Optional;
+import java.util.function.BiPredicate;
 
 /** One open of {@code events}, {@code bundle} or {@code pbundle}. It starts at the queue's end. */
 public final class EventReader {
   private final EventQueue queue;
   private final Privileges privileges;
-  private final boolean filtered;
+  private final BiPredicate<Contract<?>, Caller> shows;
   private final WaitQueue waiters = new WaitQueue();
   private long cursor;
   private long lost;
   private boolean reliable;
 
-  EventReader(EventQueue queue, Privileges privileges, boolean filtered) {
+  EventReader(EventQueue queue, Privileges privileges, BiPredicate<Contract<?>, Caller> shows) {
     this.queue = queue;
     this.privileges = privileges;
-    this.filtered = filtered;
+    this.shows = shows;
     this.cursor = queue.end();
     queue.attach(this);
   }
@@ -31,8 +32,7 @@ public final class EventReader {
     for (var entry = queue.from(cursor); entry != null; entry = queue.from(cursor)) {
       cursor = entry.getKey() + 1;
       Event event = entry.getValue();
-      if ((!criticalOnly || event.isPending())
-          && (!filtered || event.contract().isVisibleTo(caller))) {
+      if ((!criticalOnly || event.isPending()) && shows.test(event.contract(), caller)) {
         TextRecord record = event.describe();
         if (lost > 0) {
           record.put("lost", lost);

@@ -1,5 +1,6 @@
 package io.ctfs.kernel.contract;
 
+import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.base.UserIds;
 import java.util.LinkedHashMap;
@@ -41,6 +42,11 @@ public final class Holder {
 
   public String label() {
     return command + " (pid " + pid + ")";
+  }
+
+  /** One of its threads, with the ids that were last seen. Its groups are not known. */
+  public Caller as(ThreadId thread) {
+    return new Caller(thread, command, userIds.effective(), userIds.real(), Set.of());
   }
 
   public void seenAs(String newCommand, UserIds newIds) {

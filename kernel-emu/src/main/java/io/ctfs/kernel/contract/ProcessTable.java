@@ -5,6 +5,7 @@ import static io.ctfs.kernel.base.Errno.ESRCH;
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.base.UserIds;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -37,13 +38,14 @@ public final class ProcessTable {
       throw new ErrnoException(
           ESRCH, "the caller is outside the daemon's PID namespace, so it cannot use contracts");
     }
+    UserIds ids = caller.sender().userIds();
     Holder holder = holders.get(caller.pid());
     if (holder == null) {
       host.watchProcess(caller.pid());
-      holder = new Holder(caller.pid(), caller.command(), caller.userIds());
+      holder = new Holder(caller.pid(), caller.command(), ids);
       holders.put(caller.pid(), holder);
     }
-    holder.seenAs(caller.command(), caller.userIds());
+    holder.seenAs(caller.command(), ids);
     return holder;
   }
 

@@ -18,6 +18,7 @@ import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.base.Timing;
 import io.ctfs.kernel.base.WaitQueue;
 import io.ctfs.kernel.base.WouldBlockException;
+import io.ctfs.kernel.contract.ActiveTemplate;
 import io.ctfs.kernel.contract.Amendment;
 import io.ctfs.kernel.contract.Contract;
 import io.ctfs.kernel.contract.ContractType;
@@ -149,11 +150,14 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
    * Writes a contract for an open that is about to succeed, if the thread has an active template.
    */
   public void opening(Caller caller, Minor minor) throws ErrnoException {
-    Optional<Terms<DeviceTerms>> terms = activeTemplate(caller.thread());
-    if (terms.isPresent()) {
+    Optional<ActiveTemplate<DeviceTerms>> active = activeTemplate(caller.thread());
+    if (active.isPresent()) {
       requireNoNegotiation(minor.node());
+      Terms<DeviceTerms> terms = active.get().terms();
+      Caller author = caller.through(active.get().opener());
       try {
-        listen(write(caller, origin -> new DeviceContract(origin, this, terms.get(), minor)));
+        requireUser(author, minor);
+        listen(write(author, origin -> new DeviceContract(origin, this, terms, minor)));
       } catch (ErrnoException e) {
         throw new ErrnoException(EIO, "cannot write a contract for this open: " + e.why());
       }
@@ -171,11 +175,24 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
                     new ErrnoException(
                         EINVAL, "the template has no minor; write 'minor PATH' first"));
     Minor minor = requirePresent(path, ERANGE);
-    if (!minor.permits(privileges, caller, Set.of(Right.READ))
-        && !minor.permits(privileges, caller, Set.of(Right.WRITE))) {
-      throw new ErrnoException(EACCES, "a contract on " + path + " needs the right to open it");
-    }
+    requireUser(caller, minor);
     return minor;
+  }
+
+  private void requireUser(Caller caller, Minor minor) throws ErrnoException {
+    if (!caller.eachParty(
+        party ->
+            minor.permits(privileges, party, Set.of(Right.READ))
+                || minor.permits(privileges, party, Set.of(Right.WRITE)))) {
+      throw new ErrnoException(
+          EACCES,
+          "a contract on "
+              + minor.path()
+              + " needs the right to open it"
+              + (caller.isOnStrangersDescriptor()
+                  ? ", also of whoever opened the descriptor"
+                  : ""));
+    }
   }
 
   private Minor requirePresent(MinorPath path, Errno refusal) throws ErrnoException {

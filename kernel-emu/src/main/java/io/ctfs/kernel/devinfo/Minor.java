@@ -115,7 +115,9 @@ public final class Minor {
 
   /** Whether the caller has all these rights. The fence is another matter. */
   public boolean permits(Privileges privileges, Caller caller, Set<Right> rights) {
-    return (privileges.hasAll(caller) && !rights.contains(Right.EXECUTE))
-        || ownership.permits(caller, rights);
+    return caller.eachParty(
+        party ->
+            (privileges.hasAll(party) && !rights.contains(Right.EXECUTE))
+                || ownership.permits(party, rights));
   }
 }

@@ -78,7 +78,7 @@ abstract class CommandFile extends OpenFile {
   }
 
   @Override
-  public int write(Request request, ByteBuffer from, long offset) throws ErrnoException {
+  int serveWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
     opening.mode().require(Right.WRITE);
     int count = from.remaining();
     Caller caller = request.caller();
@@ -94,7 +94,7 @@ abstract class CommandFile extends OpenFile {
   }
 
   @Override
-  public final String call(Request request, String commands) throws ErrnoException {
+  final String serveCall(Request request, String commands) throws ErrnoException {
     requireWithinLimit(commands.length());
     return execute(request, request.caller(), commands, true).asLine();
   }

@@ -167,14 +167,14 @@ final class ContractDirectories {
     private void requireCtl(Caller caller, Set<Right> rights) throws ErrnoException {
       Node.requireMode(0222, rights);
       if (!rights.isEmpty()) {
-        contract.requireController(caller);
+        contract.access().requireController(caller);
       }
     }
 
     private void requireEvents(Caller caller, Set<Right> rights) throws ErrnoException {
       EventFile.requireMode(rights);
       if (!rights.isEmpty()) {
-        contract.requireObserver(caller);
+        contract.access().requireObserver(caller);
       }
     }
 

@@ -29,8 +29,10 @@ final class LogFile extends StreamFile {
         found = opening.journal().after(last)) {
       Journal.Entry entry = found.get();
       last = entry.number();
-      if (entry.user().orElse(caller.uid()) == caller.uid()
-          || privileges.has(caller, Privilege.CONTRACT_OBSERVER)) {
+      if (caller.eachParty(
+          party ->
+              entry.user().orElse(party.uid()) == party.uid()
+                  || privileges.has(party, Privilege.CONTRACT_OBSERVER))) {
         return Optional.of(describe(entry));
       }
     }

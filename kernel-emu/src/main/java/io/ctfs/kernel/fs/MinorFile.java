@@ -28,13 +28,13 @@ final class MinorFile extends OpenFile {
   }
 
   @Override
-  public int read(Request request, ByteBuffer into, long offset, boolean nonBlocking)
+  int serveRead(Request request, ByteBuffer into, long offset, boolean nonBlocking)
       throws ErrnoException {
     return snode().read(into, offset);
   }
 
   @Override
-  public int write(Request request, ByteBuffer from, long offset) throws ErrnoException {
+  int serveWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
     return snode().write(from, offset);
   }
 

@@ -3,8 +3,10 @@ package io.ctfs.kernel.fs;
 import static io.ctfs.kernel.base.Errno.EINVAL;
 import static io.ctfs.kernel.base.Errno.ENOTDIR;
 
+import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Request;
+import io.ctfs.kernel.base.Sleeper;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * One open of a file or directory, shared by all its duplicates. Its public methods are called
  * without the kernel's lock, from any thread. What a kind of file does not do gives EINVAL.
+ *
+ * <p>The calls that can ask who is calling are final. They hand a kind of file the sender {@link
+ * Caller#through} the opener, so that none can act with the sender's rights alone.
  */
 public abstract class OpenFile {
   /** What poll(2) reports. */
@@ -72,18 +77,45 @@ public abstract class OpenFile {
   }
 
   /** Returns the bytes read, or 0 at the end. */
-  public int read(Request request, ByteBuffer into, long offset, boolean nonBlocking)
+  public final int read(Request request, ByteBuffer into, long offset, boolean nonBlocking)
+      throws ErrnoException {
+    return serveRead(throughOpener(request), into, offset, nonBlocking);
+  }
+
+  /** Returns the bytes written. */
+  public final int write(Request request, ByteBuffer from, long offset) throws ErrnoException {
+    return serveWrite(throughOpener(request), from, offset);
+  }
+
+  /** The ioctl: runs commands, whatever the open mode, and returns the last one's record. */
+  public final String call(Request request, String commands) throws ErrnoException {
+    return serveCall(throughOpener(request), commands);
+  }
+
+  private Request throughOpener(Request request) {
+    return new Request() {
+      @Override
+      public Caller caller() throws ErrnoException {
+        return request.caller().through(opening.caller());
+      }
+
+      @Override
+      public Sleeper sleeper() throws ErrnoException {
+        return request.sleeper();
+      }
+    };
+  }
+
+  int serveRead(Request request, ByteBuffer into, long offset, boolean nonBlocking)
       throws ErrnoException {
     throw unsupported("be read");
   }
 
-  /** Returns the bytes written. */
-  public int write(Request request, ByteBuffer from, long offset) throws ErrnoException {
+  int serveWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
     throw unsupported("be written");
   }
 
-  /** The ioctl: runs commands, whatever the open mode, and returns the last one's record. */
-  public String call(Request request, String commands) throws ErrnoException {
+  String serveCall(Request request, String commands) throws ErrnoException {
     throw unsupported("take commands");
   }
 

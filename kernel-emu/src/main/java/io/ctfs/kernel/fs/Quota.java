@@ -41,11 +41,11 @@ final class Quota {
     if (privileges.hasAll(caller)) {
       return;
     }
-    if (held.getOrDefault(caller.uid(), 0L) >= limit) {
+    if (held.getOrDefault(caller.account(), 0L) >= limit) {
       throw new ErrnoException(
           refusal,
           "uid %s is at the limit of %d %s"
-              .formatted(Integer.toUnsignedString(caller.uid()), limit, unit));
+              .formatted(Integer.toUnsignedString(caller.account()), limit, unit));
     }
     if (total >= SHARES * limit) {
       throw new ErrnoException(
@@ -59,7 +59,7 @@ final class Quota {
     if (privileges.hasAll(caller)) {
       return () -> {};
     }
-    int uid = caller.uid();
+    int uid = caller.account();
     add(uid, amount);
     return () -> add(uid, -amount);
   }

@@ -21,7 +21,7 @@ final class Refusals {
     lock.run(
         () ->
             journal.note(
-                caller.uid(),
+                caller.account(),
                 "%s: %s failed with %s: %s"
                     .formatted(caller.label(), shortened, refusal.errno(), refusal.why())));
     return refusal;

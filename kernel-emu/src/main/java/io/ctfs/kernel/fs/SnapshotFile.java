@@ -39,7 +39,7 @@ abstract class SnapshotFile extends CommandFile {
   }
 
   @Override
-  public final int read(Request request, ByteBuffer into, long offset, boolean nonBlocking)
+  final int serveRead(Request request, ByteBuffer into, long offset, boolean nonBlocking)
       throws ErrnoException {
     opening.mode().require(Right.READ);
     return opening
@@ -63,8 +63,8 @@ abstract class SnapshotFile extends CommandFile {
   }
 
   @Override
-  public final int write(Request request, ByteBuffer from, long offset) throws ErrnoException {
-    int count = super.write(request, from, offset);
+  final int serveWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
+    int count = super.serveWrite(request, from, offset);
     opening.lock().run(() -> origin = offset + count);
     return count;
   }

@@ -48,7 +48,7 @@ abstract class StreamFile extends CommandFile {
   }
 
   @Override
-  public final int read(Request request, ByteBuffer into, long offset, boolean nonBlocking)
+  final int serveRead(Request request, ByteBuffer into, long offset, boolean nonBlocking)
       throws ErrnoException {
     opening.mode().require(Right.READ);
     // A shell reads a byte at a time. Only the first byte of a record needs to know the caller.

@@ -1,6 +1,5 @@
 package io.ctfs.kernel.process;
 
-import static io.ctfs.kernel.base.Errno.EACCES;
 import static io.ctfs.kernel.base.Errno.EAGAIN;
 import static io.ctfs.kernel.base.Errno.EINVAL;
 import static io.ctfs.kernel.base.Errno.ENOTEMPTY;
@@ -15,6 +14,7 @@ import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.base.UserIds;
+import io.ctfs.kernel.contract.ActiveTemplate;
 import io.ctfs.kernel.contract.Amendment;
 import io.ctfs.kernel.contract.Contract;
 import io.ctfs.kernel.contract.ContractType;
@@ -188,9 +188,7 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
     return (caller, terms) -> {
       if (id != 0) {
         ProcessContract old = require(id);
-        if (!old.isHeldBy(caller.pid())) {
-          throw new ErrnoException(EACCES, "contract " + id + " is not this process's");
-        }
+        old.access().requireTransferor(caller);
         if (!old.isEmpty()) {
           throw new ErrnoException(ENOTEMPTY, "contract " + id + " still has members");
         }
@@ -234,19 +232,20 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
    * Writes the contract that a thread's active template asks for at a fork, if it has one and can.
    */
   Optional<ProcessContract> writeAtFork(ThreadId thread) {
-    Optional<Terms<ProcessTerms>> template = activeTemplate(thread);
+    Optional<ActiveTemplate<ProcessTerms>> template = activeTemplate(thread);
     if (template.isEmpty()) {
       return Optional.empty();
     }
-    Terms<ProcessTerms> terms = template.get();
+    Terms<ProcessTerms> terms = template.get().terms();
     Holder author = processes.find(thread.pid()).orElseThrow();
+    Caller forker = author.as(thread).through(template.get().opener());
     ProcessContract.Lineage home = contractOf(thread.pid()).lineage();
     Optional<String> fmri = terms.specific().fmri();
     try {
       ProcessContract contract =
           writeFor(
               author,
-              author.uid(),
+              forker.account(),
               origin ->
                   new ProcessContract(
                       origin,
@@ -256,7 +255,7 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
                           fmri.orElse(home.fmri()),
                           fmri.isPresent() ? origin.id() : home.serviceId(),
                           author.command(),
-                          author.userIds())));
+                          forker.userIds())));
       makeLatest(thread, contract);
       contract.changed();
       referent(terms.specific())
@@ -265,7 +264,7 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
       return Optional.of(contract);
     } catch (ErrnoException e) {
       journal.note(
-          author.uid(),
+          forker.account(),
           "the child of " + author.label() + " stays in its parent's contract: " + e.why());
       failLatest(thread, e);
       return Optional.empty();

@@ -55,7 +55,7 @@ public final class ProcessControl {
       throw contract.members().isEmpty()
           ? new ErrnoException(ESRCH, "contract " + contract.id() + " has no members")
           : new ErrnoException(
-              EPERM, "the members of contract " + contract.id() + " are another user's");
+              EPERM, "the members of contract " + contract.id() + " are " + anotherUsers(caller));
     }
     var sender = new Death.Sender(caller.pid(), type.contractOf(caller.pid()).id());
     targets.stream()
@@ -68,6 +68,13 @@ public final class ProcessControl {
     }
   }
 
+  private static String anotherUsers(Caller caller) {
+    return caller.isOnStrangersDescriptor()
+        ? "not for both the sender and uid %s, who opened this descriptor, to signal"
+            .formatted(Integer.toUnsignedString(caller.opener().uid()))
+        : "another user's";
+  }
+
   /** Acts as if a member had met an uncorrectable hardware error. */
   public void hardwareError(Caller caller, long pid) throws ErrnoException {
     Member member = pid == (int) pid ? type.members().get((int) pid) : null;
@@ -76,7 +83,7 @@ public final class ProcessControl {
           ESRCH, "process " + Long.toUnsignedString(pid) + " is not a member of a contract");
     }
     if (!type.maySignal(List.of(caller.userIds()), member)) {
-      throw new ErrnoException(EPERM, "process " + pid + " is another user's");
+      throw new ErrnoException(EPERM, "process " + pid + " is " + anotherUsers(caller));
     }
     member.contract.hardwareError(member, caller.userIds());
   }
