@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.ctfs.kernel.rules.Fd;
 import io.ctfs.kernel.rules.Refused;
 import io.ctfs.kernel.rules.Task;
+import io.ctfs.kernel.text.Percent;
 import java.io.IOException;
 import java.net.URISyntaxException;
 import java.net.URLDecoder;
@@ -105,7 +106,6 @@ class AwkwardTextIT {
     assertThatThrownBy(() -> user.echo("proc/ctl", "signal " + ENCODED + " 0"))
         .hasMessage("EINVAL");
 
-    root.echo("devices/ctl", "retire /" + ENCODED.replace("%3a", ""));
     root.echo(
         "fm/ctl",
         "ereport ereport.io.x /bus@0/sd@0 PATH=/x IFS=x seq=0 class=FORGED note=" + ENCODED);
@@ -143,6 +143,12 @@ class AwkwardTextIT {
                         .getCodeSource()
                         .getLocation()
                         .toURI()));
+    // No command stores such a path, but the first release did.
+    Files.setPosixFilePermissions(
+        Files.createDirectory(mount.state), PosixFilePermissions.fromString("rwx------"));
+    Files.writeString(
+        mount.state.resolve("retire_store"),
+        "format=retire_store version=1\npath=/" + Percent.encode(TEXT.replace(":", "")) + "\n");
     Files.createSymbolicLink(mount.point, Files.createDirectory(mount.folder.resolve(NAME)));
     Child.ok(
         mount.command(
@@ -243,10 +249,16 @@ class AwkwardTextIT {
   @Test
   void namesThatHaveAFormRefuseIt() {
     Map.of(
-            "insert " + ENCODED, "devices/bus@0/sd@3/ctl",
-            "fault fault.io." + ENCODED + " /bus@0/sd@3", "fm/ctl",
-            "ereport ereport.io." + ENCODED + " /bus@0/sd@3", "fm/ctl",
-            "ereport ereport.io.x /bus@0/sd@3 " + ENCODED + "=1", "fm/ctl")
+            "insert " + ENCODED,
+            "devices/bus@0/sd@3/ctl",
+            "retire /" + ENCODED,
+            "devices/ctl",
+            "fault fault.io." + ENCODED + " /bus@0/sd@3",
+            "fm/ctl",
+            "ereport ereport.io." + ENCODED + " /bus@0/sd@3",
+            "fm/ctl",
+            "ereport ereport.io.x /bus@0/sd@3 " + ENCODED + "=1",
+            "fm/ctl")
         .forEach(
             (command, file) ->
                 assertThatThrownBy(() -> root.echo(file, command)).hasMessage("EINVAL"));

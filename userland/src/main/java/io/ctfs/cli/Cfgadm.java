@@ -3,6 +3,7 @@ package io.ctfs.cli;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Errno;
 import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.machine.DeviceAliases.DiskName;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -156,7 +157,7 @@ public final class Cfgadm implements Callable<Integer> {
     Set<String> reserved =
         names.nodes().stream()
             .flatMap(node -> names.diskName(node.get("path")).stream())
-            .map(DeviceNames.DiskName::controller)
+            .map(DiskName::controller)
             .collect(Collectors.toSet());
     Set<String> used = new HashSet<>();
     List<AttachmentPoint> points = new ArrayList<>();
@@ -165,7 +166,7 @@ public final class Cfgadm implements Callable<Integer> {
           Stream<String> named =
               below.stream()
                   .flatMap(disk -> names.diskName(disk.get("path")).stream())
-                  .map(DeviceNames.DiskName::controller);
+                  .map(DiskName::controller);
           Stream<String> free =
               IntStream.iterate(0, n -> n + 1)
                   .mapToObj(n -> "c" + n)

@@ -9,6 +9,7 @@ import io.ctfs.fuse.process.Facilities;
 import io.ctfs.fuse.process.LinuxHost;
 import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.fs.Subsystems;
 import io.ctfs.kernel.host.LiveKernel;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.MountTable;
@@ -121,6 +122,7 @@ final class Daemon {
     TextRecord about =
         new TextRecord()
             .put("pid", ProcessHandle.current().pid())
+            .put(Subsystems.MOUNT_POINT, point.toString())
             .put("state_dir", stateFolder.toString())
             .put("instance", instance);
     var settings =

@@ -13,8 +13,10 @@ final class DeviceDirectories {
   private final Times times;
   private final Subsystems kernel;
   private final Privileges privileges;
+  private final DeviceArguments arguments;
 
-  DeviceDirectories(Times times, Subsystems kernel) {
+  DeviceDirectories(Times times, Subsystems kernel, DeviceArguments arguments) {
+    this.arguments = arguments;
     this.times = times;
     this.kernel = kernel;
     this.privileges = kernel.privileges();
@@ -29,7 +31,7 @@ final class DeviceDirectories {
           TextNode.administrative(
               times,
               privileges,
-              opening -> new RetireCtlFile(opening, privileges, kernel.changes())));
+              opening -> new RetireCtlFile(opening, privileges, kernel.changes(), arguments)));
     } else {
       entries.put("status", TextNode.snapshot(times, () -> kernel.status(node)));
       entries.put(

@@ -23,11 +23,13 @@ final class FaultCtlFile extends AdministrativeFile {
 
   private final FaultManager faults;
   private final ProcessControl processes;
+  private final DeviceArguments devices;
 
-  FaultCtlFile(Opening opening, Subsystems kernel) {
+  FaultCtlFile(Opening opening, Subsystems kernel, DeviceArguments devices) {
     super(opening, kernel.privileges());
     this.faults = kernel.faults();
     this.processes = kernel.processes();
+    this.devices = devices;
   }
 
   @Override
@@ -58,7 +60,7 @@ final class FaultCtlFile extends AdministrativeFile {
     String faultClass = command.argument(0);
     Set<DevicePath> suspects = new LinkedHashSet<>();
     for (String path : command.argumentsFrom(1)) {
-      suspects.add(DevicePath.parse(path));
+      suspects.add(devices.any(path));
     }
     faults.requireValid(faultClass, List.of("fault", "defect"), suspects);
     return () -> faults.fault(faultClass, List.copyOf(suspects));
@@ -67,7 +69,7 @@ final class FaultCtlFile extends AdministrativeFile {
   private KernelLock.Call<Completion> ereport(Command command) throws ErrnoException {
     command.requireSize(2, Integer.MAX_VALUE, "CLASS PATH [key=value...]");
     String ereportClass = command.argument(0);
-    DevicePath path = DevicePath.parse(command.argument(1));
+    DevicePath path = devices.any(command.argument(1));
     TextRecord payload = command.pairsFrom(2);
     if (payload.asLine().length() > LARGEST_PAYLOAD) {
       throw new ErrnoException(
@@ -82,11 +84,13 @@ final class FaultCtlFile extends AdministrativeFile {
     FaultManager.Remedy remedy = Names.parse(FaultManager.Remedy.class, command.verb());
     String last = command.argument(command.size() - 1);
     Optional<String> uuid =
-        last.contains("/") && command.size() == 1 ? Optional.empty() : Optional.of(last);
+        command.size() == 1 && (last.contains("/") || devices.namesANode(last))
+            ? Optional.empty()
+            : Optional.of(last);
     Optional<DevicePath> path =
         uuid.isPresent() && command.size() == 1
             ? Optional.empty()
-            : Optional.of(DevicePath.parse(command.argument(0)));
+            : Optional.of(devices.storedOrAny(command.argument(0)));
     return () -> faults.clear(remedy, path, uuid);
   }
 }

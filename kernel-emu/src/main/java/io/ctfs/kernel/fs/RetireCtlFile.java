@@ -7,27 +7,38 @@ import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.retire.DeviceChanges;
 import io.ctfs.kernel.text.Command;
-import java.util.function.Function;
+import java.util.Optional;
 
 /** {@code devices/ctl}: retire and unretire by path, which need not have a node. */
 final class RetireCtlFile extends AdministrativeFile {
   private final DeviceChanges changes;
+  private final DeviceArguments devices;
 
-  RetireCtlFile(Opening opening, Privileges privileges, DeviceChanges changes) {
+  RetireCtlFile(
+      Opening opening, Privileges privileges, DeviceChanges changes, DeviceArguments devices) {
     super(opening, privileges);
     this.changes = changes;
+    this.devices = devices;
   }
 
   @Override
   KernelLock.Call<Completion> parseChange(Command command) throws ErrnoException {
-    Function<DevicePath, Completion> change =
-        switch (command.verb()) {
-          case "retire" -> changes::retire;
-          case "unretire" -> changes::unretire;
-          case "wait" -> changes::settled;
-          default -> throw command.unknown("retire", "unretire", "wait");
-        };
-    DevicePath path = DevicePath.parse(command.only("PATH"));
-    return () -> change.apply(path);
+    return switch (command.verb()) {
+      case "retire" -> {
+        DevicePath path = devices.possible(command.only("PATH"));
+        yield () -> changes.retire(path);
+      }
+      case "unretire" -> {
+        String typed = command.only("PATH");
+        Optional<DevicePath> entry = devices.stored(typed);
+        DevicePath path = entry.isPresent() ? entry.get() : devices.possible(typed);
+        yield () -> changes.unretire(path);
+      }
+      case "wait" -> {
+        DevicePath path = devices.storedOrAny(command.only("PATH"));
+        yield () -> changes.settled(path);
+      }
+      default -> throw command.unknown("retire", "unretire", "wait");
+    };
   }
 }

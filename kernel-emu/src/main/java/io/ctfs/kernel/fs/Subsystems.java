@@ -34,13 +34,17 @@ public record Subsystems(
     TextRecord about,
     Runnable stop) {
 
+  /** The key under which a host that mounts the tree says where, in {@link #about}. */
+  public static final String MOUNT_POINT = "mount_point";
+
   Directory layOut(Times times) {
-    var deviceDirectories = new DeviceDirectories(times, this);
+    var arguments = new DeviceArguments(this);
+    var deviceDirectories = new DeviceDirectories(times, this, arguments);
     Map<String, Node> top = new LinkedHashMap<>();
     top.put("contract", ContractDirectories.top(times, contracts));
     top.put("devices", deviceDirectories.devices(devices.root()));
     top.put("dev", deviceDirectories.dev(devices.root()));
-    top.put("fm", fm(times));
+    top.put("fm", fm(times, arguments));
     top.put("proc", new ProcDirectory(times, processes));
     top.put("ctfs", daemon(times));
     return Directory.of(times, top);
@@ -52,11 +56,12 @@ public record Subsystems(
     return status;
   }
 
-  private Directory fm(Times times) {
+  private Directory fm(Times times, DeviceArguments arguments) {
     Map<String, Node> files = new LinkedHashMap<>();
     files.put(
         "ctl",
-        TextNode.administrative(times, privileges, opening -> new FaultCtlFile(opening, this)));
+        TextNode.administrative(
+            times, privileges, opening -> new FaultCtlFile(opening, this, arguments)));
     files.put("faulty", TextNode.list(times, faults::faulty));
     files.put(
         "events", TextNode.forAnyone(times, 0444, opening -> new FmEventsFile(opening, logs)));

@@ -35,6 +35,21 @@ public record DevicePath(String text) implements Comparable<DevicePath> {
     return path;
   }
 
+  /**
+   * Refuses a path that has no node and never will: one that no machine file could describe, or one
+   * through a folder of links or of devices, which is a file's name and not a node's.
+   */
+  public void requirePossible() throws ErrnoException {
+    if (names().contains("dev") || names().contains("devices")) {
+      throw malformed(text, "it is a file's name, and no link or node of this machine has it");
+    }
+    try {
+      DeviceSections.path(text);
+    } catch (ErrnoException e) {
+      throw malformed(text, e.why());
+    }
+  }
+
   private static ErrnoException malformed(String text, String cure) {
     return new ErrnoException(EINVAL, "'" + text + "' is not a device path: " + cure);
   }

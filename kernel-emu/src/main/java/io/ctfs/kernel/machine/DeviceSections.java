@@ -141,7 +141,7 @@ final class DeviceSections {
             section.origin("class")));
   }
 
-  private static DevicePath path(String text) throws ErrnoException {
+  static DevicePath path(String text) throws ErrnoException {
     DevicePath path = DevicePath.parse(text);
     if (path.isRoot()) {
       throw new ErrnoException(EINVAL, "the root node cannot be described");

@@ -61,6 +61,7 @@ public final class DeviceChanges {
             services.scheduler(),
             services.journal());
     this.deferred = new DeferredOffline(context, retryInterval);
+    store.reportUseless(tree, services.journal());
     for (DevInfo node : tree.root().subtree()) {
       if (store.covers(node.path())) {
         boolean attaches =

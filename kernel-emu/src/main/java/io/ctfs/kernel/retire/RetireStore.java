@@ -7,10 +7,12 @@ import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.devinfo.DeviceTree;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.storage.Durable;
 import io.ctfs.kernel.storage.StateFile;
 import io.ctfs.kernel.storage.Storage;
+import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.HashSet;
 import java.util.Optional;
@@ -52,6 +54,23 @@ public final class RetireStore {
               + paths);
     } else if (!loaded.isEmpty()) {
       journal.announce("One or more I/O devices have been retired: " + paths);
+    }
+  }
+
+  /**
+   * Warns of each entry that can never cover a device, which an earlier release may have stored.
+   */
+  void reportUseless(DeviceTree tree, Journal journal) {
+    for (DevicePath path : entries.get()) {
+      try {
+        if (tree.find(path).isEmpty()) {
+          path.requirePossible();
+        }
+      } catch (ErrnoException e) {
+        journal.announce(
+            "warning: an entry of the retire store retires nothing, as %s; to remove it, write '%s' to devices/ctl"
+                .formatted(e.why(), Command.format("unretire", path)));
+      }
     }
   }
 

@@ -72,7 +72,7 @@ public class FaultRulesTest extends Scenario {
   void aBadFaultOrRepairChangesNothing() {
     assertErrno("EINVAL", () -> root.echo("fm/ctl", "fault " + disk));
     assertErrno("EINVAL", () -> root.echo("fm/ctl", "fault broken " + disk));
-    assertErrno("EINVAL", () -> root.echo("fm/ctl", FAULT + disk + ":a"));
+    assertErrno("EINVAL", () -> root.echo("fm/ctl", FAULT + "c9t9d9"));
     assertErrno("ENODEV", () -> root.echo("fm/ctl", FAULT + disk + "\n" + FAULT + bus + "/sd@99"));
     assertErrno("EINVAL", () -> root.echo("fm/ctl", "repair " + disk));
     assertErrno("EINVAL", () -> root.echo("fm/ctl", "repair " + UUID.randomUUID()));

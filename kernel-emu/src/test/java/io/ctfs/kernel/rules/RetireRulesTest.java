@@ -158,22 +158,6 @@ public class RetireRulesTest extends Scenario {
     assertThat(condition("/pseudo/ram@0")).isEqualTo("online none");
   }
 
-  @ParameterizedTest
-  @ValueSource(strings = {"retire ", "unretire "})
-  void aPathMustBePhysicalAbsoluteAndOfANode(String verb) {
-    for (String path :
-        List.of(
-            "",
-            disk.substring(1),
-            "/" + "x".repeat(1023),
-            "/devices" + disk,
-            disk + ":a",
-            "/x/../devices" + disk)) {
-      assertErrno("EINVAL", () -> root.echo("devices/ctl", verb + path));
-    }
-    assertThat(stored()).isEmpty();
-  }
-
   @Test
   void aRemovedDeviceNeedsNoConsentAndStaysRetiredWhenPutBack() {
     Holding holder = hold(disk);
