@@ -212,7 +212,7 @@ public final class CtfsFileSystem extends FuseStubFS {
 
   @Override
   public int flush(String path, FuseFileInfo info) {
-    return perform(() -> handle(info).file().flush());
+    return perform(() -> handle(info).file().flush(request()));
   }
 
   @Override

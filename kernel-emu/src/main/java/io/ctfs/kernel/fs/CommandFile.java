@@ -1,6 +1,5 @@
 package io.ctfs.kernel.fs;
 
-import static io.ctfs.kernel.base.Errno.E2BIG;
 import static io.ctfs.kernel.base.Errno.EBUSY;
 import static io.ctfs.kernel.base.Errno.EINVAL;
 
@@ -11,7 +10,6 @@ import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.base.WouldBlockException;
 import io.ctfs.kernel.text.Command;
-import io.ctfs.kernel.text.Percent;
 import io.ctfs.kernel.text.TextRecord;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -45,8 +43,13 @@ abstract class CommandFile extends OpenFile {
     void run(Caller caller) throws ErrnoException;
   }
 
+  private final CutLines cutLines;
+
   CommandFile(Opening opening) {
     super(opening);
+    cutLines =
+        new CutLines(opening, (request, caller, lines) -> execute(request, caller, lines, false));
+    onClose(cutLines::close);
   }
 
   /** Checks a command's form, and changes nothing. Called under the lock. */
@@ -81,29 +84,19 @@ abstract class CommandFile extends OpenFile {
   int serveWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
     opening.mode().require(Right.WRITE);
     int count = from.remaining();
-    Caller caller = request.caller();
-    String text;
-    try {
-      requireWithinLimit(count);
-      text = Percent.utf8(from);
-    } catch (ErrnoException e) {
-      throw logged(caller, "a write", e);
-    }
-    execute(request, caller, text, false);
+    cutLines.write(request, from);
     return count;
   }
 
   @Override
-  final String serveCall(Request request, String commands) throws ErrnoException {
-    requireWithinLimit(commands.length());
-    return execute(request, request.caller(), commands, true).asLine();
+  final void serveFlush(Request request) throws ErrnoException {
+    cutLines.flush(request);
   }
 
-  private void requireWithinLimit(int size) throws ErrnoException {
-    if (size > opening.limits().writeSize()) {
-      throw new ErrnoException(
-          E2BIG, "one write holds at most " + opening.limits().writeSize() + " bytes (write_size)");
-    }
+  @Override
+  final String serveCall(Request request, String commands) throws ErrnoException {
+    opening.requireWithinWriteSize(commands.length(), "one write");
+    return execute(request, request.caller(), commands, true).asLine();
   }
 
   private TextRecord execute(Request request, Caller caller, String text, boolean canReply)

@@ -44,7 +44,7 @@ final class MinorFile extends OpenFile {
   }
 
   @Override
-  public void flush() {
+  void serveFlush(Request request) {
     snode().flush();
   }
 

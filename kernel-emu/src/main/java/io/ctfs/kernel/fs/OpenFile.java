@@ -138,8 +138,12 @@ public abstract class OpenFile {
 
   public void sync() throws ErrnoException {}
 
-  /** One of its descriptors is being closed, perhaps the last. */
-  public void flush() {}
+  /** One of its descriptors is being closed, perhaps the last. A refusal is close(2)'s result. */
+  public final void flush(Request request) throws ErrnoException {
+    serveFlush(throughOpener(request));
+  }
+
+  void serveFlush(Request request) throws ErrnoException {}
 
   /** Its last descriptor has been closed. */
   public void close() {

@@ -1,6 +1,9 @@
 package io.ctfs.kernel.fs;
 
+import static io.ctfs.kernel.base.Errno.E2BIG;
+
 import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Limits;
@@ -14,4 +17,11 @@ record Opening(
     KernelLock lock,
     Journal journal,
     Limits limits,
-    Quotas quotas) {}
+    Quotas quotas) {
+  void requireWithinWriteSize(int size, String what) throws ErrnoException {
+    if (size > limits.writeSize()) {
+      throw new ErrnoException(
+          E2BIG, what + " holds at most " + limits.writeSize() + " bytes (write_size)");
+    }
+  }
+}

@@ -260,7 +260,7 @@ public class FileRulesTest extends Scenario {
   @Test
   void aWriteOverTheLimitIsTooBig() {
     Fd template = template(root);
-    template.write("cookie 1" + " ".repeat(65536 - 8));
+    template.write("cookie 1" + " ".repeat(65536 - 9) + "\n");
     assertErrno("E2BIG", () -> template.write("cookie 2" + " ".repeat(65536 - 7)));
     assertThat(template.snapshot()).containsEntry("cookie", "1");
   }

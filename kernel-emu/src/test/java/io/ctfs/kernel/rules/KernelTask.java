@@ -190,9 +190,12 @@ public final class KernelTask implements Task, Request {
   @Override
   public void close(int fd) {
     Descriptor descriptor = descriptors.remove(fd);
-    descriptor.file.flush();
-    if (--descriptor.users == 0) {
-      descriptor.file.close();
+    try {
+      perform(() -> descriptor.file.flush(this));
+    } finally {
+      if (--descriptor.users == 0) {
+        descriptor.file.close();
+      }
     }
   }
 

@@ -87,7 +87,7 @@ class TimingTest extends Scenario {
     Holding holder = hold(disk);
     OpenFile device = ((KernelTask) holder.task()).file(holder.device());
     root.echo("fm/ctl", "fault fault.io.test " + disk);
-    device.flush();
+    KernelTask.perform(() -> device.flush((KernelTask) holder.task()));
     holder.answer("ack");
     rig.pass(Snode.CLOSE_GRACE.minus(TICK));
     device.close();
@@ -98,7 +98,8 @@ class TimingTest extends Scenario {
   void closingADuplicateDelaysTheFenceOnlyBriefly() {
     Holding holder = hold(disk);
     root.echo("fm/ctl", "fault fault.io.test " + disk);
-    ((KernelTask) holder.task()).file(holder.device()).flush();
+    var task = (KernelTask) holder.task();
+    KernelTask.perform(() -> task.file(holder.device()).flush(task));
     holder.answer("ack");
     assertEndsAfter(Snode.CLOSE_GRACE, holder);
     assertThat(condition(disk)).contains("fenced");

@@ -106,7 +106,11 @@ final class User implements Request {
 
   void close(Descriptor descriptor) {
     descriptors.remove(descriptor);
-    descriptor.file.flush();
+    try {
+      descriptor.file.flush(this);
+    } catch (ErrnoException e) {
+      throw new AssertionError("no line was left unfinished", e);
+    }
     if (--descriptor.users == 0) {
       descriptor.file.close();
     }
