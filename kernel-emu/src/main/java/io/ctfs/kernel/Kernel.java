@@ -112,7 +112,7 @@ public final class Kernel {
     var scheduler = new Scheduler(lock, host.clock(), host.workers());
     var callouts = new Callouts(scheduler);
     var privileges = new Privileges(settings.uid(), machine.grants());
-    journal = new Journal(host.clock());
+    journal = new Journal(host.clock(), privileges::hasAll);
 
     var tree = new DeviceTree(machine, settings.uid(), settings.gid(), storage, journal);
     var store = new RetireStore(storage, settings.bypassRetireStore(), scheduler, journal);

@@ -1,14 +1,30 @@
 package io.ctfs.kernel.base;
 
+import static java.util.Objects.requireNonNull;
+
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.TreeMap;
+import java.util.function.IntPredicate;
 
-/** The kernel's recent history in words, which {@code ctfs log} shows. The oldest entries drop. */
+/**
+ * The kernel's recent history in words, which {@code ctfs log} shows. The machine's entries and
+ * each user's are counted apart, and the oldest of each drop, so a flood of refusals costs only its
+ * own user.
+ */
 public final class Journal {
+  /** For the machine, and for each user who has all privileges. */
   public static final int CAPACITY = 10_000;
+
+  /** For any other user. */
+  public static final int USER_CAPACITY = CAPACITY / Limits.SHARES;
+
   private static final int LONGEST_MESSAGE = 2_000;
 
   /** Something that passes between the kernel and a party to a negotiation. */
@@ -30,14 +46,17 @@ public final class Journal {
 
   private final Clock clock;
 
-  /** A ring: entry N lies at (N - 1) % CAPACITY. */
-  private final List<Entry> entries = new ArrayList<>();
-
+  private final IntPredicate hasAllPrivileges;
+  private final NavigableMap<Long, Entry> entries = new TreeMap<>();
+  private final Map<OptionalInt, Deque<Entry>> byUser = new HashMap<>();
+  private final UserCounts counts;
   private final WaitQueue readers = new WaitQueue();
   private long count;
 
-  public Journal(Clock clock) {
+  public Journal(Clock clock, IntPredicate hasAllPrivileges) {
     this.clock = clock;
+    this.hasAllPrivileges = hasAllPrivileges;
+    this.counts = new UserCounts(USER_CAPACITY, Limits.SHARES, hasAllPrivileges);
   }
 
   /** Records something that anyone may read. */
@@ -62,9 +81,7 @@ public final class Journal {
 
   /** The oldest entry that is newer than the given number, which is 0 for the very first. */
   public Optional<Entry> after(long number) {
-    return number >= count
-        ? Optional.empty()
-        : Optional.of(entries.get((int) (Math.max(number, count - entries.size()) % CAPACITY)));
+    return Optional.ofNullable(entries.higherEntry(number)).map(Map.Entry::getValue);
   }
 
   public WaitQueue readers() {
@@ -72,14 +89,29 @@ public final class Journal {
   }
 
   private void add(OptionalInt user, String subject, Optional<Exchange> exchange, String message) {
-    var entry = new Entry(count + 1, clock.now(), user, subject, exchange, printable(message));
-    if (count < CAPACITY) {
-      entries.add(entry);
-    } else {
-      entries.set((int) (count % CAPACITY), entry);
+    var entry = new Entry(++count, clock.now(), user, subject, exchange, printable(message));
+    entries.put(entry.number(), entry);
+    Deque<Entry> own = byUser.computeIfAbsent(user, key -> new ArrayDeque<>());
+    own.add(entry);
+    if (user.isPresent() && !hasAllPrivileges.test(user.getAsInt())) {
+      counts.add(user.getAsInt(), 1);
+      OptionalInt loser = counts.overdrawn(user.getAsInt());
+      if (loser.isPresent()) {
+        counts.add(loser.getAsInt(), -1);
+        dropOldest(loser);
+      }
+    } else if (own.size() > CAPACITY) {
+      dropOldest(user);
     }
-    count++;
     readers.wakeAll();
+  }
+
+  private void dropOldest(OptionalInt user) {
+    Deque<Entry> own = requireNonNull(byUser.get(user));
+    entries.remove(own.remove().number());
+    if (own.isEmpty()) {
+      byUser.remove(user);
+    }
   }
 
   /** Keeps users' text short, and {@link Visible}. */

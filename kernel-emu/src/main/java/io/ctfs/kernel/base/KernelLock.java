@@ -21,14 +21,18 @@ public final class KernelLock {
     void run() throws ErrnoException;
   }
 
-  private final ReentrantLock lock = new ReentrantLock();
+  /**
+   * Fair only for {@link #giveWay}: {@link #enter} takes a free lock out of turn, which is faster.
+   */
+  private final ReentrantLock lock = new ReentrantLock(/* fair= */ true);
+
   private final Queue<Runnable> steps = new ArrayDeque<>();
   private final WaitQueue halting = new WaitQueue();
   private volatile boolean halted;
 
   /** Serves a system call. */
   public <T> T call(Call<T> call) throws ErrnoException {
-    lock.lock();
+    enter();
     try {
       requireRunning();
       return call.run();
@@ -48,7 +52,7 @@ public final class KernelLock {
 
   /** Runs work that cannot be refused, such as a close. It runs after a halt too. */
   public void run(Runnable work) {
-    lock.lock();
+    enter();
     try {
       work.run();
     } finally {
@@ -59,14 +63,21 @@ public final class KernelLock {
   /** Serves a call, sleeping without the lock for as long as it would block. */
   public <T> T await(Sleeper.Source sleepers, Sleeper.Patience patience, Call<T> call)
       throws ErrnoException {
+    boolean unfinished = false;
     while (true) {
+      if (unfinished) {
+        giveWay();
+      }
       Sleeper sleeper;
       Runnable waker;
       WaitQueue queue;
-      lock.lock();
+      enter();
       try {
         requireRunning();
         return call.run();
+      } catch (UnfinishedException e) {
+        unfinished = true;
+        continue;
       } catch (WouldBlockException e) {
         sleeper = sleepers.sleeper();
         waker = sleeper::wake;
@@ -113,6 +124,21 @@ public final class KernelLock {
   /** Woken at the halt. Needs the lock. */
   public WaitQueue halting() {
     return halting;
+  }
+
+  /** Lets those who wait for the lock have it first. For a long request, between its parts. */
+  @SuppressWarnings("LockNotBeforeTry") // Nothing runs while it is held.
+  public void giveWay() {
+    if (lock.hasQueuedThreads()) {
+      lock.lock();
+      lock.unlock();
+    }
+  }
+
+  private void enter() {
+    if (!lock.tryLock()) {
+      lock.lock();
+    }
   }
 
   private void requireRunning() throws ErrnoException {

@@ -19,6 +19,12 @@ public record Limits(
     int openFilesPerUser,
     int blockedCallsPerUser,
     int snapshotBytesPerUser) {
+  /** All ordinary users together get this many times each limit for one user. */
+  public static final int SHARES = 4;
+
+  /** Events get fewer. They take the most memory, and it is the user with the most who loses. */
+  public static final int EVENT_SHARES = 2;
+
   public static final Limits DEFAULT =
       new Limits(100_000, 64 * 1024, 100_000, 500_000, 4096, 256, 32 << 20);
 }

@@ -6,12 +6,11 @@ import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Limits;
 import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.base.Scheduler;
+import io.ctfs.kernel.base.UserCounts;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 
 /** What the types of contract share: one space of ids, the users' limits, and the processes. */
@@ -23,7 +22,7 @@ public final class Contracts {
   private final ProcessTable processes;
   private final Backlog backlog;
   private final List<ContractType<?>> types = new ArrayList<>();
-  private final Map<Integer, Integer> countByAuthor = new HashMap<>();
+  private final UserCounts countByAuthor;
 
   public Contracts(
       ContractIds ids, Limits limits, Privileges privileges, Scheduler scheduler, ExitWatch host) {
@@ -31,7 +30,11 @@ public final class Contracts {
     this.limits = limits;
     this.privileges = privileges;
     this.scheduler = scheduler;
-    this.backlog = new Backlog(limits.eventsPerUser());
+    this.backlog =
+        new Backlog(
+            new UserCounts(limits.eventsPerUser(), Limits.EVENT_SHARES, privileges::hasAll));
+    this.countByAuthor =
+        new UserCounts(limits.contractsPerUser(), Limits.SHARES, privileges::hasAll);
     this.processes = new ProcessTable(host, types);
   }
 
@@ -62,17 +65,12 @@ public final class Contracts {
     return types.stream().mapToInt(type -> type.ids().size()).sum();
   }
 
-  /** Gives an id for one more contract, unless its author is at the limit. */
+  /**
+   * Gives an id for one more contract, unless its author is at the limit, or all users together
+   * are.
+   */
   int admit(int author) throws ErrnoException {
-    if (countByAuthor.getOrDefault(author, 0) >= limits.contractsPerUser()) {
-      throw new ErrnoException(
-          EAGAIN,
-          "uid "
-              + Integer.toUnsignedString(author)
-              + " is at the limit of "
-              + limits.contractsPerUser()
-              + " contracts (contracts_per_user)");
-    }
+    countByAuthor.requireRoom(author, EAGAIN, "contracts (contracts_per_user)");
     int id = ids.next();
     while (find(id).isPresent()) {
       id = ids.next();
@@ -81,12 +79,11 @@ public final class Contracts {
   }
 
   void charge(Contract<?> contract) {
-    countByAuthor.merge(contract.author(), contract.weight(), Integer::sum);
+    countByAuthor.add(contract.author(), contract.weight());
   }
 
   void discharge(Contract<?> contract) {
-    countByAuthor.merge(contract.author(), -contract.weight(), Integer::sum);
-    countByAuthor.remove(contract.author(), 0);
+    countByAuthor.add(contract.author(), -contract.weight());
   }
 
   EventQueue newQueue() {

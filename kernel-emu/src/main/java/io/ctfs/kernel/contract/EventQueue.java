@@ -9,7 +9,6 @@ import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +20,13 @@ final class EventQueue {
   private final NavigableMap<Long, Event> events = new TreeMap<>();
   private final NavigableSet<Long> spent = new TreeSet<>();
   private final List<EventReader> readers = new ArrayList<>();
+
+  /** Those who have looked since the last event. The others need no waking. */
+  private final List<EventReader> watchers = new ArrayList<>();
+
+  /** Most queues never have a reader, and a user can have many queues. */
+  private @Nullable Cursors cursors;
+
   private long end;
   private boolean shut;
 
@@ -40,7 +46,22 @@ final class EventQueue {
       spent.add(position);
     }
     dropOverflow();
-    readers.forEach(EventReader::wake);
+    if (!watchers.isEmpty()) {
+      List<EventReader> woken = List.copyOf(watchers);
+      watchers.clear();
+      woken.forEach(EventReader::wakeForEvent);
+    }
+  }
+
+  void addWatcher(EventReader reader) {
+    watchers.add(reader);
+  }
+
+  Cursors cursors() {
+    if (cursors == null) {
+      cursors = new Cursors();
+    }
+    return cursors;
   }
 
   void markSpent(long position) {
@@ -62,10 +83,13 @@ final class EventQueue {
 
   void attach(EventReader reader) {
     readers.add(reader);
+    cursors().add(reader);
   }
 
   void detach(EventReader reader) {
     readers.remove(reader);
+    watchers.remove(reader);
+    cursors().remove(reader);
     tidy();
   }
 
@@ -76,7 +100,7 @@ final class EventQueue {
 
   /** Removes these events, except those that a reliable reader has yet to pass. */
   void purge(List<Event> doomed) {
-    removeBefore(slowestCursor(EventReader::isReliable), doomed);
+    removeBefore(slowestReliable(), doomed);
   }
 
   /** Removes an event for lack of room, and tells the readers that have yet to pass it. */
@@ -102,26 +126,20 @@ final class EventQueue {
   }
 
   private void tidy() {
-    long slowest = slowestCursor(reader -> true);
+    long slowest = readers.isEmpty() ? end : cursors().slowest(end);
     while (!spent.isEmpty() && spent.first() < slowest) {
       drop(spent.first());
     }
   }
 
   private void dropOverflow() {
-    while (spent.size() > mostSpent && spent.first() < slowestCursor(EventReader::isReliable)) {
+    while (spent.size() > mostSpent && spent.first() < slowestReliable()) {
       discard(spent.first());
     }
   }
 
-  private long slowestCursor(Predicate<EventReader> among) {
-    long slowest = end;
-    for (EventReader reader : readers) {
-      if (among.test(reader)) {
-        slowest = Math.min(slowest, reader.cursor());
-      }
-    }
-    return slowest;
+  private long slowestReliable() {
+    return readers.isEmpty() ? end : cursors().slowestReliable(end);
   }
 
   private void drop(long position) {

@@ -9,7 +9,7 @@ import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.text.Command;
 import org.jspecify.annotations.Nullable;
 
-/** A file whose every command needs sys_devices, whoever opened the descriptor. */
+/** A file whose every command needs sys_devices, of its sender as of its opener. */
 abstract class AdministrativeFile extends CommandFile {
   private final Privileges privileges;
 

@@ -120,6 +120,9 @@ abstract class CommandFile extends OpenFile {
     var reply = new TextRecord();
     for (int i = 0; i < steps.size(); i++) {
       Step step = steps.get(i);
+      if (i > 0) {
+        opening.lock().giveWay();
+      }
       try {
         reply = run(request, caller, step, canReply || writesMayWait());
       } catch (ErrnoException e) {

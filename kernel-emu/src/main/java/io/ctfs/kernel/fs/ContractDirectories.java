@@ -62,9 +62,9 @@ final class ContractDirectories {
     @Override
     List<String> names() {
       return contracts.types().stream()
-          .flatMap(type -> type.ids().stream())
+          .flatMapToInt(type -> type.ids().stream().mapToInt(Integer::intValue))
           .sorted()
-          .map(String::valueOf)
+          .mapToObj(String::valueOf)
           .toList();
     }
 

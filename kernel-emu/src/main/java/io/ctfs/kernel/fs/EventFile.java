@@ -5,6 +5,7 @@ import static io.ctfs.kernel.base.Errno.EIDRM;
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.base.UnfinishedException;
 import io.ctfs.kernel.base.WaitQueue;
 import io.ctfs.kernel.contract.EventReader;
 import io.ctfs.kernel.text.Command;
@@ -71,6 +72,9 @@ final class EventFile extends StreamFile {
     Optional<TextRecord> event = reader.next(caller, criticalOnly);
     if (event.isPresent()) {
       return event.get();
+    }
+    if (reader.isOnEvent()) {
+      throw new UnfinishedException();
     }
     if (reader.isShut() && (reportsHangUp || !nonBlocking)) {
       throw new ErrnoException(

@@ -24,6 +24,11 @@ import java.util.function.UnaryOperator;
 
 /** The system calls that take a path. Paths start at the top of the mount. Safe from any thread. */
 public final class FileTree {
+  /** An open file keeps its opener's groups, and Linux allows 65536. Those beyond these count. */
+  private static final int FREE_GROUPS = 256;
+
+  private static final int GROUP_BYTES = 24;
+
   private final KernelLock lock;
   private final Journal journal;
   private final Limits limits;
@@ -75,8 +80,17 @@ public final class FileTree {
                 Node node = resolve(path, true);
                 node.requireAccess(caller, mode.rights());
                 quotas.openFiles().requireRoom(caller);
-                return node.open(new Opening(path, caller, mode, lock, journal, limits, quotas))
-                    .onClose(quotas.openFiles().charge(caller, 1));
+                long groupBytes =
+                    (long) GROUP_BYTES * Math.max(0, caller.groups().size() - FREE_GROUPS);
+                if (groupBytes > 0) {
+                  quotas.snapshotBytes().requireRoom(caller);
+                }
+                OpenFile opened =
+                    node.open(new Opening(path, caller, mode, lock, journal, limits, quotas))
+                        .onClose(quotas.openFiles().charge(caller, 1));
+                return groupBytes > 0
+                    ? opened.onClose(quotas.snapshotBytes().charge(caller, groupBytes))
+                    : opened;
               });
       try (var call = new BlockingCall(file.opening, request, caller)) {
         file.finishOpening(call);

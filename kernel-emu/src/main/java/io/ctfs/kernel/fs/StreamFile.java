@@ -89,7 +89,7 @@ abstract class StreamFile extends CommandFile {
                 waiters().add(listener);
                 opening.lock().halting().add(listener);
               }
-              return rest.hasRemaining() || isReadable() ? Readiness.READABLE : Readiness.WAITING;
+              return isReadable() || rest.hasRemaining() ? Readiness.READABLE : Readiness.WAITING;
             });
   }
 
