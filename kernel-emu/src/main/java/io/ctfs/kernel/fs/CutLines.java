@@ -33,7 +33,7 @@ final class CutLines {
     Caller writer();
   }
 
-  private record Tail(Caller writer, byte[] bytes, Runnable refund) implements Leftover {}
+  private record Tail(Caller writer, ByteBuffer bytes, Runnable refund) implements Leftover {}
 
   /**
    * A write that failed. Some writers then send it again, and some go on with what follows it.
@@ -102,7 +102,7 @@ final class CutLines {
       return bytes;
     }
     requireSameUser(tail, caller);
-    return ByteBuffer.allocate(tail.bytes().length + bytes.length)
+    return ByteBuffer.allocate(tail.bytes().remaining() + bytes.length)
         .put(tail.bytes())
         .put(bytes)
         .array();
@@ -126,7 +126,7 @@ final class CutLines {
         .call(
             () -> {
               quota.requireRoom(caller);
-              return new Tail(caller, bytes, quota.charge(caller, bytes.length));
+              return new Tail(caller, ByteBuffer.wrap(bytes), quota.charge(caller, bytes.length));
             });
   }
 
@@ -153,7 +153,7 @@ final class CutLines {
       String line;
       try {
         requireSameUser(tail, caller);
-        line = Percent.utf8(ByteBuffer.wrap(tail.bytes()));
+        line = Percent.utf8(tail.bytes());
       } catch (ErrnoException e) {
         throw logged(caller, "the last write", e);
       }
@@ -167,7 +167,7 @@ final class CutLines {
       release(tail);
       logged(
           tail.writer(),
-          "'" + Percent.text(ByteBuffer.wrap(tail.bytes())) + "'",
+          "'" + Percent.text(tail.bytes()) + "'",
           new ErrnoException(EINVAL, "its writer neither ended the line nor closed the file"));
     }
   }
