@@ -2,6 +2,7 @@ package io.ctfs.driver;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /** A driver's open of a minor below it: {@code ldi_handle_t}. It keeps working behind a fence. */
@@ -42,6 +43,23 @@ public interface LdiHandle extends AutoCloseable {
 
   /** Returns the size in bytes: {@code ldi_get_size}. */
   long size();
+
+  /**
+   * Returns a number that grows whenever ctfs finds that the file behind the minor has been
+   * deleted, cut short or replaced. A driver that stores it can tell whether its data is still
+   * there. It is 0 if ctfs neither made the file nor knows of a loss.
+   */
+  default long generation() {
+    return 0;
+  }
+
+  /**
+   * Returns when the file behind the minor had last been changed, by anyone, at the time of this
+   * open. It is the epoch if there is no such file.
+   */
+  default Instant lastChanged() {
+    return Instant.EPOCH;
+  }
 
   /** Fills the buffer from the offset: {@code ldi_read}. A range beyond the end gives EINVAL. */
   void read(ByteBuffer into, long offset) throws LdiException;

@@ -52,9 +52,13 @@ import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** One machine: its subsystems, wired together and shown as a file tree. */
 public final class Kernel {
+  private static final Logger LOG = LoggerFactory.getLogger(Kernel.class);
+
   /**
    * What to run.
    *
@@ -114,6 +118,7 @@ public final class Kernel {
     var privileges = new Privileges(settings.uid(), machine.grants());
     journal = new Journal(host.clock(), privileges::hasAll);
 
+    storage.watchBackings(machine, this::warn);
     var tree = new DeviceTree(machine, settings.uid(), settings.gid(), storage, journal);
     var store = new RetireStore(storage, settings.bypassRetireStore(), scheduler, journal);
     var devids = new Devids(storage, tree, scheduler);
@@ -194,6 +199,12 @@ public final class Kernel {
       ledger.get().open(lock, contracts.processes());
     }
     files = new FileTree(lock, journal, machine.limits(), host.clock().now(), subsystems);
+  }
+
+  /** Tells whoever started the machine, who may never look at its log, as well as that log. */
+  private void warn(String message) {
+    LOG.warn("{}", Journal.printable(message));
+    lock.run(() -> journal.announce("warning: " + message));
   }
 
   public FileTree files() {

@@ -123,6 +123,10 @@ class AwkwardTextIT {
     for (Path guarded : List.of(scripts, script)) {
       Files.setPosixFilePermissions(guarded, PosixFilePermissions.fromString("rwxr-xr-x"));
     }
+    // The project may be another user's, and then root would refuse a driver in it.
+    Path classes = mount.folder.resolve("classes");
+    var built = TalkativeDriver.class.getProtectionDomain().getCodeSource().getLocation();
+    Child.ok("cp", "-r", Path.of(built.toURI()).toString(), classes.toString());
     String machine =
         """
         device = [
@@ -137,12 +141,7 @@ class AwkwardTextIT {
             .formatted(
                 TEXT.chars().mapToObj("\\u%04x"::formatted).collect(Collectors.joining()),
                 TalkativeDriver.class.getName(),
-                Path.of(
-                    TalkativeDriver.class
-                        .getProtectionDomain()
-                        .getCodeSource()
-                        .getLocation()
-                        .toURI()));
+                classes);
     // No command stores such a path, but the first release did.
     Files.setPosixFilePermissions(
         Files.createDirectory(mount.state), PosixFilePermissions.fromString("rwx------"));

@@ -140,7 +140,14 @@ class StorageStackIT {
 
   @Test
   void theExampleDriverLoadsFromItsJarAndPassesTheQuestionUp() throws Exception {
-    mount.start("--config", Host.PROJECT + "/examples/machines/xor.toml");
+    // The project may be another user's, and then root would refuse a jar in it.
+    Child.ok(
+        "sh",
+        "-c",
+        "cd $0/examples && cp --parents machines/xor.toml target/examples.jar $1",
+        Host.PROJECT.toString(),
+        mount.folder.toString());
+    mount.start("--config", mount.folder + "/machines/xor.toml");
     assertThat(
             Child.ok(
                 "sh",

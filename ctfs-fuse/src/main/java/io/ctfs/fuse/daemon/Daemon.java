@@ -37,7 +37,6 @@ final class Daemon {
 
   private final Mounter.Plan plan;
   private final Path point;
-  private final Path stateFolder;
   private final LinuxScripts scripts;
   private final Semaphore stopping = new Semaphore(0);
   private final Semaphore answering = new Semaphore(0);
@@ -51,9 +50,8 @@ final class Daemon {
   Daemon(Mounter.Plan plan) {
     this.plan = plan;
     this.point = MountTable.canonical(plan.mountPoint());
-    this.stateFolder = MountTable.canonical(plan.stateFolder());
     this.scripts =
-        new LinuxScripts(plan.scriptFolders().stream().map(MountTable::canonical).toList(), point);
+        new LinuxScripts(plan.scriptFolders().stream().map(Path::toAbsolutePath).toList(), point);
   }
 
   void run(Runnable ready) throws SetupException {
@@ -72,7 +70,7 @@ final class Daemon {
       Kernel started = start();
       ready.run();
       if (plan.detach()) {
-        DaemonLog.takeOutput(stateFolder);
+        DaemonLog.takeOutput(MountTable.canonical(plan.stateFolder()));
       }
       Threads.start("ctfs-console", () -> started.followAnnouncements(LOG::info));
       stopping.acquireUninterruptibly();
@@ -98,7 +96,7 @@ final class Daemon {
     }
     PlaceChecks.requireOutside(point, plan);
     Kernel.check(plan.machine());
-    require(PlaceChecks.stateFolder(point, stateFolder));
+    require(PlaceChecks.stateFolder(point, plan.stateFolder()));
     if (existing.isPresent()) {
       Mounts.detach(point);
       LOG.info("cleared the stale mount at {}", point);
@@ -114,7 +112,7 @@ final class Daemon {
   }
 
   private synchronized Kernel start() throws SetupException {
-    StateFolder storage = StateFolder.open(stateFolder);
+    StateFolder storage = StateFolder.open(plan.stateFolder());
     // The lock on the state folder makes this name ours alone, and the same after a crash.
     String instance =
         "ctfs-"
@@ -123,7 +121,7 @@ final class Daemon {
         new TextRecord()
             .put("pid", ProcessHandle.current().pid())
             .put(Subsystems.MOUNT_POINT, point.toString())
-            .put("state_dir", stateFolder.toString())
+            .put("state_dir", storage.path().toString())
             .put("instance", instance);
     var settings =
         new Kernel.Settings(

@@ -33,6 +33,6 @@ public final class FuseMounter implements Mounter {
 
   @Override
   public List<Finding> checkPlaces(Path mountPoint, Path stateFolder) {
-    return PlaceChecks.all(MountTable.canonical(mountPoint), MountTable.canonical(stateFolder));
+    return PlaceChecks.all(MountTable.canonical(mountPoint), stateFolder);
   }
 }

@@ -8,6 +8,7 @@ import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.rcm.ScriptHost;
+import io.ctfs.kernel.storage.PathEntry;
 import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
@@ -81,10 +82,10 @@ final class LinuxScripts implements ScriptHost {
     try {
       Path real = file.toRealPath();
       List<Guard> guards = new ArrayList<>();
-      for (Path start : List.of(real, file.resolveSibling(""))) {
-        for (Path path = start; path != null; path = path.getParent()) {
-          Map<String, Object> stat = Files.readAttributes(path, "unix:uid,mode");
-          guards.add(new Guard(path.toString(), number(stat, "uid"), number(stat, "mode")));
+      // The real path ends in the script and its folder; the given one has the links on the way.
+      for (Path name : List.of(file, real)) {
+        for (PathEntry entry : PathEntry.routeTo(name).entries()) {
+          guards.add(0, new Guard(entry.path(), entry.uid(), entry.mode()));
         }
       }
       Map<String, Object> stat = Files.readAttributes(real, "unix:uid,gid,ino,ctime");

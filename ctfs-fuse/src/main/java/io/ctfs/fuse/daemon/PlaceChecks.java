@@ -10,6 +10,7 @@ import io.ctfs.kernel.machine.BackingSpec;
 import io.ctfs.kernel.machine.DriverSpec;
 import io.ctfs.kernel.machine.MinorSpec;
 import io.ctfs.kernel.storage.StateFolder;
+import io.ctfs.kernel.storage.StateFolderCheck;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -62,9 +63,20 @@ final class PlaceChecks {
         return Finding.bad(STATE_FOLDER, used + OUTSIDE, cure);
       }
     }
-    return isWithin(point, images)
-        ? Finding.bad(STATE_FOLDER, "the mount point must lie outside " + images, cure)
-        : writable(STATE_FOLDER, folder, cure);
+    if (isWithin(point, images)) {
+      return Finding.bad(STATE_FOLDER, "the mount point must lie outside " + images, cure);
+    }
+    Finding access = writable(STATE_FOLDER, MountTable.canonical(folder), cure);
+    try {
+      return access.cure().isPresent()
+          ? access
+          : StateFolderCheck.findOpening(folder)
+              .map(opening -> Finding.bad(STATE_FOLDER, opening.cause(), opening.cure()))
+              .orElse(access);
+    } catch (IOException e) {
+      return Finding.bad(
+          STATE_FOLDER, "cannot check " + folder + " (" + IoErrors.words(e) + ")", cure);
+    }
   }
 
   /**

@@ -4,12 +4,12 @@ import io.ctfs.driver.Driver;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.machine.DriverSpec;
 import io.ctfs.kernel.mirror.Mirror;
+import io.ctfs.kernel.storage.PathTrust;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermission;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 
 /** Finds the class that a machine file names as a node's driver. */
@@ -56,11 +56,10 @@ public final class DriverLoader {
 
   /** The jar runs inside the daemon, which may be root's. */
   private static Path requireSafe(Path jar, String what) throws IOException, SetupException {
-    Path real = jar.toRealPath();
-    if (real.getFileSystem().supportedFileAttributeViews().contains("posix")
-        && Files.getPosixFilePermissions(real).contains(PosixFilePermission.OTHERS_WRITE)) {
-      throw new SetupException(what + ": anyone can write to " + jar + "; run 'chmod o-w' on it");
+    Optional<PathTrust.Opening> opening = PathTrust.findOpening(jar);
+    if (opening.isPresent()) {
+      throw new SetupException(what + " from " + jar + ": " + opening.get());
     }
-    return real;
+    return jar.toRealPath();
   }
 }

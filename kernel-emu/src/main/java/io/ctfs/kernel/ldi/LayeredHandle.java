@@ -10,6 +10,7 @@ import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.specfs.Snode;
 import java.nio.ByteBuffer;
+import java.time.Instant;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
@@ -66,6 +67,16 @@ final class LayeredHandle implements LdiHandle {
   @Override
   public long size() {
     return snode.size();
+  }
+
+  @Override
+  public long generation() {
+    return snode.generation();
+  }
+
+  @Override
+  public Instant lastChanged() {
+    return snode.lastChanged();
   }
 
   @Override

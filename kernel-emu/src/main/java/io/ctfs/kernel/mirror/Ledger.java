@@ -15,6 +15,7 @@ final class Ledger {
   private static final String DIRTY = "dirty";
   private static final String SIZE = "size";
   private static final String CURRENT = "current:";
+  private static final String GENERATION = "generation:";
 
   private final DriverContext context;
   private final List<Side> sides;
@@ -25,6 +26,12 @@ final class Ledger {
   /** 0 until a side has been opened. */
   long size;
 
+  /** Whether nothing was stored. */
+  boolean isNew;
+
+  /** Whether a release wrote it that kept no record by which a lost side could be known. */
+  boolean lacksGenerations;
+
   Ledger(DriverContext context, List<Side> sides) {
     this.context = context;
     this.sides = sides;
@@ -33,10 +40,13 @@ final class Ledger {
   /** A new mirror takes its first side's data, unless its sides are known to be the same. */
   void load(boolean assumeClean) throws IOException {
     Map<String, String> state = context.loadState();
+    isNew = state.isEmpty();
+    lacksGenerations = !isNew && state.keySet().stream().noneMatch(k -> k.startsWith(GENERATION));
     dirty = state.containsKey(DIRTY);
     size = Long.parseLong(state.getOrDefault(SIZE, "0"));
     for (Side side : sides) {
       side.devid = state.getOrDefault(CURRENT + side.name, "");
+      side.generation = Long.parseLong(state.getOrDefault(GENERATION + side.name, "0"));
       side.current =
           state.isEmpty()
               ? assumeClean || side == sides.get(0)
@@ -50,9 +60,12 @@ final class Ledger {
     if (dirty) {
       state.put(DIRTY, "yes");
     }
-    sides.stream()
-        .filter(side -> side.current)
-        .forEach(side -> state.put(CURRENT + side.name, side.devid));
+    for (Side side : sides) {
+      if (side.current) {
+        state.put(CURRENT + side.name, side.devid);
+        state.put(GENERATION + side.name, Long.toString(side.generation));
+      }
+    }
     context.saveState(state);
   }
 }

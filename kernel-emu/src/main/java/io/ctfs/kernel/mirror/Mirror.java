@@ -28,6 +28,10 @@ public final class Mirror implements Driver {
   private static final int CHUNK = 1 << 20;
   private static final Set<OpenFlag> READ_WRITE = Set.of(OpenFlag.READ, OpenFlag.WRITE);
 
+  private static final String NO_CURRENT_SIDE =
+      "has no current side, so its I/O fails; to start afresh, unmount, give every side the data"
+          + " that you want, and delete driver%s from the state folder";
+
   private interface Work {
     void run() throws IOException;
   }
@@ -46,7 +50,7 @@ public final class Mirror implements Driver {
   /** Whether the ledger on disk may call a side current that is not. */
   private boolean unsaved;
 
-  /** After a crash the sides may differ, so only the first current one to be opened is believed. */
+  /** After a crash the sides may differ, so only one of the current ones is believed. */
   private boolean distrustful;
 
   private boolean detached;
@@ -204,10 +208,19 @@ public final class Mirror implements Driver {
     if (ledger().size == 0) {
       ledger().size = opened.stream().mapToLong(side -> side.handle().size()).min().orElse(0);
     }
+    if (attaching && !ledger().isNew && !distrustful) {
+      distrustful = SideChoice.disagree(sides, ledger());
+      if (distrustful) {
+        context().log("finds that its sides differ, so the data of one has been lost");
+      }
+    }
     if (distrustful && hasGoodSide()) {
-      Side believed = goodSide();
+      Side believed = SideChoice.believed(sides, ledger());
       sides.forEach(side -> side.current = side == believed);
       distrustful = false;
+    }
+    if (!opened.isEmpty() && sides.stream().noneMatch(side -> side.current)) {
+      context().log(NO_CURRENT_SIDE.formatted(context().path().replace('/', '=')));
     }
     markAbsentSidesStale();
     unsaved |= !opened.isEmpty();
@@ -236,9 +249,9 @@ public final class Mirror implements Driver {
       handle.close();
       return false;
     }
-    side.current &= side.devid.isEmpty() || side.devid.equals(handle.devid());
-    side.devid = handle.devid();
-    side.handle = handle;
+    if (side.take(handle)) {
+      context().log("takes " + side.name + " for stale: its data has been lost");
+    }
     side.registrations.add(
         handle.register(
             LdiEvent.OFFLINE,
@@ -323,6 +336,8 @@ public final class Mirror implements Driver {
   }
 
   private void finishCopy(Side side) throws IOException {
+    // The source too: what was copied from it may be in the host's cache alone.
+    goodSide().handle().sync();
     side.handle().sync();
     side.current = true;
     unsaved = true;

@@ -24,8 +24,24 @@ final class Side {
   /** The identity of the device that {@link #current} is about. Empty until it is first opened. */
   String devid = "";
 
+  /** The {@link LdiHandle#generation} that {@link #current} is about. */
+  long generation;
+
   Side(String name) {
     this.name = name;
+  }
+
+  /** Takes an open handle. Returns whether the side was current, and its data has been lost. */
+  boolean take(LdiHandle opened) {
+    boolean known = !devid.isEmpty();
+    current &= !known || devid.equals(opened.devid());
+    boolean lost =
+        current && known && opened.generation() != 0 && opened.generation() != generation;
+    current &= !lost;
+    devid = opened.devid();
+    generation = opened.generation();
+    handle = opened;
+    return lost;
   }
 
   boolean isGood() {

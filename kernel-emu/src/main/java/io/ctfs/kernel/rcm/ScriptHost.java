@@ -30,7 +30,7 @@ public interface ScriptHost {
    * An executable file in a script folder.
    *
    * @param version differs once the file has been changed
-   * @param guards the file, and each folder through which it could be replaced
+   * @param guards the file, its folder, and each folder and link through which it could be replaced
    */
   record Script(String path, int uid, int gid, String version, List<Guard> guards) {}
 

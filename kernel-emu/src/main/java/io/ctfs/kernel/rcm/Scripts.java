@@ -3,6 +3,8 @@ package io.ctfs.kernel.rcm;
 import static io.ctfs.kernel.base.Errno.EACCES;
 
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.storage.PathEntry;
+import io.ctfs.kernel.storage.PathTrust;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -12,9 +14,6 @@ import java.util.function.Consumer;
 
 /** The scripts that may be used. They are looked for afresh before each request. */
 final class Scripts {
-  private static final int WRITABLE_BY_OTHERS = 0022;
-  private static final int STICKY = 01000;
-
   private final ScriptHost host;
   private final int mountingUser;
   private final Consumer<String> log;
@@ -60,17 +59,22 @@ final class Scripts {
 
   /** Whoever can change a script can run code as its owner, and veto any retire. */
   private void requireGuarded(ScriptHost.Script script) throws ErrnoException {
-    for (ScriptHost.Guard guard : script.guards()) {
-      boolean isFile = guard.equals(script.guards().get(0));
-      if ((guard.mode() & WRITABLE_BY_OTHERS) != 0
-          && (isFile || guard.equals(script.guards().get(1)) || (guard.mode() & STICKY) == 0)) {
-        throw new ErrnoException(
-            EACCES, "others can write to " + guard.path() + "; run 'chmod go-w' on it");
-      }
-      boolean runsAsItsOwner = mountingUser == 0 && guard.uid() == script.uid();
-      if (guard.uid() != 0 && guard.uid() != mountingUser && !runsAsItsOwner) {
-        throw new ErrnoException(EACCES, guard.path() + " belongs to another user");
-      }
+    PathTrust trust =
+        PathTrust.of(mountingUser)
+            .withoutGroups()
+            .and(mountingUser == 0 ? script.uid() : mountingUser);
+    List<PathEntry> entries =
+        script.guards().stream()
+            .map(guard -> new PathEntry(guard.path(), guard.uid(), guard.mode()))
+            .toList();
+    Optional<PathTrust.Opening> opening =
+        entries.stream()
+            .limit(2)
+            .flatMap(fileOrItsFolder -> trust.judge(fileOrItsFolder).stream())
+            .findFirst()
+            .or(() -> trust.judgeWay(entries));
+    if (opening.isPresent()) {
+      throw new ErrnoException(EACCES, opening.get().toString());
     }
   }
 }

@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.time.Duration;
+import java.time.Instant;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -54,6 +55,14 @@ public final class Snode implements DeviceOpen {
 
   public long size() {
     return backing.size();
+  }
+
+  public long generation() {
+    return backing.generation();
+  }
+
+  public Instant lastChanged() {
+    return backing.lastChanged();
   }
 
   /** Returns the bytes read: fewer than asked for at the end of the device, and 0 beyond it. */

@@ -4,12 +4,15 @@ import static io.ctfs.kernel.base.Errno.EINVAL;
 
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.IoErrors;
+import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /**
  * A file of the state folder: the line {@code format=NAME version=1}, then one record a line. A
@@ -43,19 +46,23 @@ public final class StateFile {
   }
 
   public <T> List<T> load(Decoder<T> decoder) throws SetupException {
-    return decode(read(), decoder);
+    return load(text -> text, decoder);
   }
 
   /** Loads a file that is appended to, without a last line that was cut short. */
   public <T> List<T> loadWholeLines(Decoder<T> decoder) throws SetupException {
-    return decode(read().map(text -> text.substring(0, text.lastIndexOf('\n') + 1)), decoder);
+    return load(text -> text.substring(0, text.lastIndexOf('\n') + 1), decoder);
   }
 
-  private Optional<String> read() throws SetupException {
+  private <T> List<T> load(UnaryOperator<String> trim, Decoder<T> decoder) throws SetupException {
     try {
-      return storage.read(name);
+      return decode(storage.read(name).map(trim), decoder);
     } catch (IOException e) {
       throw new SetupException("cannot read " + storage.describe(name), e);
+    } catch (OutOfMemoryError e) {
+      throw new SetupException(
+          "cannot read %s: it does not fit in Java's heap; raise -Xmx, or move the file away"
+              .formatted(storage.describe(name)));
     }
   }
 
@@ -63,26 +70,32 @@ public final class StateFile {
     if (text.isEmpty()) {
       return List.of();
     }
-    List<String> lines = text.get().lines().toList();
+    Iterator<String> lines = text.get().lines().iterator();
     List<T> values = new ArrayList<>();
     int line = 0;
     try {
-      requireHeader(lines.isEmpty() ? "" : lines.get(0));
-      for (line = 1; line < lines.size(); line++) {
-        if (!lines.get(line).isBlank()) {
-          values.add(decoder.decode(TextRecord.parse(lines.get(line))));
+      requireHeader(lines.hasNext() ? lines.next() : "");
+      for (line = 1; lines.hasNext(); line++) {
+        String next = lines.next();
+        if (!next.isBlank()) {
+          values.add(decoder.decode(TextRecord.parse(next)));
         }
       }
     } catch (ErrnoException e) {
       throw new SetupException(
           "%s:%d: %s; the file is untouched: mend it, or move it away"
-              .formatted(storage.describe(name), line + 1, e.why()));
+              .formatted(storage.describe(name), line + 1, Journal.printable(e.why())));
     }
     return values;
   }
 
   public void save(List<TextRecord> records) throws ErrnoException {
     write(storage::write, header(), records);
+  }
+
+  /** As {@link #save}, for a caller that puts the failure in its own words. */
+  void store(List<TextRecord> records) throws IOException {
+    storage.write(name, text(header(), records));
   }
 
   /** See {@link Storage#writeUnsynced}. */
@@ -96,13 +109,17 @@ public final class StateFile {
   }
 
   private void write(Writer writer, String start, List<TextRecord> records) throws ErrnoException {
-    var text = new StringBuilder(start);
-    records.forEach(record -> text.append(record.asLine()));
     try {
-      writer.write(name, text.toString());
+      writer.write(name, text(start, records));
     } catch (IOException e) {
       throw IoErrors.refusal("cannot write " + storage.describe(name), e);
     }
+  }
+
+  private static String text(String start, List<TextRecord> records) {
+    var text = new StringBuilder(start);
+    records.forEach(record -> text.append(record.asLine()));
+    return text.toString();
   }
 
   private String header() {

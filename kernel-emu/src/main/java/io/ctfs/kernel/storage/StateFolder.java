@@ -2,29 +2,30 @@ package io.ctfs.kernel.storage;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
+import static java.util.Objects.requireNonNull;
 
 import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.machine.BackingSpec;
+import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.machine.MinorPath;
+import io.ctfs.kernel.machine.MinorSpec;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
-import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.nio.file.attribute.FileAttribute;
-import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,6 +33,9 @@ import org.slf4j.LoggerFactory;
 /** Storage in a folder of the host, which one kernel at a time may use. */
 public final class StateFolder implements Storage {
   public static final String IMAGES = "images";
+
+  /** The most bytes in a state file. It binds writes too, so all that was written can be read. */
+  static final int LARGEST_FILE = 512 << 20;
 
   private static final Logger LOG = LoggerFactory.getLogger(StateFolder.class);
 
@@ -43,20 +47,26 @@ public final class StateFolder implements Storage {
 
   private final Path folder;
   private final FileChannel lock;
+  private final Map<BackingSpec, WatchedFile> backings = new ConcurrentHashMap<>();
 
   private StateFolder(Path folder, FileChannel lock) {
     this.folder = folder;
     this.lock = lock;
   }
 
-  /** Makes the folder if need be, and locks it until {@link #close}. */
+  /**
+   * Makes the folder if need be, and locks it until {@link #close}. One that a stranger could
+   * change is refused.
+   */
   public static StateFolder open(Path given) throws SetupException {
     try {
       if (!Files.isDirectory(given)) {
-        Files.createDirectories(given.toAbsolutePath().resolveSibling(""));
-        Files.createDirectory(given, permissions(given, "rwx------"));
+        requireClosed(given);
+        HostFiles.makePrivateFolder(given);
       }
+      requireClosed(given);
       Path folder = given.toRealPath();
+      syncWayTo(folder);
       FileChannel lock = tryLock(folder);
       if (lock == null) {
         throw new SetupException(
@@ -68,6 +78,29 @@ public final class StateFolder implements Storage {
     } catch (IOException e) {
       throw new SetupException("cannot use the state folder " + given, e);
     }
+  }
+
+  private static void requireClosed(Path given) throws IOException, SetupException {
+    Optional<PathTrust.Opening> opening = StateFolderCheck.secure(given);
+    if (opening.isPresent()) {
+      throw new SetupException("cannot use the state folder " + given + ": " + opening.get());
+    }
+  }
+
+  /** Whoever made the folder, perhaps a moment ago, may not have synced its name. */
+  private static void syncWayTo(Path folder) {
+    for (Path above = folder.getParent(); above != null; above = above.getParent()) {
+      try {
+        HostFiles.syncFolder(above);
+      } catch (IOException unreadableOrReadOnly) {
+        LOG.debug("cannot sync {}", above, unreadableOrReadOnly);
+      }
+    }
+  }
+
+  /** Where it is, with no link on the way. */
+  public Path path() {
+    return folder;
   }
 
   /**
@@ -88,7 +121,7 @@ public final class StateFolder implements Storage {
     FileChannel channel = null;
     boolean locked = false;
     try {
-      channel = openPrivately(folder.resolve("lock"), CREATE, WRITE);
+      channel = HostFiles.openPrivately(folder.resolve("lock"), CREATE, WRITE);
       locked = channel.tryLock() != null;
       return locked ? channel : null;
     } finally {
@@ -103,8 +136,24 @@ public final class StateFolder implements Storage {
 
   @Override
   public Optional<String> read(String name) throws IOException {
+    Path file = folder.resolve(name);
+    if (!StateFolderCheck.covers(name)) {
+      Optional<PathTrust.Opening> opening = PathTrust.findOpening(file);
+      if (opening.isPresent()) {
+        throw new IOException(opening.get().toString());
+      }
+    }
     try {
-      return Optional.of(new String(Files.readAllBytes(folder.resolve(name)), UTF_8));
+      BasicFileAttributes found = Files.readAttributes(file, BasicFileAttributes.class);
+      if (!found.isRegularFile()) {
+        throw new IOException("it is not a regular file; move it away");
+      }
+      if (found.size() > LARGEST_FILE) {
+        throw new IOException(
+            "it is larger than %d MiB, which is more than ctfs writes; mend it, or move it away"
+                .formatted(LARGEST_FILE >> 20));
+      }
+      return Optional.of(new String(Files.readAllBytes(file), UTF_8));
     } catch (NoSuchFileException e) {
       return Optional.empty();
     }
@@ -113,7 +162,14 @@ public final class StateFolder implements Storage {
   @Override
   public void write(String name, String text) throws IOException {
     replace(name, text, /* sync= */ true);
-    syncFolder(folder);
+    HostFiles.syncNames(folder.resolve(name), folder);
+  }
+
+  /** Deletes a state file durably. */
+  void delete(String name) throws IOException {
+    Path file = folder.resolve(name);
+    Files.deleteIfExists(file);
+    HostFiles.syncFolder(requireNonNull(file.getParent()));
   }
 
   @Override
@@ -123,7 +179,10 @@ public final class StateFolder implements Storage {
 
   private void replace(String name, String text, boolean sync) throws IOException {
     Path draft = folder.resolve(name + ".new");
-    FileChannel out = openPrivately(draft, CREATE, WRITE, TRUNCATE_EXISTING);
+    if (name.contains("/") && Files.isDirectory(folder)) {
+      HostFiles.makeParents(draft);
+    }
+    FileChannel out = HostFiles.openPrivately(draft, CREATE, WRITE, TRUNCATE_EXISTING);
     try (out) {
       writeAll(out, text);
       if (sync) {
@@ -145,7 +204,11 @@ public final class StateFolder implements Storage {
   }
 
   private static void writeAll(FileChannel out, String text) throws IOException {
-    for (ByteBuffer bytes = ByteBuffer.wrap(text.getBytes(UTF_8)); bytes.hasRemaining(); ) {
+    ByteBuffer bytes = ByteBuffer.wrap(text.getBytes(UTF_8));
+    if (out.size() + bytes.remaining() > LARGEST_FILE) {
+      throw new IOException("a state file holds at most " + (LARGEST_FILE >> 20) + " MiB");
+    }
+    while (bytes.hasRemaining()) {
       out.write(bytes);
     }
   }
@@ -163,27 +226,46 @@ public final class StateFolder implements Storage {
   }
 
   @Override
-  public Backing openImage(BackingSpec.Image image, boolean writable) throws IOException {
-    Path file = fileOf(image);
-    if (!Files.exists(file) || Files.size(file) < image.size()) {
-      grow(file, image.size());
+  public void watchBackings(Machine machine, Consumer<String> warn) throws SetupException {
+    backings.clear();
+    // A run that was killed may have deleted samples, or recorded a loss, and not synced that.
+    syncRecords();
+    for (MinorSpec minor : machine.minors()) {
+      BackingSpec spec = minor.backing();
+      if (spec instanceof BackingSpec.Driven) {
+        continue;
+      }
+      Path file =
+          spec instanceof BackingSpec.HostFile own ? own.path() : fileOf((BackingSpec.Image) spec);
+      var watched = new WatchedFile(this, minor.path(), spec, file, warn);
+      try {
+        watched.review();
+      } catch (IOException e) {
+        throw new SetupException(minor.origin() + ": cannot check and record " + file, e);
+      }
+      backings.put(spec, watched);
     }
-    return FileBacking.open(file, writable);
   }
 
-  private synchronized void grow(Path file, long size) throws IOException {
-    Files.createDirectories(file.resolveSibling(""));
-    try (FileChannel out = openPrivately(file, CREATE, WRITE)) {
-      if (out.size() < size) {
-        out.write(ByteBuffer.allocate(1), size - 1);
-        out.force(true);
+  private void syncRecords() throws SetupException {
+    Path records = folder.resolve(BackingRecord.FOLDER);
+    try {
+      if (Files.isDirectory(records)) {
+        HostFiles.syncFolder(records);
       }
+    } catch (IOException e) {
+      throw new SetupException("cannot sync " + records, e);
     }
-    for (Path above = file.getParent();
-        above != null && above.startsWith(folder);
-        above = above.getParent()) {
-      syncFolder(above);
-    }
+  }
+
+  @Override
+  public Backing openImage(BackingSpec.Image image, boolean writable) throws IOException {
+    return open(image, writable);
+  }
+
+  @Override
+  public Backing open(BackingSpec spec, boolean writable) throws IOException {
+    return requireNonNull(backings.get(spec), "the backing is not watched").open(writable);
   }
 
   /** {@code images/pci@0/scsi@1/sd@1,0/minor=a.img}: no node can have that name, for its '='. */
@@ -192,33 +274,18 @@ public final class StateFolder implements Storage {
     return folder.resolve(IMAGES + minor.node()).resolve("minor=" + minor.name() + ".img");
   }
 
-  private static FileChannel openPrivately(Path file, OpenOption... options) throws IOException {
-    return FileChannel.open(file, Set.of(options), permissions(file, "rw-------"));
-  }
-
-  private static FileAttribute<?>[] permissions(Path path, String permissions) {
-    return isPosix(path)
-        ? new FileAttribute<?>[] {
-          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(permissions))
-        }
-        : new FileAttribute<?>[0];
-  }
-
-  private static void syncFolder(Path folder) throws IOException {
-    if (isPosix(folder)) {
-      try (FileChannel channel = FileChannel.open(folder, READ)) {
-        channel.force(true);
-      }
+  private static void stop(WatchedFile backing) {
+    try {
+      backing.stop();
+    } catch (IOException e) {
+      LOG.warn("cannot sync and sample {}: {}", backing.path(), IoErrors.words(e));
     }
-  }
-
-  private static boolean isPosix(Path path) {
-    return path.getFileSystem().supportedFileAttributeViews().contains("posix");
   }
 
   @Override
   public synchronized void close() {
     if (lock.isOpen()) {
+      backings.values().forEach(StateFolder::stop);
       try {
         lock.close();
       } catch (IOException e) {

@@ -1,9 +1,12 @@
 package io.ctfs.kernel.storage;
 
+import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.machine.BackingSpec;
+import io.ctfs.kernel.machine.Machine;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /** Where a machine keeps its state files and its images. */
 public interface Storage extends AutoCloseable {
@@ -25,6 +28,14 @@ public interface Storage extends AutoCloseable {
 
   /** What a message calls a state file. */
   String describe(String name);
+
+  /**
+   * Looks for backings whose data has been lost since the last run, and watches them from then on.
+   * Called at start-up, before any is opened.
+   *
+   * @param warn is told of each loss, without the kernel's lock
+   */
+  default void watchBackings(Machine machine, Consumer<String> warn) throws SetupException {}
 
   /** The size that the image has, or will have once it is opened. */
   long sizeOf(BackingSpec.Image image) throws IOException;

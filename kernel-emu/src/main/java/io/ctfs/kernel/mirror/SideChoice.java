@@ -1,0 +1,68 @@
+package io.ctfs.kernel.mirror;
+
+import io.ctfs.driver.LdiException;
+import java.nio.ByteBuffer;
+import java.util.Comparator;
+import java.util.List;
+
+/** Compares sides that are all on record as current, in case one was replaced unnoticed. */
+final class SideChoice {
+  /** Enough for a partition table, or the superblock of any common file system. */
+  private static final int START = 128 << 10;
+
+  /** The most that a start-up waits to compare. */
+  private static final long MOST_COMPARED = 1L << 30;
+
+  private SideChoice() {}
+
+  /** Whether the good sides of a mirror that stopped cleanly are seen to differ. */
+  static boolean disagree(List<Side> sides, Ledger ledger) {
+    List<Side> good = sides.stream().filter(Side::isGood).toList();
+    return good.size() > 1
+        && (ledger.lacksGenerations
+            ? differ(good, Math.min(ledger.size, MOST_COMPARED))
+            : good.stream().map(side -> startsBlank(side, ledger)).distinct().count() > 1);
+  }
+
+  /**
+   * The good side to copy to the others. Each has all that was synced, unless something was done to
+   * it since the mirror last ran, which has left it blank or changed it later than the others.
+   */
+  static Side believed(List<Side> sides, Ledger ledger) {
+    return sides.stream()
+        .filter(Side::isGood)
+        .min(
+            Comparator.<Side, Boolean>comparing(side -> startsBlank(side, ledger))
+                .thenComparing(side -> side.handle().lastChanged()))
+        .orElseThrow();
+  }
+
+  private static boolean startsBlank(Side side, Ledger ledger) {
+    int count = (int) Math.min(START, ledger.size);
+    return read(side, 0, count).equals(ByteBuffer.allocate(count));
+  }
+
+  private static boolean differ(List<Side> good, long size) {
+    for (long offset = 0; offset < size; offset += START) {
+      int count = (int) Math.min(START, size - offset);
+      ByteBuffer first = read(good.get(0), offset, count);
+      for (Side side : good.subList(1, good.size())) {
+        if (!read(side, offset, count).equals(first)) {
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+
+  /** What cannot be read counts as blank, so that a side that can be read is preferred. */
+  private static ByteBuffer read(Side side, long offset, int count) {
+    ByteBuffer data = ByteBuffer.allocate(count);
+    try {
+      side.handle().read(data.duplicate(), offset);
+      return data;
+    } catch (LdiException unreadable) {
+      return ByteBuffer.allocate(count);
+    }
+  }
+}
