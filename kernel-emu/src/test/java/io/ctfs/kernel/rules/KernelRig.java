@@ -57,7 +57,7 @@ public final class KernelRig implements Rig {
   }
 
   /** Boots afresh, with processes that outlive the kernel as a mount's do. */
-  KernelRig withSurvivors() {
+  public KernelRig withSurvivors() {
     processes = new SimulatedHost(false);
     processes.outliveKernels();
     bootKernel(setup);

@@ -1,0 +1,182 @@
+package io.ctfs.kernel.powercut;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.ctfs.kernel.powercut.Promises.Fact;
+import io.ctfs.kernel.powercut.Story.Moment;
+import io.ctfs.kernel.rules.Refused;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * The real state folder on a disk that loses what was not synced. The power is cut before every
+ * step, and a new kernel on the remains must open and keep all that was promised.
+ */
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+class PowerCutTest {
+  private static final int RANDOM_CUTS = Integer.getInteger("ctfs.cuts", 2);
+
+  private static final Pattern UUID = Pattern.compile("=[0-9a-f-]{36}");
+
+  private record Cut(SortedMap<String, String> remains, Promises promises) {
+    /** So that the same cut of another play of the story is not tried again. */
+    Cut withoutUuids() {
+      SortedMap<String, String> plain = new TreeMap<>(remains);
+      plain.replaceAll((name, text) -> UUID.matcher(text).replaceAll(""));
+      return new Cut(plain, promises);
+    }
+  }
+
+  private interface Use {
+    void run(Path folder) throws Exception;
+  }
+
+  @TempDir static Path top;
+  private final Random random = new Random(Long.getLong("ctfs.seed", 1));
+  private final Set<Cut> survived = new HashSet<>();
+  private final Set<String> syncCalls = new HashSet<>();
+
+  @Test
+  void whatWasReportedDoneHoldsAfterAPowerCutAtAnyStep() throws Exception {
+    List<Moment> moments = play("");
+    assertThat(moments).hasSizeGreaterThan(200);
+    assertThat(firstBreach(moments, RANDOM_CUTS)).isEmpty();
+    System.out.printf("%d steps, %d different cuts%n", moments.size(), survived.size());
+  }
+
+  /**
+   * The second daemon finds folders, images and records that look complete, and that only the
+   * host's cache has.
+   */
+  @Test
+  void soItDoesIfTheDaemonIsKilledFirstAndThePowerGoesUnderTheNext() throws Exception {
+    assertThat(firstBreachAfterAKill(play(""), "")).isEmpty();
+  }
+
+  /** This tests the two above, and shows that the kernel waits for the disk only where it must. */
+  @Test
+  void noSyncCanBeLeftOut() throws Exception {
+    assertThat(firstBreach(play(""), 0)).isEmpty();
+    assertThat(syncCalls).hasSizeGreaterThan(15);
+    List<String> unmissed = new ArrayList<>();
+    for (String call : List.copyOf(syncCalls)) {
+      List<Moment> moments = play(call);
+      if (firstBreach(moments, 0).isEmpty() && firstBreachAfterAKill(moments, call).isEmpty()) {
+        unmissed.add(call);
+      }
+    }
+    assertThat(unmissed).isEmpty();
+  }
+
+  private List<Moment> play(String removedCall) throws Exception {
+    List<Moment> moments = new ArrayList<>();
+    inFolder(
+        folder -> {
+          var disk = new SimulatedDisk(folder, new DiskState());
+          disk.remove(removedCall);
+          moments.addAll(Story.playOn(disk));
+          syncCalls.addAll(disk.syncCalls());
+        });
+    return moments;
+  }
+
+  private Optional<String> firstBreach(List<Moment> moments, int randomCuts) throws Exception {
+    for (Moment moment : moments) {
+      Optional<String> breach = cutPower(moment, randomCuts);
+      if (breach.isPresent()) {
+        return breach;
+      }
+    }
+    return Optional.empty();
+  }
+
+  private Optional<String> firstBreachAfterAKill(List<Moment> moments, String removedCall)
+      throws Exception {
+    for (Moment killed : moments) {
+      if (killed.step().matches("force .*(images|backings).*(?<!\\.new)|force |force var")) {
+        List<Moment> next = new ArrayList<>();
+        inFolder(
+            folder -> {
+              var disk = new SimulatedDisk(folder, killed.disk().copy());
+              disk.remove(removedCall);
+              Promises promises = killed.promises().done(Fact.LONE_DATA, "k");
+              try (Lab lab = new Lab(disk, promises.mirrored())) {
+                lab.write(Lab.LONE, "k", true);
+                next.add(
+                    new Moment(
+                        "a write, after a kill before " + killed.step(), disk.now(), promises));
+              }
+            });
+        Optional<String> breach = cutPower(next.get(0), 0);
+        if (breach.isPresent()) {
+          return breach;
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Of what was not synced it keeps nothing, the names, the data, all, and random parts. */
+  private Optional<String> cutPower(Moment moment, int randomCuts) throws Exception {
+    List<SortedMap<String, String>> outcomes = new ArrayList<>();
+    for (boolean names : List.of(false, true)) {
+      for (boolean data : List.of(false, true)) {
+        outcomes.add(moment.disk().remains(() -> names, () -> data));
+      }
+    }
+    for (int i = 0; i < randomCuts; i++) {
+      outcomes.add(moment.disk().remains(random::nextBoolean, random::nextBoolean));
+    }
+    for (SortedMap<String, String> remains : outcomes) {
+      var cut = new Cut(remains, moment.promises());
+      try {
+        if (!survived.contains(cut.withoutUuids())) {
+          inFolder(folder -> reboot(folder, cut));
+          survived.add(cut.withoutUuids());
+        }
+      } catch (AssertionError | IllegalStateException | Refused breach) {
+        return Optional.of("cut at " + moment.step() + ": " + breach.getMessage());
+      }
+    }
+    return Optional.empty();
+  }
+
+  private static void reboot(Path folder, Cut cut) throws Exception {
+    try (Lab lab =
+        new Lab(SimulatedDisk.holding(folder, cut.remains()), cut.promises().mirrored())) {
+      cut.promises().check(lab);
+    }
+  }
+
+  private void inFolder(Use use) throws Exception {
+    Path folder = Files.createDirectory(top.resolve("disk"));
+    try {
+      use.run(folder);
+    } finally {
+      delete(folder);
+    }
+  }
+
+  private static void delete(Path folder) throws IOException {
+    try (Stream<Path> files = Files.walk(folder)) {
+      for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+        Files.delete(file);
+      }
+    }
+  }
+}

@@ -1,0 +1,103 @@
+package io.ctfs.kernel.powercut;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.EnumMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+
+/**
+ * What a kernel must show after a crash at some moment.
+ *
+ * @param possible for each fact, the value that was last reported done, and those asked for since
+ * @param lastId the highest contract id that has been given out
+ * @param imageDeleted whether a loss of the first side's image may be reported
+ */
+record Promises(
+    Map<Promises.Fact, Set<String>> possible, int lastId, boolean mirrored, boolean imageDeleted) {
+  static final String FAULTY = "/bus@0/sd@10";
+  static final String RETIRED = "/bus@0/sd@1";
+  static final String SWAPPED = "/bus@1/sd@1";
+
+  enum Fact {
+    IS_RETIRED(lab -> "" + lab.status(RETIRED).get("flags").contains("retired")),
+    HAS_CASE(lab -> "" + lab.cat("fm/faulty").contains(FAULTY)),
+    /** Whatever the crash cut short, a start-up retires what is faulty and nothing else. */
+    RETIRE_FOLLOWS_CASE(
+        lab ->
+            ""
+                + (lab.cat("fm/faulty").contains(FAULTY)
+                    == lab.status(FAULTY).get("flags").contains("retired"))),
+    IS_SWAPPED(lab -> "" + lab.status(SWAPPED).get("devid").equals("spare")),
+    ERROR_LOGGED(lab -> "" + lab.cat("fm/errlog").contains("ereport.io.test")),
+    FAULT_LOGGED(lab -> "" + lab.cat("fm/fltlog").contains("list.suspect")),
+    LONE_DATA(lab -> lab.read(Lab.LONE)),
+    MIRROR_DATA(lab -> lab.read(Lab.MIRROR));
+
+    private final Function<Lab, String> look;
+
+    Fact(Function<Lab, String> look) {
+      this.look = look;
+    }
+  }
+
+  static Promises none() {
+    var promises = new Promises(Map.of(), 0, false, false);
+    for (Fact fact : Fact.values()) {
+      promises = promises.done(fact, "false");
+    }
+    return promises
+        .done(Fact.RETIRE_FOLLOWS_CASE, "true")
+        .done(Fact.LONE_DATA, "0")
+        .done(Fact.MIRROR_DATA, "0");
+  }
+
+  Promises asked(Fact fact, String value) {
+    Set<String> values = new HashSet<>(possible.get(fact));
+    values.add(value);
+    return with(fact, values);
+  }
+
+  Promises done(Fact fact, String value) {
+    return with(fact, Set.of(value));
+  }
+
+  private Promises with(Fact fact, Set<String> values) {
+    Map<Fact, Set<String>> next = new EnumMap<>(Fact.class);
+    next.putAll(possible);
+    next.put(fact, values);
+    return new Promises(next, lastId, mirrored, imageDeleted);
+  }
+
+  Promises withId(int id) {
+    return new Promises(possible, id, mirrored, imageDeleted);
+  }
+
+  Promises withMirror() {
+    return new Promises(possible, lastId, true, imageDeleted);
+  }
+
+  Promises withImageDeleted() {
+    return new Promises(possible, lastId, mirrored, true);
+  }
+
+  void check(Lab lab) {
+    possible.forEach(
+        (fact, values) -> {
+          if (mirrored || fact != Fact.MIRROR_DATA) {
+            assertThat(fact.look.apply(lab)).as(fact.name()).isIn(values);
+          }
+        });
+    assertThat(lab.newContract()).as("a new contract's id").isGreaterThan(lastId);
+    assertThat(lab.warnings()).allMatch(line -> imageDeleted && line.contains(Lab.FIRST_SIDE));
+    if (mirrored) {
+      assertThat(lab.status(Lab.MIRROR)).containsEntry("state", "online");
+      assertThat(List.of(lab.read(Lab.FIRST_SIDE), lab.read(Lab.SECOND_SIDE)))
+          .as("the sides")
+          .containsOnly(lab.read(Lab.MIRROR));
+    }
+  }
+}
