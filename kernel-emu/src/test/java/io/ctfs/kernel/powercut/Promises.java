@@ -7,7 +7,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Function;
 
 /**
  * What a kernel must show after a crash at some moment.
@@ -23,24 +22,28 @@ record Promises(
   static final String SWAPPED = "/bus@1/sd@1";
 
   enum Fact {
-    IS_RETIRED(lab -> "" + lab.status(RETIRED).get("flags").contains("retired")),
-    HAS_CASE(lab -> "" + lab.cat("fm/faulty").contains(FAULTY)),
+    IS_RETIRED,
+    HAS_CASE,
     /** Whatever the crash cut short, a start-up retires what is faulty and nothing else. */
-    RETIRE_FOLLOWS_CASE(
-        lab ->
-            ""
-                + (lab.cat("fm/faulty").contains(FAULTY)
-                    == lab.status(FAULTY).get("flags").contains("retired"))),
-    IS_SWAPPED(lab -> "" + lab.status(SWAPPED).get("devid").equals("spare")),
-    ERROR_LOGGED(lab -> "" + lab.cat("fm/errlog").contains("ereport.io.test")),
-    FAULT_LOGGED(lab -> "" + lab.cat("fm/fltlog").contains("list.suspect")),
-    LONE_DATA(lab -> lab.read(Lab.LONE)),
-    MIRROR_DATA(lab -> lab.read(Lab.MIRROR));
+    RETIRE_FOLLOWS_CASE,
+    IS_SWAPPED,
+    ERROR_LOGGED,
+    FAULT_LOGGED,
+    LONE_DATA,
+    MIRROR_DATA;
 
-    private final Function<Lab, String> look;
-
-    Fact(Function<Lab, String> look) {
-      this.look = look;
+    Object seenIn(Lab lab) {
+      return switch (this) {
+        case IS_RETIRED -> lab.status(RETIRED).get("flags").contains("retired");
+        case HAS_CASE -> lab.cat("fm/faulty").contains(FAULTY);
+        case RETIRE_FOLLOWS_CASE ->
+            HAS_CASE.seenIn(lab).equals(lab.status(FAULTY).get("flags").contains("retired"));
+        case IS_SWAPPED -> lab.status(SWAPPED).get("devid").equals("spare");
+        case ERROR_LOGGED -> lab.cat("fm/errlog").contains("ereport.io.test");
+        case FAULT_LOGGED -> lab.cat("fm/fltlog").contains("list.suspect");
+        case LONE_DATA -> lab.read(Lab.LONE);
+        case MIRROR_DATA -> lab.read(Lab.MIRROR);
+      };
     }
   }
 
@@ -88,7 +91,7 @@ record Promises(
     possible.forEach(
         (fact, values) -> {
           if (mirrored || fact != Fact.MIRROR_DATA) {
-            assertThat(fact.look.apply(lab)).as(fact.name()).isIn(values);
+            assertThat(fact.seenIn(lab).toString()).as(fact.name()).isIn(values);
           }
         });
     assertThat(lab.newContract()).as("a new contract's id").isGreaterThan(lastId);
