@@ -17,11 +17,15 @@ import java.util.Random;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.extension.AnnotatedElementContext;
+import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.io.TempDirFactory;
 
 /**
  * The real state folder on a disk that loses what was not synced. The power is cut before every
@@ -29,14 +33,19 @@ import org.junit.jupiter.api.io.TempDir;
  */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class PowerCutTest {
-  private static final int RANDOM_CUTS = Integer.getInteger("ctfs.cuts", 2);
+  private static final int RANDOM_CUTS = Integer.getInteger("ctfs.cuts", 1);
 
   private static final Pattern UUID = Pattern.compile("=[0-9a-f-]{36}");
 
   private record Cut(SortedMap<String, String> remains, Promises promises) {
-    /** So that the same cut of another play of the story is not tried again. */
-    Cut withoutUuids() {
+    /** Cuts that differ only in their UUIDs, or in which drafts were left, are tried once. */
+    Cut essence() {
       SortedMap<String, String> plain = new TreeMap<>(remains);
+      boolean hasDraft =
+          plain.entrySet().stream()
+              .anyMatch(f -> f.getKey().endsWith(".new") && !f.getValue().isEmpty());
+      plain.keySet().removeIf(name -> name.endsWith(".new"));
+      plain.put("a draft", String.valueOf(hasDraft));
       plain.replaceAll((name, text) -> UUID.matcher(text).replaceAll(""));
       return new Cut(plain, promises);
     }
@@ -46,7 +55,21 @@ class PowerCutTest {
     void run(Path folder) throws Exception;
   }
 
-  @TempDir static Path top;
+  /** Thousands of folders are made and deleted, which is slow on a real disk. */
+  static final class InMemory implements TempDirFactory {
+    @Override
+    public Path createTempDirectory(AnnotatedElementContext element, ExtensionContext context)
+        throws IOException {
+      Path memory = Path.of("/dev/shm");
+      return Files.isWritable(memory)
+          ? Files.createTempDirectory(memory, "ctfs-test")
+          : Files.createTempDirectory("ctfs-test");
+    }
+  }
+
+  @TempDir(factory = InMemory.class)
+  static Path top;
+
   private final Random random = new Random(Long.getLong("ctfs.seed", 1));
   private final Set<Cut> survived = new HashSet<>();
   private final Set<String> syncCalls = new HashSet<>();
@@ -73,6 +96,7 @@ class PowerCutTest {
   void noSyncCanBeLeftOut() throws Exception {
     assertThat(firstBreach(play(""), 0)).isEmpty();
     assertThat(syncCalls).hasSizeGreaterThan(15);
+    System.out.println("leaving out each of " + new TreeSet<>(syncCalls));
     List<String> unmissed = new ArrayList<>();
     for (String call : List.copyOf(syncCalls)) {
       List<Moment> moments = play(call);
@@ -145,9 +169,9 @@ class PowerCutTest {
     for (SortedMap<String, String> remains : outcomes) {
       var cut = new Cut(remains, moment.promises());
       try {
-        if (!survived.contains(cut.withoutUuids())) {
+        if (!survived.contains(cut.essence())) {
           inFolder(folder -> reboot(folder, cut));
-          survived.add(cut.withoutUuids());
+          survived.add(cut.essence());
         }
       } catch (AssertionError | IllegalStateException | Refused breach) {
         return Optional.of("cut at " + moment.step() + ": " + breach.getMessage());

@@ -14,9 +14,15 @@ import java.util.SortedMap;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 
 /** A real folder, and the {@link DiskState} that follows all that is done to it through here. */
 final class SimulatedDisk {
+  private static final Pattern SYNCING = Pattern.compile("force|sync.*|onAllSides");
+
+  /** Deep enough for the kernel's frames, and short of most of JUnit's. */
+  private static final int DEPTH = 32;
+
   private final Path real;
   private final DiskState state;
   private final Set<String> syncCalls = new TreeSet<>();
@@ -91,12 +97,12 @@ final class SimulatedDisk {
   }
 
   synchronized void force(String name, int inode) {
-    List<StackFrame> stack = StackWalker.getInstance().walk(frames -> frames.toList());
+    List<StackFrame> stack = StackWalker.getInstance().walk(frames -> frames.limit(DEPTH).toList());
     List<String> calls = new ArrayList<>();
     for (int i = 1; i < stack.size(); i++) {
       StackFrame caller = stack.get(i);
-      if (stack.get(i - 1).getMethodName().matches("force|sync.*|onAllSides")
-          && caller.getClassName().matches("io\\.ctfs\\.kernel\\.(storage|mirror)\\..*")) {
+      if (isStorageOrMirror(caller.getClassName())
+          && SYNCING.matcher(stack.get(i - 1).getMethodName()).matches()) {
         calls.add(caller.getFileName() + ":" + caller.getLineNumber());
       }
     }
@@ -104,6 +110,11 @@ final class SimulatedDisk {
     if (!calls.contains(removedCall)) {
       step("force " + name, disk -> disk.force(inode));
     }
+  }
+
+  private static boolean isStorageOrMirror(String className) {
+    return className.startsWith("io.ctfs.kernel.storage.")
+        || className.startsWith("io.ctfs.kernel.mirror.");
   }
 
   /** The inode of a real path, or 0 if it is absent or lies outside. */
