@@ -68,6 +68,8 @@ public abstract class ProcessScenario extends Scenario {
   protected static void assertLives(Task... tasks) {
     for (Task task : tasks) {
       assertThat(task.record("proc/self")).containsEntry("pid", "" + task.pid());
+      // The kernel answers a simulated process even after its death.
+      assertThat(task.isAlive()).as("pid %d lives", task.pid()).isTrue();
     }
   }
 }
