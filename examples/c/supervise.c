@@ -10,7 +10,6 @@
 #include <stdlib.h>
 #include <sys/contract/process.h>
 #include <sys/ctfs.h>
-#include <sys/procset.h>
 #include <unistd.h>
 
 static ctid_t start(char **command)

@@ -4,11 +4,14 @@
  * Unless a comment says otherwise, a function that takes a descriptor returns 0 or an error number,
  * which it also puts in errno. A function that takes a handle leaves errno alone. A handle is a
  * snapshot: it outlives its descriptor, and owns the strings and arrays that it gives out.
+ *
+ * A null place for a result gives EFAULT with a descriptor, and EINVAL with a handle.
  */
 #ifndef _LIBCONTRACT_H
 #define _LIBCONTRACT_H
 
 #include <sys/contract.h>
+#include <sys/procset.h>
 #include <sys/types.h>
 
 #ifdef __cplusplus
@@ -97,6 +100,8 @@ int ct_dev_status_get_minor(ct_stathdl_t status, char **path);
 /* An events, bundle or pbundle file. A read never returns EINTR. */
 int ct_event_read(int fd, ct_evthdl_t *event);
 int ct_event_read_critical(int fd, ct_evthdl_t *event);
+/* Passes over one event. It never waits: with none there, it returns EAGAIN. */
+int ct_event_next(int fd);
 int ct_event_reset(int fd);
 int ct_event_reliable(int fd);
 void ct_event_free(ct_evthdl_t event);

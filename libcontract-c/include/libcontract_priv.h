@@ -10,7 +10,10 @@
 extern "C" {
 #endif
 
-/* These return 0 or an error number. */
+/*
+ * These return 0 or an error number. The latest is the calling thread's newest process contract, or
+ * its newest device contract if it has written no process contract.
+ */
 int contract_latest(ctid_t *id);
 int contract_abandon_id(ctid_t id);
 

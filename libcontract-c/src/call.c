@@ -8,12 +8,6 @@
 
 #include "record.h"
 
-int fail(int error)
-{
-    errno = error;
-    return error;
-}
-
 static int exchange(int fd, const char *command, char *buffer, size_t size)
 {
     for (;;) {

@@ -2,12 +2,18 @@
 #ifndef CALL_H
 #define CALL_H
 
+#include <errno.h>
+
 /* The ioctl's smallest buffer, which holds any event, and its largest. */
 #define SMALL_BUFFER 1024
 #define LARGE_BUFFER 16383
 
 /* Puts a failure in errno, and returns it. */
-int fail(int error);
+static inline int fail(int error)
+{
+    errno = error;
+    return error;
+}
 
 /* Sends a command of any length, and drops the reply. It allocates nothing and takes no lock. */
 int tell(int fd, const char *command);

@@ -15,8 +15,16 @@ static void print_signal(FILE *out, int sig)
 {
     const char *name = sigabbrev_np(sig);
     fprintf(out, "%d", sig);
-    if (name)
+    if (name) {
         fprintf(out, " (SIG%s)", name);
+    } else if (sig >= SIGRTMIN && sig <= SIGRTMAX) {
+        bool low = sig <= (SIGRTMIN + SIGRTMAX) / 2;
+        int distance = sig - (low ? SIGRTMIN : SIGRTMAX);
+        fputs(low ? " (SIGRTMIN" : " (SIGRTMAX", out);
+        if (distance)
+            fprintf(out, "%+d", distance);
+        fputc(')', out);
+    }
 }
 
 static void print_wait_status(FILE *out, int status)

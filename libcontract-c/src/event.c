@@ -13,6 +13,8 @@ static int read_event(int fd, const char *which, ct_evthdl_t *event)
     int flags = fcntl(fd, F_GETFL);
     if (flags < 0)
         return errno;
+    if (!event)
+        return fail(EFAULT);
     char command[32];
     snprintf(command, sizeof command, "next %s %s", which, (flags & O_NONBLOCK) ? "nowait" : "wait");
     char *record = malloc(SMALL_BUFFER + 1);
@@ -35,6 +37,11 @@ int ct_event_read(int fd, ct_evthdl_t *event)
 int ct_event_read_critical(int fd, ct_evthdl_t *event)
 {
     return read_event(fd, "critical", event);
+}
+
+int ct_event_next(int fd)
+{
+    return tell(fd, "next nowait");
 }
 
 int ct_event_reset(int fd)
@@ -73,16 +80,16 @@ uint_t ct_event_get_flags(ct_evthdl_t event)
 }
 
 /* No two types of contract share the name of an event, but for negend. */
-static int require(ct_evthdl_t event, const char *type, const char *key)
+static int require(ct_evthdl_t event, const char *type, const char *key, const void *result)
 {
-    if (!record_is(event, "type", type))
+    if (!event || !result || !record_is(event, "type", type))
         return EINVAL;
     return record_text(event, key) ? 0 : ENOENT;
 }
 
 static int get_int(ct_evthdl_t event, const char *type, const char *key, int *value)
 {
-    int error = require(event, type, key);
+    int error = require(event, type, key, value);
     if (!error)
         *value = (int)record_number(event, key);
     return error;
@@ -90,7 +97,7 @@ static int get_int(ct_evthdl_t event, const char *type, const char *key, int *va
 
 static int get_core_file(ct_evthdl_t event, const char *key, const char **name)
 {
-    int error = require(event, "core", key);
+    int error = require(event, "core", key, name);
     if (!error)
         *name = record_text(event, key);
     return error;
@@ -98,7 +105,7 @@ static int get_core_file(ct_evthdl_t event, const char *key, const char **name)
 
 int ct_event_get_nevid(ct_evthdl_t event, ctevid_t *proposal)
 {
-    int error = require(event, "negend", "nevid");
+    int error = require(event, "negend", "nevid", proposal);
     if (!error)
         *proposal = record_number(event, "nevid");
     return error;
@@ -111,7 +118,7 @@ int ct_event_get_newct(ct_evthdl_t event, ctid_t *successor)
 
 int ct_pr_event_get_pid(ct_evthdl_t event, pid_t *pid)
 {
-    if (!record_is(event, "cttype", "process"))
+    if (!event || !record_is(event, "cttype", "process"))
         return EINVAL;
     return get_int(event, record_text(event, "type"), "pid", pid);
 }

@@ -1,4 +1,6 @@
 /* The functions that find the mount themselves. */
+#include "mount.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <libcontract_priv.h>
@@ -6,7 +8,6 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/ctfs.h>
-#include <sys/procset.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -71,13 +72,22 @@ static int ask_and_close(int fd, const char *command, char reply[SMALL_BUFFER + 
 
 int contract_open(ctid_t id, const char *type, const char *file, int oflag)
 {
+    if (!file) {
+        errno = EFAULT;
+        return -1;
+    }
     return open_in_mount(oflag, "/contract/%s/%d/%s", type ? type : "all", id, file);
 }
 
 int contract_latest(ctid_t *id)
 {
     char reply[SMALL_BUFFER + 1];
-    int error = ask_and_close(open_in_mount(O_RDONLY, "/contract/process/latest"), "get id", reply);
+    if (!id)
+        return fail(EFAULT);
+    int fd = open_in_mount(O_RDONLY, "/contract/process/latest");
+    if (fd < 0 && errno == ESRCH)
+        fd = open_in_mount(O_RDONLY, "/contract/device/latest");
+    int error = ask_and_close(fd, "get id", reply);
     if (!error)
         *id = (ctid_t)record_number(reply, "id");
     return error;
@@ -88,23 +98,41 @@ int contract_abandon_id(ctid_t id)
     return tell_and_close(open_in_mount(O_WRONLY, "/contract/all/%d/ctl", id), "abandon");
 }
 
+/* It answers for proc/ too, which a chroot that has only contract/ lacks. */
+static int open_process_template(void)
+{
+    return open_in_mount(O_RDWR, "/contract/process/template");
+}
+
 ctid_t getctid(void)
 {
     char reply[SMALL_BUFFER + 1];
-    if (ask_and_close(open_in_mount(O_RDONLY, "/proc/self"), "get ctid", reply))
+    if (ask_and_close(open_process_template(), "self ctid", reply))
         return -1;
     return (ctid_t)record_number(reply, "ctid");
 }
 
-int sigsend(int idtype, id_t id, int sig)
+int signal_contract(ctid_t id, int sig)
 {
-    if (idtype != P_CTID) {
-        errno = EINVAL;
-        return -1;
-    }
     char command[48];
-    snprintf(command, sizeof command, "signal %d %d", (ctid_t)id, sig);
-    return tell_and_close(open_in_mount(O_WRONLY, "/proc/ctl"), command) ? -1 : 0;
+    snprintf(command, sizeof command, "signal %d %d", id, sig);
+    return tell_and_close(open_process_template(), command);
+}
+
+DIR *open_process_contracts(void)
+{
+    char reply[SMALL_BUFFER + 1];
+    if (ask_and_close(open_process_template(), "self pid", reply))
+        return NULL;
+    if (record_number(reply, "pid") != (uint64_t)getpid()) {
+        errno = ENOSYS;
+        return NULL;
+    }
+    int fd = open_in_mount(O_RDONLY | O_DIRECTORY, "/contract/process");
+    DIR *list = fd < 0 ? NULL : fdopendir(fd);
+    if (fd >= 0 && !list)
+        finish(fd, errno);
+    return list;
 }
 
 pid_t fork1(void)

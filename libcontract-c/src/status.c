@@ -11,10 +11,12 @@ struct ids {
     uint_t count;
 };
 
+enum list { MEMBERS, CONTRACTS, LISTS };
+
 struct status {
     char *record;
     int detail;
-    struct ids members, contracts;
+    struct ids lists[LISTS];
 };
 
 static char *record_of(ct_stathdl_t status)
@@ -39,8 +41,8 @@ static bool parse_ids(char *record, const char *key, struct ids *ids)
 
 static void release(struct status *status)
 {
-    free(status->members.values);
-    free(status->contracts.values);
+    free(status->lists[MEMBERS].values);
+    free(status->lists[CONTRACTS].values);
     free(status->record);
     free(status);
 }
@@ -53,8 +55,8 @@ static int fill(int fd, struct status *status)
     record_parse(status->record);
     if (!record_text(status->record, "id"))
         return EINVAL;
-    bool parsed = parse_ids(status->record, "members", &status->members) &&
-                  parse_ids(status->record, "contracts", &status->contracts);
+    bool parsed = parse_ids(status->record, "members", &status->lists[MEMBERS]) &&
+                  parse_ids(status->record, "contracts", &status->lists[CONTRACTS]);
     return parsed ? 0 : ENOMEM;
 }
 
@@ -67,6 +69,8 @@ int ct_status_read(int fd, int detail, ct_stathdl_t *handle)
         return fail(ENOMEM);
     status->detail = detail;
     int error = fill(fd, status);
+    if (!error && !handle)
+        error = EFAULT;
     if (error) {
         release(status);
         return fail(error);
@@ -79,7 +83,8 @@ int ct_status_read(int fd, int detail, ct_stathdl_t *handle)
 
 void ct_status_free(ct_stathdl_t status)
 {
-    release(status);
+    if (status)
+        release(status);
 }
 
 ctid_t ct_status_get_id(ct_stathdl_t status)
@@ -148,16 +153,16 @@ uint_t ct_status_get_critical(ct_stathdl_t status)
     return record_set(record, "critical", events_of(record_text(record, "type")));
 }
 
-static int require(struct status *status, const char *type, int detail)
+static int require(struct status *status, const char *type, int detail, const void *result)
 {
-    if (!record_is(status->record, "type", type))
+    if (!status || !result || !record_is(status->record, "type", type))
         return EINVAL;
     return status->detail < detail ? ENOENT : 0;
 }
 
 static int get_set(ct_stathdl_t status, const char *type, const char *key, names_t names, uint_t *bits)
 {
-    int error = require(status, type, CTD_FIXED);
+    int error = require(status, type, CTD_FIXED, bits);
     if (!error)
         *bits = record_set(record_of(status), key, names);
     return error;
@@ -165,18 +170,18 @@ static int get_set(ct_stathdl_t status, const char *type, const char *key, names
 
 static int get_text(ct_stathdl_t status, const char *type, const char *key, char **text)
 {
-    int error = require(status, type, CTD_ALL);
+    int error = require(status, type, CTD_ALL, text);
     if (!error)
         *text = record_text(record_of(status), key);
     return error;
 }
 
-static int get_ids(ct_stathdl_t status, const struct ids *ids, int **values, uint_t *count)
+static int get_ids(struct status *status, enum list list, int **values, uint_t *count)
 {
-    int error = require(status, "process", CTD_ALL);
+    int error = count ? require(status, "process", CTD_ALL, values) : EINVAL;
     if (!error) {
-        *values = ids->values;
-        *count = ids->count;
+        *values = status->lists[list].values;
+        *count = status->lists[list].count;
     }
     return error;
 }
@@ -193,7 +198,7 @@ int ct_pr_status_get_fatal(ct_stathdl_t status, uint_t *events)
 
 int ct_pr_status_get_svc_ctid(ct_stathdl_t status, ctid_t *id)
 {
-    int error = require(status, "process", CTD_FIXED);
+    int error = require(status, "process", CTD_FIXED, id);
     if (!error)
         *id = (ctid_t)record_number(record_of(status), "svc_ctid");
     return error;
@@ -201,12 +206,12 @@ int ct_pr_status_get_svc_ctid(ct_stathdl_t status, ctid_t *id)
 
 int ct_pr_status_get_members(ct_stathdl_t status, pid_t **members, uint_t *count)
 {
-    return get_ids(status, &((struct status *)status)->members, members, count);
+    return get_ids(status, MEMBERS, members, count);
 }
 
 int ct_pr_status_get_contracts(ct_stathdl_t status, ctid_t **contracts, uint_t *count)
 {
-    return get_ids(status, &((struct status *)status)->contracts, contracts, count);
+    return get_ids(status, CONTRACTS, contracts, count);
 }
 
 int ct_pr_status_get_svc_fmri(ct_stathdl_t status, char **fmri)
@@ -241,5 +246,5 @@ int ct_dev_status_get_noneg(ct_stathdl_t status, uint_t *noneg)
 
 int ct_dev_status_get_minor(ct_stathdl_t status, char **path)
 {
-    return path ? get_text(status, "device", "minor", path) : EINVAL;
+    return get_text(status, "device", "minor", path);
 }

@@ -29,9 +29,10 @@ static int get_number(int fd, const char *type, const char *term, uint64_t *numb
     int error = read_terms(fd, type, &terms);
     if (error)
         return error;
-    *number = record_number(terms, term);
+    if (number)
+        *number = record_number(terms, term);
     free(terms);
-    return 0;
+    return number ? 0 : fail(EFAULT);
 }
 
 static int get_set(int fd, const char *type, const char *term, names_t names, uint_t *bits)
@@ -40,9 +41,10 @@ static int get_set(int fd, const char *type, const char *term, names_t names, ui
     int error = read_terms(fd, type, &terms);
     if (error)
         return error;
-    *bits = record_set(terms, term, names);
+    if (bits)
+        *bits = record_set(terms, term, names);
     free(terms);
-    return 0;
+    return bits ? 0 : fail(EFAULT);
 }
 
 static int set_set(int fd, const char *term, names_t names, uint_t bits)
@@ -80,15 +82,21 @@ static int set_text(int fd, const char *term, const char *text)
     return error ? fail(error) : 0;
 }
 
-static bool is_buffer_size(size_t size)
+static int read_terms_for(int fd, const char *type, const char *buffer, size_t size, char **terms)
 {
-    return size > 0 && size <= CT_PARAM_MAX_SIZE;
+    if (size == 0 || size > CT_PARAM_MAX_SIZE)
+        return fail(EINVAL);
+    int error = read_terms(fd, type, terms);
+    if (error || buffer)
+        return error;
+    free(*terms);
+    return fail(EFAULT);
 }
 
 static int get_text(int fd, const char *term, char *out, size_t size)
 {
     char *terms;
-    if (is_buffer_size(size) ? read_terms(fd, "process", &terms) : fail(EINVAL))
+    if (read_terms_for(fd, "process", out, size, &terms))
         return -1;
     const char *text = record_text(terms, term);
     int length = snprintf(out, size, "%s", text ? text : "");
@@ -109,7 +117,7 @@ int ct_tmpl_clear(int fd)
 int ct_tmpl_create(int fd, ctid_t *id)
 {
     char reply[SMALL_BUFFER + 1];
-    int error = ask(fd, "create", reply);
+    int error = id ? ask(fd, "create", reply) : fail(EFAULT);
     if (!error)
         *id = (ctid_t)record_number(reply, "ctid");
     return error;
@@ -177,8 +185,8 @@ int ct_pr_tmpl_set_transfer(int fd, ctid_t id)
 int ct_pr_tmpl_get_transfer(int fd, ctid_t *id)
 {
     uint64_t number;
-    int error = get_number(fd, "process", "transfer", &number);
-    if (!error)
+    int error = get_number(fd, "process", "transfer", id ? &number : NULL);
+    if (!error && id)
         *id = (ctid_t)number;
     return error;
 }
@@ -222,7 +230,7 @@ int ct_dev_tmpl_get_minor(int fd, char *path, size_t *size)
 {
     int errno_before = errno;
     char *terms;
-    int error = is_buffer_size(*size) ? read_terms(fd, "device", &terms) : fail(EINVAL);
+    int error = size ? read_terms_for(fd, "device", path, *size, &terms) : fail(EFAULT);
     if (error)
         return error;
     const char *minor = record_text(terms, "minor");

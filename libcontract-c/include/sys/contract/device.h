@@ -20,4 +20,23 @@ typedef struct cont_device cont_device_t;
 /* The seconds that a holder has to answer, unless the mount has another --ack-timeout. */
 #define CT_DEV_ACKTIME 60
 
+/* What ct_dev_tmpl_get_noneg and ct_dev_status_get_noneg give. */
+#define CTDP_NONEG_CLEAR 0
+#define CTDP_NONEG_SET 1
+
+/* illumos's kernel has these for the terms, the keys of a status, and a negotiation's outcome. */
+#define CTDP_ACCEPT 0x1
+#define CTDP_NONEG 0x2
+#define CTDP_MINOR 0x4
+#define CTDP_ALLPARAMS 0x7
+
+#define CTDS_STATE "ctds_state"
+#define CTDS_ASET "ctds_aset"
+#define CTDS_NONEG "ctds_noneg"
+#define CTDS_MINOR "ctds_minor"
+
+#define CT_ACK 1
+#define CT_NACK 2
+#define CT_NONE 3
+
 #endif

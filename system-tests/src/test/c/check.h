@@ -9,7 +9,6 @@
 #include <sys/contract/device.h>
 #include <sys/contract/process.h>
 #include <sys/ctfs.h>
-#include <sys/procset.h>
 #include <sys/wait.h>
 #include <unistd.h>
 

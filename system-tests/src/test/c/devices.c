@@ -29,6 +29,7 @@ static void *veto_then_agree(void *unused)
     event = expect(events, CT_EV_NEGEND, 0);
     CHECK(ct_event_get_nevid(event, &nevid) == 0 && nevid == proposal);
     CHECK(ct_event_get_newct(event, &successor) == 0 && successor == id);
+    RETURNS(ct_event_get_nevid(event, NULL), EINVAL);
     CHECK(dump_has(event, " failed\n"));
     ct_event_free(event);
 
@@ -93,7 +94,11 @@ int main(void)
     OK(fcntl(events, F_SETFL, 0));
     OK(ct_tmpl_set_cookie(tmpl, (uintptr_t)&id));
     OK(ct_dev_tmpl_set_minor(tmpl, DISK ":a"));
+    ctid_t latest;
+    FAILS(ct_tmpl_create(tmpl, NULL), EFAULT);
+    FAILS(contract_latest(&latest), ESRCH);
     OK(ct_tmpl_create(tmpl, &id));
+    CHECK(contract_latest(&latest) == 0 && latest == id);
     check_status();
 
     int own = contract_open(id, "device", "events", O_RDONLY);

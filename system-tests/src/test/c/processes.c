@@ -54,9 +54,14 @@ static void status_and_sigsend(void)
     CHECK(ct_pr_status_get_svc_fmri(status, &text) == 0 && strcmp(text, "svc:/test") == 0);
     CHECK(ct_pr_status_get_svc_aux(status, &text) == 0 && strcmp(text, "") == 0);
     CHECK(ct_pr_status_get_svc_creator(status, &text) == 0 && strcmp(text, "processes") == 0);
+    RETURNS(ct_pr_status_get_members(status, NULL, &value), EINVAL);
+    RETURNS(ct_pr_status_get_contracts(status, &contracts, NULL), EINVAL);
+    RETURNS(ct_pr_status_get_members(NULL, &members, &value), EINVAL);
+    RETURNS(ct_pr_status_get_param(status, NULL), EINVAL);
+    RETURNS(ct_pr_status_get_svc_ctid(status, NULL), EINVAL);
+    RETURNS(ct_pr_status_get_svc_aux(status, NULL), EINVAL);
     ct_status_free(status);
 
-    MINUS_ONE(sigsend(P_PID, id, 0), EINVAL);
     MINUS_ONE(sigsend(P_CTID, 99999, 0), ESRCH);
     OK(sigsend(P_CTID, id, 0));
     OK(sigsend(P_CTID, id, SIGTERM));
@@ -86,6 +91,8 @@ static void each_event(void)
     ct_evthdl_t event = expect(events, CT_PR_EV_FORK, CTE_INFO);
     CHECK(ct_pr_event_get_ppid(event, &other) == 0 && other == child);
     RETURNS(ct_pr_event_get_pid(event, &pid), 0);
+    RETURNS(ct_pr_event_get_pid(event, NULL), EINVAL);
+    RETURNS(ct_pr_event_get_pid(NULL, &pid), EINVAL);
     RETURNS(ct_pr_event_get_exitstatus(event, &value), EINVAL);
     RETURNS(ct_pr_event_get_pcorefile(event, &name), EINVAL);
     ct_event_free(event);
@@ -93,6 +100,7 @@ static void each_event(void)
     CHECK(ct_pr_event_get_pid(event, &other) == 0 && other == pid);
     RETURNS(ct_pr_event_get_signal(event, &value), EINVAL);
     RETURNS(ct_pr_event_get_pcorefile(event, &name), ENOENT);
+    RETURNS(ct_pr_event_get_pcorefile(event, NULL), EINVAL);
     RETURNS(ct_pr_event_get_gcorefile(event, &name), ENOENT);
     RETURNS(ct_pr_event_get_zcorefile(event, &name), ENOENT);
     ct_event_free(event);
@@ -134,6 +142,54 @@ static void reset_finds_what_a_late_reader_missed(void)
         close(late);
     }
     finish(id);
+}
+
+static void passing_over_an_event(void)
+{
+    pid_t child;
+    ct_evthdl_t event;
+    FAILS(ct_event_next(events), EAGAIN);
+    FAILS(ct_event_next(tmpl), EINVAL);
+    ctid_t id = start(leave, &child);
+    CHECK(waitpid(child, NULL, 0) == child);
+    FAILS(ct_event_read(events, NULL), EFAULT);
+    FAILS(ct_event_read_critical(events, NULL), EFAULT);
+    OK(ct_event_next(events));
+    event = expect(events, CT_PR_EV_EMPTY, 0);
+    ct_event_free(event);
+    OK(contract_abandon_id(id));
+}
+
+static void names_of_signals(void)
+{
+    const struct {
+        int sig;
+        const char *words;
+    } names[] = {{SIGIO, "(SIGPOLL)"},
+                 {SIGRTMIN, "(SIGRTMIN)"},
+                 {SIGRTMIN + 15, "(SIGRTMIN+15)"},
+                 {SIGRTMIN + 16, "(SIGRTMAX-14)"},
+                 {SIGRTMAX, "(SIGRTMAX)"}};
+    for (size_t at = 0; at < sizeof names / sizeof *names; at++) {
+        pid_t child;
+        ctid_t id = start(linger, &child);
+        OK(sigsend(P_CTID, id, names[at].sig));
+        ct_evthdl_t event = expect(events, CT_PR_EV_EXIT, CTE_INFO);
+        CHECK(dump_has(event, names[at].words));
+        ct_event_free(event);
+        finish(id);
+    }
+}
+
+static void latest_is_a_process_contract_if_there_is_one(void)
+{
+    ctid_t process, device, id;
+    int other = opened(CTFS_ROOT "/device/template", O_RDWR);
+    OK(contract_latest(&process));
+    OK(ct_dev_tmpl_set_minor(other, DISK ":a"));
+    OK(ct_tmpl_create(other, &device));
+    CHECK(contract_latest(&id) == 0 && id == process && id != device);
+    OK(contract_abandon_id(device));
 }
 
 static void clear_after_vfork(void)
@@ -225,6 +281,9 @@ int main(void)
     status_and_sigsend();
     each_event();
     reset_finds_what_a_late_reader_missed();
+    passing_over_an_event();
+    names_of_signals();
+    latest_is_a_process_contract_if_there_is_one();
     clear_after_vfork();
     read_through_signals();
 #ifndef __SANITIZE_ADDRESS__ /* Each fork would copy ASan's page tables. */

@@ -96,6 +96,37 @@ static void wrong_files(int process, int device)
     CHECK(fcntl(status, F_GETFD) == FD_CLOEXEC);
 }
 
+static void null_arguments(int process, int device)
+{
+    char path[64];
+    size_t size = sizeof path;
+    FAILS(ct_tmpl_get_cookie(process, NULL), EFAULT);
+    FAILS(ct_tmpl_get_cookie(-1, NULL), EBADF);
+    FAILS(ct_tmpl_get_critical(process, NULL), EFAULT);
+    FAILS(ct_tmpl_get_informative(device, NULL), EFAULT);
+    FAILS(ct_pr_tmpl_get_fatal(process, NULL), EFAULT);
+    FAILS(ct_pr_tmpl_get_param(process, NULL), EFAULT);
+    FAILS(ct_pr_tmpl_get_transfer(process, NULL), EFAULT);
+    MINUS_ONE(ct_pr_tmpl_get_svc_fmri(process, NULL, 64), EFAULT);
+    MINUS_ONE(ct_pr_tmpl_get_svc_aux(process, NULL, 0), EINVAL);
+    FAILS(ct_dev_tmpl_get_aset(device, NULL), EFAULT);
+    FAILS(ct_dev_tmpl_get_noneg(device, NULL), EFAULT);
+    FAILS(ct_dev_tmpl_get_minor(device, NULL, &size), EFAULT);
+    FAILS(ct_dev_tmpl_get_minor(device, path, NULL), EFAULT);
+    FAILS(ct_status_read(contract_open(1, NULL, "status", O_RDONLY), CTD_ALL, NULL), EFAULT);
+    FAILS(contract_latest(NULL), EFAULT);
+    MINUS_ONE(contract_open(1, NULL, NULL, O_RDONLY), EFAULT);
+    ct_status_free(NULL);
+    ct_event_free(NULL);
+}
+
+static void ioctls_of_illumos(int process)
+{
+    static char room[16384];
+    MINUS_ONE(ioctl(process, CT_TACTIVATE, room), ENOTTY);
+    MINUS_ONE(ioctl(process, CT_TCLEAR, NULL), EFAULT);
+}
+
 static void unprivileged(void)
 {
     OK(setuid(65534));
@@ -115,6 +146,8 @@ int main(void)
     process_terms(process);
     device_terms(device);
     wrong_files(process, device);
+    null_arguments(process, device);
+    ioctls_of_illumos(process);
     if (fork1() == 0)
         unprivileged();
     int status;

@@ -13,12 +13,12 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * The C library of target/dist, as the compiler and the linker see it, one fact a line. A header's
- * facts are all that a program gets by including it alone.
+ * The C libraries of target/dist, as the compiler and the linker see them, one fact a line. A
+ * header's facts are all that a program gets by including it alone.
  */
 final class CApi {
   private static final Path INCLUDE = Host.DIST.resolve("include").normalize();
-  private static final String LIBRARY = Host.DIST.resolve("lib/libcontract.so").toString();
+  private static final List<String> LIBRARIES = List.of("libcontract.so", "libctfs-port.so");
   private static final Pattern MACRO = Pattern.compile("(?m)^#define ([A-Z]\\w*) \\S");
   private static final Pattern ENUM = Pattern.compile("enum[\\w\\s]*\\{([^}]*)}");
   private static final Pattern TYPEDEF = Pattern.compile("typedef [^;]*");
@@ -37,13 +37,16 @@ final class CApi {
   /** Constants are printed by a program, so {@code wanted} can leave out macros with no value. */
   static SortedSet<String> describe(Path scratch, Predicate<String> wanted) throws IOException {
     SortedSet<String> facts = new TreeSet<>();
-    Child.ok("objdump", "-p", LIBRARY)
-        .lines()
-        .filter(line -> line.contains("SONAME"))
-        .forEach(line -> facts.add("soname " + lastWord(line)));
-    Child.ok("nm", "--dynamic", "--defined-only", LIBRARY)
-        .lines()
-        .forEach(line -> facts.add("symbol " + lastWord(line)));
+    for (String name : LIBRARIES) {
+      String library = Host.DIST.resolve("lib/" + name).toString();
+      Child.ok("objdump", "-p", library)
+          .lines()
+          .filter(line -> line.contains("SONAME"))
+          .forEach(line -> facts.add("soname " + lastWord(line)));
+      Child.ok("nm", "--dynamic", "--defined-only", library)
+          .lines()
+          .forEach(line -> facts.add("symbol " + lastWord(line)));
+    }
     try (Stream<Path> files = Files.walk(INCLUDE)) {
       for (Path file : files.filter(Files::isRegularFile).toList()) {
         String header = INCLUDE.relativize(file).toString();

@@ -17,13 +17,16 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** libcontract.so.1 and its headers, through the C programs in src/test/c and the examples. */
+/** The C libraries and their headers, through the C programs in src/test/c and the examples. */
 class LibcontractCIT {
   private static final Path TESTS = Host.PROJECT.resolve("system-tests/src/test/c");
   private static final Path LIB = Host.DIST.resolve("lib");
   private static final Path INCLUDE = Host.DIST.resolve("include");
-  private static final List<String> PROGRAMS = List.of("templates", "devices", "processes");
+  private static final Path PORT = INCLUDE.resolve("ctfs-port");
+  private static final List<String> PROGRAMS =
+      List.of("names", "templates", "devices", "processes", "signals", "ports");
 
   @TempDir Path folder;
 
@@ -31,8 +34,12 @@ class LibcontractCIT {
     String program = folder.resolve(source.getFileName().toString().replace(".c", "")).toString();
     List<String> command =
         new ArrayList<>(List.of("cc", "-D_GNU_SOURCE", "-Wall", "-Wextra", "-Werror", "-pthread"));
-    command.addAll(List.of("-I" + INCLUDE, source.toString(), "-o", program));
-    command.addAll(List.of(library + "/libcontract.so.1", "-Wl,-rpath," + library));
+    command.addAll(List.of("-I" + INCLUDE, "-I" + PORT, source.toString(), "-o", program));
+    command.addAll(
+        List.of(
+            library + "/libcontract.so.1",
+            library + "/libctfs-port.so.1",
+            "-Wl,-rpath," + library));
     command.addAll(List.of(flags));
     Child.ok(command.toArray(String[]::new));
     return program;
@@ -58,8 +65,8 @@ class LibcontractCIT {
 
   private void runPrograms(Path library, String... flags) {
     PROGRAMS.forEach(name -> compile(TESTS.resolve(name + ".c"), library, flags));
-    assertThat(onAMachine("./templates; ./devices; ./processes"))
-        .contains("templates passed", "devices passed", "processes passed");
+    assertThat(onAMachine("./" + String.join("; ./", PROGRAMS)))
+        .contains(PROGRAMS.stream().map(name -> name + " passed").toList());
   }
 
   @Test
@@ -70,22 +77,23 @@ class LibcontractCIT {
   @Test
   void soItDoesUnderTheSanitizers() {
     Path module = Host.PROJECT.resolve("libcontract-c");
-    Child.ok("make", "-C", module.toString(), "target/sanitized/libcontract.so.1");
+    Child.ok("make", "-C", module.toString(), "sanitized");
     runPrograms(module.resolve("target/sanitized"), "-fsanitize=address,undefined");
   }
 
   @Test
   void itExportsWhatTheHeadersDeclareAndTheTestsCallAllOfThat() throws IOException {
     Set<String> exported =
-        Child.ok("nm", "-D", "--defined-only", "-j", LIB + "/libcontract.so.1")
-            .lines()
+        Stream.of("/libcontract.so.1", "/libctfs-port.so.1")
+            .flatMap(name -> Child.ok("nm", "-D", "--defined-only", "-j", LIB + name).lines())
             .collect(Collectors.toSet());
     assertThat(functionsIn(INCLUDE)).containsExactlyInAnyOrderElementsOf(exported).isNotEmpty();
     assertThat(functionsIn(TESTS)).containsAll(exported);
   }
 
   private static Set<String> functionsIn(Path sources) throws IOException {
-    Pattern call = Pattern.compile("\\b(ct_\\w+|contract_\\w+|getctid|sigsend|fork1)\\(");
+    Pattern call =
+        Pattern.compile("\\b(ct_\\w+|contract_\\w+|getctid|sigsend|fork1|port_\\w+|gethrtime)\\(");
     Set<String> names = new TreeSet<>();
     for (Path file : filesIn(sources)) {
       call.matcher(Files.readString(file)).results().forEach(found -> names.add(found.group(1)));
@@ -107,30 +115,100 @@ class LibcontractCIT {
       Collections.rotate(headers, 1);
       String includes =
           headers.stream()
-              .map(header -> "#include <" + INCLUDE.relativize(header) + ">\n")
+              .map(header -> (header.startsWith(PORT) ? PORT : INCLUDE).relativize(header))
+              .map(header -> "#include <" + header + ">\n")
               .collect(Collectors.joining());
-      Path source =
-          Files.writeString(
-              folder.resolve("client"),
-              includes
-                  + "#include <sys/wait.h>\nint main(void) { return sigsend(P_CTID, getctid(), ct_tmpl_clear(B_TRUE)); }\n");
-      assertThat(
-              Child.ok(
-                  compiler,
-                  "-x",
-                  language,
-                  "-std=" + standard,
-                  "-pedantic",
-                  "-Wall",
-                  "-Werror",
-                  "-I" + INCLUDE,
-                  source.toString(),
-                  "-L" + LIB,
-                  "-lcontract",
-                  "-o",
-                  folder + "/a.out"))
-          .isEmpty();
+      assertCompiles(
+          includes
+              + """
+              #include <sys/wait.h>
+              int main(void) {
+                port_event_t event;
+                return sigsend(P_CTID, getctid(), ct_tmpl_clear(B_TRUE)) || sigsend(P_PID, 1, 0)
+                    || port_get(port_create(), &event, NULL) || gethrtime() == 0;
+              }
+              """,
+          compiler,
+          "-x",
+          language,
+          "-std=" + standard,
+          "-I" + PORT);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"libcontract.h", "sys/contract/process.h", "sys/procset.h"})
+  void eachOfTheseDeclaresSigsendAndItsIdTypes(String header) throws IOException {
+    assertCompiles(
+        "#include <"
+            + header
+            + ">\nint main(void) { return sigsend(P_PID + P_PGID + P_SID + P_UID + P_GID + P_CTID, 1, 0); }\n",
+        "cc",
+        "-std=c99");
+  }
+
+  /** The three headers stand for those of OpenZFS, with the names that both sides define. */
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void theHeadersGiveWayToLibspl(boolean libsplFirst) throws IOException {
+    Path libspl = Files.createDirectories(folder.resolve("libspl/sys")).getParent();
+    Files.writeString(
+        libspl.resolve("sys/types.h"),
+        """
+        #ifndef _LIBSPL_SYS_TYPES_H
+        #define _LIBSPL_SYS_TYPES_H
+        #pragma GCC system_header
+        #include_next <sys/types.h>
+        typedef enum { B_FALSE, B_TRUE } boolean_t;
+        typedef unsigned int uint_t, zoneid_t;
+        #endif
+        """);
+    Files.writeString(
+        libspl.resolve("sys/time.h"),
+        """
+        #ifndef _LIBSPL_SYS_TIME_H
+        #define _LIBSPL_SYS_TIME_H
+        #pragma GCC system_header
+        #include_next <sys/time.h>
+        static inline long long gethrtime(void) { return 1; }
+        #endif
+        """);
+    Files.writeString(libspl.resolve("zone.h"), "#define GLOBAL_ZONEID 7U\n");
+    assertCompiles(
+        """
+        #include <libcontract_priv.h>
+        #include <port.h>
+        #include <sys/contract/process.h>
+        #include <zone.h>
+        int main(void) { return ct_status_get_zoneid(NULL) == GLOBAL_ZONEID || !gethrtime(); }
+        """,
+        "cc",
+        "-std=c99",
+        "-I" + (libsplFirst ? libspl : PORT),
+        "-I" + (libsplFirst ? PORT : libspl));
+  }
+
+  private void assertCompiles(String source, String... compiler) throws IOException {
+    List<String> command = new ArrayList<>(List.of(compiler));
+    command.addAll(List.of("-pedantic", "-Wall", "-Wextra", "-Wundef", "-Werror", "-I" + INCLUDE));
+    command.add(Files.writeString(folder.resolve("client.c"), source).toString());
+    command.addAll(List.of("-L" + LIB, "-lcontract", "-lctfs-port", "-o", folder + "/a.out"));
+    assertThat(Child.ok(command.toArray(String[]::new))).isEmpty();
+  }
+
+  @Test
+  void theWatcherHearsOfEachContractThroughOnePort() {
+    example("watch");
+    assertThat(
+            onAMachine(
+                "mkfifo gate; exec 3<>gate; ./watch 'head -1 gate >/dev/null &' true | { read -r first; echo \"$first\"; echo >&3; cat; }"))
+        .containsSubsequence("true: contract empty", "/dev/null &: contract empty");
+  }
+
+  @Test
+  void ctstatReadsOnlyTheFirstLetterOfATimeFormat() {
+    assertThat(onAMachine("ctstat -Tdate -i 1; ctstat -T unix -i 1; ctstat -Tx 2>&1 || echo $?"))
+        .matches("(?s)\\w{3} \\w{3} .*\nCTID.*\n[0-9]{10}\nCTID.*-T takes d or u.*2");
   }
 
   @Test

@@ -21,11 +21,13 @@ class PackagesIT {
       """
       #include <fcntl.h>
       #include <libcontract.h>
+      #include <port.h>
       #include <stdio.h>
 
       int main(void) {
         uint64_t cookie;
         int fd = open("/system/contract/device/template", O_RDWR);
+        if (port_create() < 0 || gethrtime() <= 0) return 2;
         if (fd < 0 || ct_tmpl_set_cookie(fd, 42) || ct_tmpl_get_cookie(fd, &cookie)) {
           perror("template");
           return 1;
@@ -62,7 +64,7 @@ class PackagesIT {
         """
         cd "$1"
         export PKG_CONFIG_PATH="$0/lib/pkgconfig"
-        eval "cc -o client client.c $(pkg-config --cflags --libs libcontract)"
+        eval "cc -o client client.c $(pkg-config --cflags --libs libcontract ctfs-port)"
         "$0/bin/ctfs" run -- ./client
         """;
     assertThat(Child.ok("sh", "-ec", script, unpack().toString(), folder.toString()))
@@ -114,9 +116,10 @@ class PackagesIT {
             dpkg --install "$1"
             echo "ctstat is of $(ctstat --version)"
             ctfs demo
-            cc -o client client.c $(pkg-config --cflags --libs libcontract)
+            cc -o client client.c $(pkg-config --cflags --libs libcontract ctfs-port)
             ctfs run -- ./client
             ldconfig -p | grep libcontract
+            ldconfig -p | grep libctfs-port
             echo "links to the unit: $(find /etc/systemd -name ctfs.service 2>/dev/null | wc -l)"
             ls /usr/lib/systemd/system/ctfs.service
             ls /usr/share/bash-completion/completions/ctrun
@@ -148,7 +151,7 @@ class PackagesIT {
         """
         dpkg-deb --extract "$0" "$1"
         cd "$1/usr/lib/ctfs"
-        objdump -p lib/libcontract.so.1 "lib/jni/$(uname -m)-Linux"/* >headers
+        objdump -p lib/*.so.1 "lib/jni/$(uname -m)-Linux"/* >headers
         grep -o 'GLIBC_[0-9][0-9.]*' headers | cut -d_ -f2 | sort -V | tail -n 1
         """;
     String needed = Child.ok("sh", "-ec", script, deb.orElseThrow(), folder.toString());

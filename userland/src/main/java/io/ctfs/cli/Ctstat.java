@@ -92,13 +92,12 @@ public final class Ctstat implements Callable<Integer> {
 
   @Override
   public Integer call() throws SetupException, InterruptedException {
-    if ((stamp != null && !stamp.matches("[du]"))
-        || (interval != null && interval < 0)
-        || (count != null && count < 0)) {
-      throw new Cli.UsageException(
-          stamp != null && !stamp.matches("[du]")
-              ? "-T takes d or u"
-              : "the interval and the count cannot be negative");
+    // As on illumos, only the first letter counts, so -Tdate is -Td.
+    if (stamp != null && !stamp.startsWith("d") && !stamp.startsWith("u")) {
+      throw new Cli.UsageException("-T takes d or u");
+    }
+    if ((interval != null && interval < 0) || (count != null && count < 0)) {
+      throw new Cli.UsageException("the interval and the count cannot be negative");
     }
     for (String id : Cli.items(idLists)) {
       if (!id.matches("[0-9]{1,18}")) {
@@ -149,7 +148,7 @@ public final class Ctstat implements Callable<Integer> {
     }
     if (stamp != null) {
       System.out.println(
-          stamp.equals("u")
+          stamp.startsWith("u")
               ? Instant.now().getEpochSecond()
               : DateTimeFormatter.ofPattern("EEE MMM ppd HH:mm:ss zzz yyyy", Locale.ENGLISH)
                   .format(ZonedDateTime.now(ZoneId.systemDefault())));

@@ -6,6 +6,8 @@ import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.contract.Contract;
 import io.ctfs.kernel.contract.ContractType;
 import io.ctfs.kernel.contract.Contracts;
+import io.ctfs.kernel.process.ProcessContracts;
+import io.ctfs.kernel.process.ProcessControl;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -16,7 +18,7 @@ final class ContractDirectories {
 
   private ContractDirectories() {}
 
-  static Directory top(Times times, Contracts contracts) {
+  static Directory top(Times times, Contracts contracts, ProcessControl processes) {
     return new Directory(times) {
       @Override
       List<String> names() {
@@ -32,7 +34,7 @@ final class ContractDirectories {
         return contracts.types().stream()
             .filter(type -> type.name().equals(name))
             .findFirst()
-            .map(type -> new OfType<>(times, type));
+            .map(type -> new OfType<>(times, type, processes));
       }
     };
   }
@@ -79,11 +81,13 @@ final class ContractDirectories {
   private static final class OfType<T> extends Directory {
     private final ContractType<T> type;
     private final Times fileTimes;
+    private final ProcessControl processes;
 
-    OfType(Times boot, ContractType<T> type) {
+    OfType(Times boot, ContractType<T> type, ProcessControl processes) {
       super(new Times(boot.created(), type.lastCreation()));
       this.type = type;
       this.fileTimes = boot;
+      this.processes = processes;
     }
 
     @Override
@@ -103,9 +107,7 @@ final class ContractDirectories {
             Optional.of(
                 endpoint(
                     opening -> new EventFile(opening, type.openProcessBundle(opening.caller()))));
-        case "template" ->
-            Optional.of(
-                TextNode.forAnyone(fileTimes, 0666, opening -> new TemplateFile<>(opening, type)));
+        case "template" -> Optional.of(TextNode.forAnyone(fileTimes, 0666, this::template));
         case "latest" ->
             Optional.of(
                 new TextNode(
@@ -115,6 +117,12 @@ final class ContractDirectories {
                     opening -> status(opening, type.latest(opening.caller()))));
         default -> id(name).flatMap(type::find).map(OfContract::new);
       };
+    }
+
+    private OpenFile template(Opening opening) {
+      return type instanceof ProcessContracts
+          ? new ProcessTemplateFile<>(opening, type, processes)
+          : new TemplateFile<>(opening, type);
     }
 
     private Node endpoint(TextNode.Opener opener) {

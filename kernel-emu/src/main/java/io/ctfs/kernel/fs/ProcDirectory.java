@@ -42,6 +42,13 @@ final class ProcDirectory extends Directory {
     };
   }
 
+  static CommandFile.Step signal(Command command, ProcessControl processes) throws ErrnoException {
+    command.requireSize(2, 2, "CTID SIGNAL");
+    long contract = Numbers.parseUnsigned(command.argument(0));
+    int signal = Signals.parse(command.argument(1));
+    return CommandFile.deed(caller -> processes.signal(caller, contract, signal));
+  }
+
   private final class SignalFile extends CommandFile {
     SignalFile(Opening opening) {
       super(opening);
@@ -52,10 +59,7 @@ final class ProcDirectory extends Directory {
       if (!command.verb().equals("signal")) {
         throw command.unknown("signal");
       }
-      command.requireSize(2, 2, "CTID SIGNAL");
-      long contract = Numbers.parseUnsigned(command.argument(0));
-      int signal = Signals.parse(command.argument(1));
-      return deed(caller -> processes.signal(caller, contract, signal));
+      return signal(command, processes);
     }
   }
 }

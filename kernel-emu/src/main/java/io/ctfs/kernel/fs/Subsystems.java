@@ -41,7 +41,7 @@ public record Subsystems(
     var arguments = new DeviceArguments(this);
     var deviceDirectories = new DeviceDirectories(times, this, arguments);
     Map<String, Node> top = new LinkedHashMap<>();
-    top.put("contract", ContractDirectories.top(times, contracts));
+    top.put("contract", ContractDirectories.top(times, contracts, processes));
     top.put("devices", deviceDirectories.devices(devices.root()));
     top.put("dev", deviceDirectories.dev(devices.root()));
     top.put("fm", fm(times, arguments));

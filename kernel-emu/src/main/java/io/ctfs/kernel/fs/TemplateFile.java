@@ -9,7 +9,7 @@ import io.ctfs.kernel.text.TextRecord;
 import java.util.stream.Stream;
 
 /** {@code TYPE/template}. Each open is a new template, with the default terms. */
-final class TemplateFile<T> extends SnapshotFile {
+class TemplateFile<T> extends SnapshotFile {
   private final ContractType<T> type;
   private Terms<T> terms;
 
@@ -36,6 +36,11 @@ final class TemplateFile<T> extends SnapshotFile {
     };
   }
 
+  Stream<String> verbs() {
+    return Stream.concat(
+        type.termNames().stream(), Stream.of("activate", "clear", "create", "get"));
+  }
+
   private Step create(Command command) throws ErrnoException {
     command.requireBare();
     return caller -> new TextRecord().put("ctid", type.create(caller, terms).id());
@@ -43,9 +48,7 @@ final class TemplateFile<T> extends SnapshotFile {
 
   private Step amend(Command command) throws ErrnoException {
     if (!type.termNames().contains(command.verb())) {
-      throw command.unknown(
-          Stream.concat(type.termNames().stream(), Stream.of("activate", "clear", "create", "get"))
-              .toArray(String[]::new));
+      throw command.unknown(verbs().toArray(String[]::new));
     }
     Amendment<T> amendment =
         type.amendment(

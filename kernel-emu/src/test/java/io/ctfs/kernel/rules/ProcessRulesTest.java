@@ -249,6 +249,16 @@ public class ProcessRulesTest extends ProcessScenario {
   }
 
   @Test
+  void theTemplateSignalsAContractAsProcCtlDoes() {
+    Family family = family(rig.spawn(Setup.ROOT), "informative exit");
+    String term = "signal " + family.id() + " TERM";
+    assertErrno("EPERM", () -> rig.spawn(ALICE).echo("contract/process/template", term));
+    assertErrno("EINVAL", () -> root.echo("contract/device/template", term));
+    root.echo("contract/process/template", term);
+    assertThat(family.next(1)).containsExactly("exit pid=" + family.first().pid() + " status=15");
+  }
+
+  @Test
   void aHardwareErrorKillsItsVictimAndByDefaultAllTheRest() {
     Family family = family();
     Task other = family.first().fork();
