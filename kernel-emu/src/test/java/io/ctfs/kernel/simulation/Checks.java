@@ -39,7 +39,7 @@ final class Checks {
               notices.departed(departure);
               fileSystems.departed(departure);
             }));
-    seats.beforeDeath(pid -> holdings.forget(holding -> holding.pid == pid));
+    seats.beforeDeath(holdings::holderDying);
   }
 
   void check() {

@@ -32,6 +32,8 @@ final class Holdings implements DeviceTree.Listener {
   private final Map<Integer, Holding> living = new LinkedHashMap<>();
   private final Set<Integer> seen = new HashSet<>(Set.of(ProcessContracts.FIRST));
 
+  private int dying;
+
   Holdings(Boot boot, Transcript transcript, Negends negends) throws ErrnoException {
     this.boot = boot;
     this.transcript = transcript;
@@ -60,6 +62,12 @@ final class Holdings implements DeviceTree.Listener {
     living.values().removeIf(ending);
   }
 
+  /** Its files close first, which can end a negotiation and so write it a successor. */
+  void holderDying(int pid) {
+    forget(holding -> holding.pid == pid);
+    dying = pid;
+  }
+
   boolean hasRoom(User user) {
     return that(holding -> holding.pid == user.pid()).size() < MOST_HELD;
   }
@@ -86,7 +94,9 @@ final class Holdings implements DeviceTree.Listener {
     for (ContractType<?> type : boot.contracts.types()) {
       for (int id : type.ids()) {
         if (seen.add(id)) {
-          type.find(id).filter(found -> found.state() == ContractState.OWNED).ifPresent(action);
+          type.find(id)
+              .filter(found -> found.state() == ContractState.OWNED && !found.isHeldBy(dying))
+              .ifPresent(action);
         }
       }
     }
