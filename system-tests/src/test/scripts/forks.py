@@ -3,9 +3,11 @@ import collections
 import ctypes
 import os
 import platform
+import resource
 import signal
 import sys
 import threading
+import time
 
 mount, case = sys.argv[1:]
 contracts = f"{mount}/contract/process"
@@ -96,10 +98,63 @@ def exec_from_thread():
     signal.pause()
 
 
-def machine_check():
-    """Linux lets a process send itself any si_code, which is the one way to get BUS_MCEERR_AR."""
-    info = (ctypes.c_int * 32)(signal.SIGBUS, 0, 4)
-    libc.syscall({"x86_64": 129, "aarch64": 138}[platform.machine()], os.getpid(), info[0], info)
+def forged_machine_check():
+    """Linux lets a process send itself any si_code, and this one is BUS_MCEERR_AR."""
+    queue_to_self(signal.SIGBUS, 4)
+
+
+def forged_oom_kill():
+    """This is the signal and the code of the OOM killer."""
+    queue_to_self(signal.SIGKILL, 0x80)
+
+
+def queue_to_self(number, code):
+    info = (ctypes.c_int * 32)(number, 0, code)
+    libc.syscall({"x86_64": 129, "aarch64": 138}[platform.machine()], os.getpid(), number, info)
+
+
+def own_timer():
+    """The timer fires in whichever thread the CPU happens to be running."""
+    timer = ctypes.c_void_p()
+    realtime = ctypes.CDLL("librt.so.1")
+    realtime.timer_create(time.CLOCK_MONOTONIC, None, ctypes.byref(timer))
+    realtime.timer_settime(timer, 0, (ctypes.c_long * 4)(0, 0, 0, 20_000_000), None)
+    signal.pause()
+
+
+def cpu_limit():
+    resource.setrlimit(resource.RLIMIT_CPU, (1, 1))
+    while time.process_time() < 30:
+        pass
+
+
+def end_of_pid_namespace():
+    libc.unshare(0x20000000)
+    if os.fork() == 0:
+        os.fork() or time.sleep(30)
+        os._exit(0)
+    os.wait()
+
+
+def out_of_memory():
+    with open(os.environ["SMALL_CGROUP"] + "/cgroup.procs", "w") as cgroup:
+        cgroup.write("0")
+    [b"x" * 1_000_000 for _ in range(500)]
+
+
+def exit_beside_a_leaving_thread():
+    """The first thread has the slower exit, since it has descriptors of its own to close."""
+    first = os.getpid()
+
+    def last():
+        while not int(open(f"/proc/{first}/task/{first}/stat").read().split()[8]) & 4:
+            pass
+        os._exit(5)
+    threading.Thread(target=last).start()
+    libc.unshare(0x400)
+    slow = os.memfd_create("slow")
+    os.posix_fallocate(slow, 0, 300 << 20)
+    libc.pthread_exit(None)
 
 
 if case == "latest":

@@ -15,7 +15,6 @@ final class MountDescriptor implements Transport.Descriptor {
   private static final int BUFFER_SIZE = 4096;
 
   private static final int LARGEST_TRANSFER = 1 << 20;
-  private static final int ESPIPE = 29;
 
   private interface Use<T> {
     T run() throws ContractException;
@@ -71,7 +70,7 @@ final class MountDescriptor implements Transport.Descriptor {
     return use(
         () -> {
           long count = libc.pread(fd, bytes, bytes.length, offset);
-          if (count < 0 && Libc.errno() == ESPIPE) {
+          if (count < 0 && Libc.errno() == io.ctfs.kernel.base.Errno.ESPIPE.number()) {
             count = libc.read(fd, bytes, bytes.length);
           }
           if (count < 0) {

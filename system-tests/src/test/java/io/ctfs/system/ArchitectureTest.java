@@ -1,6 +1,7 @@
 package io.ctfs.system;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
@@ -121,6 +122,39 @@ class ArchitectureTest {
         .doNotHaveSimpleName("package-info")
         .should()
         .resideInAnyPackage("..daemon..", "..mount..", "..process..", "..linux..")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void whatLiesAboveTheSourceOfProcessEventsIsPlainJava() {
+    classes()
+        .that()
+        .resideInAPackage("io.ctfs.fuse.process")
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage(
+            "io.ctfs.fuse.process",
+            "io.ctfs.kernel..",
+            "java.lang..",
+            "java.util..",
+            "java.time..",
+            "org.slf4j..",
+            "org.jspecify..")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theDaemonsClassesShareNoFieldThatCanChange() {
+    fields()
+        .that()
+        .areDeclaredInClassesThat()
+        .resideInAPackage("io.ctfs.fuse..")
+        .and()
+        .areNotStatic()
+        .and()
+        .doNotHaveModifier(JavaModifier.SYNTHETIC)
+        .should()
+        .bePrivate()
         .check(PRODUCT);
   }
 

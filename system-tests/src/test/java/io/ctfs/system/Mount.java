@@ -56,6 +56,13 @@ final class Mount implements AutoCloseable {
     return this;
   }
 
+  /** Starts it by way of a program that ends by executing it. */
+  Mount startUnder(String... wrapper) {
+    daemon = new Child(Map.of(), Stream.concat(Stream.of(wrapper), Stream.of(command())).toList());
+    daemon.awaitOutput("ctfs is mounted at " + point);
+    return this;
+  }
+
   /** Starts it with {@code --daemon} and a cap on its heap, and returns its pid. */
   long startDetached(String heap, String... options) {
     // Otherwise a full collection leaves some garbage in place, disguised as arrays.

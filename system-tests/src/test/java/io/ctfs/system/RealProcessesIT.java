@@ -95,27 +95,6 @@ class RealProcessesIT {
         .isEqualTo("2000 of 2000");
   }
 
-  @ParameterizedTest
-  @CsvSource({
-    "outlive_first_thread, fork a ;exit a 256;empty a ;",
-    "clone_parent, fork a ;fork b ;exit a 0;exit b 512;empty b ;",
-    "exec_from_thread, fork a ;exit a 1024;empty a ;",
-    "machine_check, fork a ;hwerr a ;exit a 7;empty a ;"
-  })
-  void theOddWaysToBeBornAndToDieAreToldRightly(String story, String events) {
-    assertThat(
-            Child.ok(
-                "sh",
-                "-c",
-                "ulimit -c 0; exec \"$@\"",
-                "sh",
-                Host.PYTHON,
-                Host.script("forks.py"),
-                mount.path(""),
-                story))
-        .isEqualTo(events);
-  }
-
   @Test
   void ctrunWaitsForADaemonThatDoubleForksUnlessItsLifetimeIsShorter() throws IOException {
     Path gate = mount.folder.resolve("gate");

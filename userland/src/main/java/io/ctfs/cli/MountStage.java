@@ -124,7 +124,7 @@ final class MountStage implements Stage {
     }
     try {
       if (MountTable.at(MountTable.canonical(mountPoint)).isPresent()) {
-        Main.mounter().unmount(mountPoint);
+        Main.mounter().unmount(mountPoint, System.err::println);
       }
       try (Stream<Path> files = Files.walk(folder)) {
         for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {

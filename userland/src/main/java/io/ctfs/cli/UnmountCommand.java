@@ -22,7 +22,10 @@ final class UnmountCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws SetupException {
-    Main.mounter().unmount(directory == null ? Locations.defaultMount() : directory);
+    Main.mounter()
+        .unmount(
+            directory == null ? Locations.defaultMount() : directory,
+            warning -> System.err.println("ctfs: warning: " + warning));
     return 0;
   }
 }

@@ -3,7 +3,7 @@ package io.ctfs.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import io.ctfs.contract.Errno;
+import io.ctfs.kernel.base.Errno;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -21,9 +21,9 @@ import jnr.ffi.Pointer;
  * environment.
  */
 final class UserCommand {
-  static final int ENOENT = 2;
+  static final int ENOENT = Errno.ENOENT.number();
 
-  private static final int ENOEXEC = 8;
+  private static final int ENOEXEC = Errno.ENOEXEC.number();
   private static final int SIGCHLD = 17;
   private static final int F_SETFD = 2;
   private static final int FD_CLOEXEC = 1;

@@ -3,10 +3,11 @@ package io.ctfs.fuse.daemon;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ctfs.fuse.linux.Libc;
-import io.ctfs.fuse.mount.CtfsFileSystem;
+import io.ctfs.fuse.mount.FuseSession;
 import io.ctfs.fuse.mount.ProcessHooks;
-import io.ctfs.fuse.process.Facilities;
-import io.ctfs.fuse.process.LinuxHost;
+import io.ctfs.fuse.process.ProcessFollower;
+import io.ctfs.fuse.process.connector.ConnectorSource;
+import io.ctfs.fuse.process.pidfd.PidfdProcesses;
 import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.fs.Subsystems;
@@ -18,7 +19,6 @@ import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.storage.StateFolder;
 import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
-import java.lang.ref.Reference;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -42,7 +42,7 @@ final class Daemon {
   private final Semaphore answering = new Semaphore(0);
 
   // What stop() has to undo.
-  private @Nullable LinuxHost processes;
+  private @Nullable ProcessFollower processes;
   private @Nullable LiveKernel kernel;
   private Optional<MountTable.Mount> mount = Optional.empty();
   private boolean madeMountPoint;
@@ -89,6 +89,7 @@ final class Daemon {
     for (Mounter.Finding finding : HostChecks.all()) {
       require(finding);
     }
+    InheritedSettings.reset();
     Optional<MountTable.Mount> existing = MountTable.at(point);
     if (existing.isPresent() && Mounts.health(existing.get()) != Mounts.Health.STALE) {
       throw new SetupException(
@@ -98,7 +99,7 @@ final class Daemon {
     Kernel.check(plan.machine());
     require(PlaceChecks.stateFolder(point, plan.stateFolder()));
     if (existing.isPresent()) {
-      Mounts.detach(point);
+      Fusermount.detach(point);
       LOG.info("cleared the stale mount at {}", point);
     }
     require(PlaceChecks.mountPoint(point));
@@ -132,34 +133,26 @@ final class Daemon {
             Locations.uid(),
             Locations.gid(),
             about);
-    processes = new LinuxHost(new Facilities(instance));
+    var host = new PidfdProcesses();
+    processes = new ProcessFollower(ConnectorSource.open(instance, storage, host), host);
     kernel = new LiveKernel(settings, storage, processes, scripts, stopping::release);
     Kernel started = kernel.kernel();
-    processes.start(started.processEvents());
+    processes.reportTo(started.processEvents());
+    Threads.start("ctfs-processes", processes::run);
     makeMountPoint();
 
-    var fileSystem =
-        new CtfsFileSystem(
-            started.files(),
-            new ProcessHooks(
-                processes::catchUp, processes::carryOutOrders, processes::callerIdentified),
-            answering::release);
-    Runnable loop =
-        fileSystem
-            .attach(point, Locations.uid() == 0)
-            .orElseThrow(
-                () ->
-                    new SetupException(
-                        "FUSE would not mount " + point + "; 'ctfs doctor' may say why"));
+    var hooks =
+        new ProcessHooks(
+            processes::catchUp, processes::carryOutOrders, processes::callerIdentified);
+    var session = new FuseSession(started.files(), hooks, answering::release);
+    Fusermount.mount(session, point);
     mount = MountTable.at(point);
     Threads.start(
         "ctfs-fuse",
         () -> {
           try {
-            loop.run();
+            session.serve();
           } finally {
-            // libfuse calls back through this object, which the collector cannot know.
-            Reference.reachabilityFence(fileSystem);
             stopping.release();
           }
         });
@@ -191,6 +184,8 @@ final class Daemon {
 
   /** The state folder is released first, so whoever sees the mount go can mount again at once. */
   private synchronized void stop() {
+    mount.ifPresent(
+        served -> DependentFileSystems.sync(served, warning -> LOG.warn("{}", warning)));
     scripts.close();
     // The halt lists the members in the state folder, so it comes before their cgroups go.
     if (kernel != null) {
@@ -204,7 +199,7 @@ final class Daemon {
     }
     try {
       if (mount.isPresent() && mount.equals(MountTable.at(point))) {
-        Mounts.detach(point);
+        Fusermount.detach(point);
       }
       if (madeMountPoint) {
         Files.deleteIfExists(point);

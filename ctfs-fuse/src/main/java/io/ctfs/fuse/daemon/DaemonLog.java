@@ -42,7 +42,7 @@ final class DaemonLog extends FileOutputStream {
   private void reopen() {
     Libc libc = Libc.get();
     int flags = Libc.O_WRONLY | Libc.O_CREAT | Libc.O_APPEND | Libc.O_CLOEXEC;
-    int log = libc.open(current.getPath(), flags, 0600);
+    int log = libc.open(Libc.path(current.toPath()), flags, 0600);
     if (log >= 0) {
       libc.dup2(log, 1);
       libc.dup2(log, 2);

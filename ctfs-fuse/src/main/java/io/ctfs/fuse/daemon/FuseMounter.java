@@ -1,11 +1,13 @@
 package io.ctfs.fuse.daemon;
 
-import io.ctfs.fuse.process.Facilities;
+import io.ctfs.fuse.process.connector.ConnectorSource;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.host.MountTable;
 import io.ctfs.kernel.host.Mounter;
+import io.ctfs.kernel.host.Mounter.Finding;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Consumer;
 
 /** Mounts through FUSE. This is the module's one way in. */
 public final class FuseMounter implements Mounter {
@@ -15,8 +17,8 @@ public final class FuseMounter implements Mounter {
   }
 
   @Override
-  public void unmount(Path mountPoint) throws SetupException {
-    Mounts.unmount(MountTable.canonical(mountPoint));
+  public void unmount(Path mountPoint, Consumer<String> warnings) throws SetupException {
+    Mounts.unmount(MountTable.canonical(mountPoint), warnings);
   }
 
   @Override
@@ -26,9 +28,7 @@ public final class FuseMounter implements Mounter {
 
   @Override
   public List<Finding> checkProcessContracts() {
-    try (var facilities = new Facilities("ctfs-doctor" + ProcessHandle.current().pid())) {
-      return facilities.findings();
-    }
+    return ConnectorSource.check();
   }
 
   @Override

@@ -12,14 +12,13 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
 /** What any mount needs of the host, each with its cure. */
 final class HostChecks {
-  static final String FUSERMOUNT = "fusermount";
+  private static final String FUSERMOUNT = Fusermount.NAME;
 
   private static final Path FUSE_DEVICE = Path.of("/dev/fuse");
   private static final Set<String> ARCHITECTURES = Set.of("amd64", "aarch64");
@@ -105,17 +104,14 @@ final class HostChecks {
     }
   }
 
+  /** Root mounts by itself. Others need fusermount. */
   private static Finding fusermount() {
-    Optional<Path> program =
-        Arrays.stream(System.getenv().getOrDefault("PATH", "/bin:/usr/bin").split(":", -1))
-            .map(folder -> Path.of(folder, FUSERMOUNT))
-            .filter(Files::isExecutable)
-            .findFirst();
-    if (program.isEmpty()) {
-      return Finding.bad(FUSERMOUNT, "not found on the PATH", "install fuse3 (fuse on Fedora)");
-    }
+    boolean root = Locations.uid() == 0;
+    Optional<Path> program = Fusermount.find();
     try {
-      boolean root = Locations.uid() == 0;
+      if (!root && program.isEmpty()) {
+        return Finding.bad(FUSERMOUNT, "not found on the PATH", "install fuse3 (fuse on Fedora)");
+      }
       if (!root && ((int) Files.getAttribute(program.get(), "unix:mode") & SETUID) == 0) {
         return Finding.bad(
             FUSERMOUNT,
@@ -129,12 +125,12 @@ final class HostChecks {
             "this process is not allowed to mount",
             "give a container '--cap-add SYS_ADMIN', and do not set no-new-privileges");
       }
-      return Finding.good(FUSERMOUNT, program.get() + " can mount");
+      return Finding.good(
+          FUSERMOUNT,
+          program.map(found -> found + " can mount").orElse("root can mount without it"));
     } catch (IOException e) {
       return Finding.bad(
-          FUSERMOUNT,
-          "cannot check " + program.get() + " (" + IoErrors.words(e) + ")",
-          "reinstall fuse3");
+          FUSERMOUNT, "cannot check it (" + IoErrors.words(e) + ")", "reinstall fuse3");
     }
   }
 

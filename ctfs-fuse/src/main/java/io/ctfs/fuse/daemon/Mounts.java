@@ -2,19 +2,18 @@ package io.ctfs.fuse.daemon;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.ctfs.fuse.linux.Libc;
+import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
-import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.MountTable;
 import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -24,6 +23,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 
 /** Looks at, stops and clears ctfs mounts from outside their daemon. */
 final class Mounts {
@@ -31,6 +31,10 @@ final class Mounts {
   private static final Duration STOP = Duration.ofSeconds(15);
   private static final Duration EXIT = Duration.ofSeconds(2);
   private static final Duration LOOK_AGAIN = Duration.ofMillis(10);
+
+  private static final int AT_FDCWD = -100;
+  private static final int STATX_MTIME = 0x40;
+  private static final int STATX_SIZE = 256;
 
   enum Health {
     ANSWERING,
@@ -47,19 +51,12 @@ final class Mounts {
   private Mounts() {}
 
   static Health health(MountTable.Mount mount) {
-    var probe = new FutureTask<>(() -> Files.getLastModifiedTime(mount.point()));
+    var probe = new FutureTask<>(() -> probe(mount.point()));
     Threads.start("ctfs-probe", probe);
     try {
-      probe.get(ANSWER.toMillis(), TimeUnit.MILLISECONDS);
-      return Health.ANSWERING;
+      return probe.get(ANSWER.toMillis(), TimeUnit.MILLISECONDS);
     } catch (ExecutionException e) {
-      if (e.getCause() instanceof AccessDeniedException) {
-        return Health.FOREIGN;
-      }
-      return e.getCause() instanceof IOException cause
-              && IoErrors.words(cause).equals("no such device")
-          ? Health.STOPPING
-          : Health.STALE;
+      throw new IllegalStateException(e.getCause());
     } catch (TimeoutException e) {
       return Health.SILENT;
     } catch (InterruptedException e) {
@@ -68,13 +65,30 @@ final class Mounts {
     }
   }
 
-  static void unmount(Path point) throws SetupException {
+  private static Health probe(Path point) {
+    if (Libc.get().statx(AT_FDCWD, Libc.path(point), 0, STATX_MTIME, new byte[STATX_SIZE]) == 0) {
+      return Health.ANSWERING;
+    }
+    if (Libc.failedWith(Errno.EACCES)) {
+      return Health.FOREIGN;
+    }
+    return Libc.failedWith(Errno.ENODEV) ? Health.STOPPING : Health.STALE;
+  }
+
+  static void unmount(Path point, Consumer<String> warnings) throws SetupException {
     MountTable.Mount mount =
         MountTable.at(point)
             .orElseThrow(() -> new SetupException("ctfs is not mounted at " + point + others()));
     switch (health(mount)) {
-      case ANSWERING, STOPPING -> stop(mount);
-      case STALE -> detach(point);
+      case ANSWERING -> {
+        // The daemon does the same, but its warnings may go to a log that nobody reads.
+        if (Locations.uid() == 0 || Locations.uid() == mount.owner()) {
+          DependentFileSystems.sync(mount, warnings);
+        }
+        stop(mount);
+      }
+      case STOPPING -> stop(mount);
+      case STALE -> Fusermount.detach(point);
       case SILENT ->
           throw new SetupException(
               "the daemon of " + point + " does not answer; continue or kill it, then try again");
@@ -95,15 +109,17 @@ final class Mounts {
   /** Asks through the mount, because a pid would mean nothing from another PID namespace. */
   private static void stop(MountTable.Mount mount) throws SetupException {
     Optional<Path> program = daemonProgram(mount);
-    try (OutputStream ctl =
-        Files.newOutputStream(mount.point().resolve("ctfs/ctl"), StandardOpenOption.WRITE)) {
-      ctl.write("shutdown".getBytes(UTF_8));
-    } catch (IOException e) {
-      // Any other failure is the daemon going away faster than its answer.
-      if (IoErrors.words(e).equals("operation not permitted")) {
-        throw new SetupException(
-            "only root and the user who mounted it can unmount " + mount.point());
-      }
+    Libc libc = Libc.get();
+    int ctl =
+        libc.open(Libc.path(mount.point().resolve("ctfs/ctl")), Libc.O_WRONLY | Libc.O_CLOEXEC, 0);
+    byte[] command = "shutdown".getBytes(UTF_8);
+    // Any other failure is the daemon going away faster than its answer.
+    boolean refused =
+        (ctl < 0 || libc.write(ctl, command, command.length) < 0) && Libc.failedWith(Errno.EPERM);
+    libc.close(ctl);
+    if (refused) {
+      throw new SetupException(
+          "only root and the user who mounted it can unmount " + mount.point());
     }
     if (!within(STOP, () -> !MountTable.all().contains(mount) || health(mount) == Health.STALE)) {
       throw new SetupException(
@@ -111,7 +127,7 @@ final class Mounts {
     }
     if (MountTable.all().contains(mount)) {
       // Its daemon lived in another mount namespace, or this is a bind mount.
-      detach(mount.point());
+      Fusermount.detach(mount.point());
     }
     within(EXIT, () -> program.filter(Files::exists).isEmpty());
   }
@@ -138,24 +154,5 @@ final class Mounts {
       LockSupport.parkNanos(LOOK_AGAIN.toNanos());
     }
     return true;
-  }
-
-  /** Takes the mount out of the tree at once, even while files on it are open. */
-  static void detach(Path point) throws SetupException {
-    Optional<MountTable.Mount> mount = MountTable.at(point);
-    try {
-      Process fusermount =
-          new ProcessBuilder(HostChecks.FUSERMOUNT, "-u", "-z", "--", point.toString())
-              .redirectErrorStream(true)
-              .start();
-      String said = new String(fusermount.getInputStream().readAllBytes(), UTF_8).strip();
-      if (fusermount.onExit().join().exitValue() != 0
-          && mount.isPresent()
-          && mount.equals(MountTable.at(point))) {
-        throw new SetupException("cannot unmount " + point + ": " + said);
-      }
-    } catch (IOException e) {
-      throw new SetupException("cannot run " + HostChecks.FUSERMOUNT, e);
-    }
   }
 }

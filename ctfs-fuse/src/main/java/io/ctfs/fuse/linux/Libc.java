@@ -1,7 +1,10 @@
 package io.ctfs.fuse.linux;
 
 import static io.ctfs.kernel.base.Errno.EINTR;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.ctfs.kernel.base.Errno;
+import java.nio.file.Path;
 import java.time.Duration;
 import jnr.ffi.LibraryLoader;
 import jnr.ffi.Pointer;
@@ -24,6 +27,10 @@ public interface Libc {
   int POLLIN = 1;
   int POLLOUT = 4;
   int POLLERR = 8;
+  int SIG_BLOCK = 0;
+  int SIG_SETMASK = 2;
+  int SIGSET_LONGS = 16;
+  int FIOCLEX = 0x5451;
 
   int eventfd(int initial, int flags);
 
@@ -32,7 +39,8 @@ public interface Libc {
   int ppoll(
       long[] pollFds, @size_t long count, @Nullable Pointer timeout, @In long @Nullable [] signals);
 
-  int pthread_sigmask(int how, @In long[] signals, @Out long @Nullable [] old);
+  /** On Linux it acts on the calling thread. pthread_sigmask is not in libc before glibc 2.32. */
+  int sigprocmask(int how, @In long[] signals, @Out long @Nullable [] old);
 
   int epoll_create1(int flags);
 
@@ -72,7 +80,28 @@ public interface Libc {
   int poll(long[] pollFds, @size_t long count, int timeout);
 
   @Variadic(fixedCount = 2)
-  int open(String path, int flags, int mode);
+  int open(@In byte[] path, int flags, int mode);
+
+  @Variadic(fixedCount = 2)
+  int ioctl(int fd, @size_t long request, int[] argument);
+
+  int dup(int fd);
+
+  int memfd_create(String name, int flags);
+
+  @ssize_t
+  long pread(int fd, @Out byte[] buffer, @size_t long length, long offset);
+
+  @ssize_t
+  long write(int fd, @In byte[] buffer, @size_t long length);
+
+  int umount2(@In byte[] path, int flags);
+
+  int statx(int directory, @In byte[] path, int flags, int wanted, @Out byte[] result);
+
+  long signal(int signal, long handler);
+
+  @Nullable Pointer setlocale(int category, String locale);
 
   int dup2(int from, int to);
 
@@ -103,6 +132,21 @@ public interface Libc {
     return jnr.ffi.Runtime.getSystemRuntime().getLastError();
   }
 
+  /** Whether this thread's last call has failed for this reason. */
+  static boolean failedWith(Errno reason) {
+    return errno() == reason.number();
+  }
+
+  /** A path as C takes it, whatever the JVM's default charset. */
+  static byte[] path(Path path) {
+    return (path + "\0").getBytes(UTF_8);
+  }
+
+  /** A signal's place in a mask. */
+  static long signalBit(int signal) {
+    return 1L << (signal - 1);
+  }
+
   /** A {@code struct pollfd} that waits for POLLIN, on a little-endian machine. */
   static long[] pollForInput(int fd) {
     return new long[] {(long) POLLIN << 32 | fd};
@@ -113,7 +157,7 @@ public interface Libc {
     int ready;
     do {
       ready = get().poll(pollForInput(fd), 1, (int) limit.toMillis());
-    } while (ready < 0 && errno() == EINTR.number());
+    } while (ready < 0 && failedWith(EINTR));
     return ready > 0;
   }
 }

@@ -17,6 +17,7 @@ public final class Pidfds {
   private static final int EPOLL_CTL_DEL = 2;
   private static final int EPOLLONESHOT = 1 << 30;
   private static final int BATCH = 64;
+  private static final int MOST_AT_ONCE = 1 << 16;
 
   /** Where the data lies in a {@code struct epoll_event}, in ints. Only x86-64 packs it. */
   private static final int EVENT_DATA =
@@ -78,9 +79,14 @@ public final class Pidfds {
     return libc.epoll_ctl(epoll, EPOLL_CTL_ADD, fd, event) == 0;
   }
 
-  /** Sleeps until {@link #ready} would name something. */
-  public void await() {
-    libc.ppoll(Libc.pollForInput(epoll), 1, null, null);
+  /**
+   * Sleeps until {@link #ready} would name something. Returns true if the other descriptor has
+   * ended the sleep, by becoming readable.
+   */
+  public boolean await(int other) {
+    long[] polled = {Libc.pollForInput(epoll)[0], Libc.pollForInput(other)[0]};
+    libc.poll(polled, polled.length, -1);
+    return polled[1] != Libc.pollForInput(other)[0];
   }
 
   /** The descriptors that are readable now. For one thread at a time. */
@@ -92,7 +98,7 @@ public final class Pidfds {
       for (int i = 0; i < count; i++) {
         ready.add(events[i * EVENT_SIZE + EVENT_DATA]);
       }
-    } while (count == BATCH);
+    } while (count == BATCH && ready.size() < MOST_AT_ONCE);
     return ready;
   }
 }

@@ -27,8 +27,10 @@ import java.util.stream.Stream;
  * descriptors.
  */
 public final class ProcFs {
-  /** Field 22 of {@code stat}, counted from field 3, the first after the command's name. */
-  private static final int START_TIME = 19;
+  /** Fields of {@code stat}, as proc(5) numbers them. */
+  private static final int START_TIME = 22;
+
+  static final int EXIT_CODE = 52;
 
   private ProcFs() {}
 
@@ -78,11 +80,15 @@ public final class ProcFs {
   /** In clock ticks since boot, or 0 if it has gone. */
   public static long startTime(ThreadId thread) {
     try {
-      String stat = read(thread.tid() + "/stat");
-      return Long.parseLong(stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1)[START_TIME]);
+      return statField(read(thread.tid() + "/stat"), START_TIME);
     } catch (IOException gone) {
       return 0;
     }
+  }
+
+  /** The third field is the first after the command's name, which can hold anything. */
+  static long statField(String stat, int number) {
+    return Long.parseLong(stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1)[number - 3]);
   }
 
   public static Optional<ProcessHost.Facts> facts(int pid) {

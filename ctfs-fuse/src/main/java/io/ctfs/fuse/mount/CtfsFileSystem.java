@@ -13,10 +13,8 @@ import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.fs.FileTree;
 import io.ctfs.kernel.fs.OpenFile;
-import io.ctfs.kernel.host.MountTable;
 import io.ctfs.kernel.text.Ioctl;
 import java.nio.ByteBuffer;
-import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -25,9 +23,6 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import jnr.ffi.Pointer;
-import jnr.ffi.Struct;
-import jnr.ffi.byref.IntByReference;
-import jnr.ffi.byref.PointerByReference;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -36,30 +31,23 @@ import ru.serce.jnrfuse.FuseStubFS;
 import ru.serce.jnrfuse.struct.FileStat;
 import ru.serce.jnrfuse.struct.FuseContext;
 import ru.serce.jnrfuse.struct.FuseFileInfo;
+import ru.serce.jnrfuse.struct.FuseOperations;
 import ru.serce.jnrfuse.struct.Statvfs;
 import ru.serce.jnrfuse.struct.Timespec;
 
 /** Turns each FUSE request into a call on the kernel's file tree, and each refusal into -errno. */
-public final class CtfsFileSystem extends FuseStubFS {
+final class CtfsFileSystem extends FuseStubFS {
   private static final Logger LOG = LoggerFactory.getLogger(CtfsFileSystem.class);
-
-  /**
-   * Names are cached, as none is ever reused for something else. Attributes and absence are not.
-   */
-  private static final String OPTIONS =
-      "fsname=ctfs,subtype="
-          + MountTable.SUBTYPE
-          + ",intr,big_writes,atomic_o_trunc,auto_unmount,"
-          + "entry_timeout=3600,attr_timeout=0,negative_timeout=0";
 
   private static final int UNCHANGED_ID = -1;
   private static final int NAME_MAX = 255;
 
   private final FileTree tree;
   private final ProcessHooks processes;
+  private final CachedNames names;
   private final Runnable answering;
   private final Callers callers = new Callers();
-  private final Map<Long, Handle> handles = new ConcurrentHashMap<>();
+  private final Map<Long, OpenHandle> handles = new ConcurrentHashMap<>();
   private final AtomicLong lastHandle = new AtomicLong();
 
   /**
@@ -67,9 +55,10 @@ public final class CtfsFileSystem extends FuseStubFS {
    *
    * @param answering run once Linux has begun to send requests
    */
-  public CtfsFileSystem(FileTree tree, ProcessHooks processes, Runnable answering) {
+  CtfsFileSystem(FileTree tree, ProcessHooks processes, CachedNames names, Runnable answering) {
     this.tree = tree;
     this.processes = processes;
+    this.names = names;
     this.answering = answering;
     // jnr-fuse would wrap the poll handle in a way that hides whether it is null.
     fuseOperations.poll.set(
@@ -81,27 +70,8 @@ public final class CtfsFileSystem extends FuseStubFS {
                 }));
   }
 
-  /**
-   * Mounts, and returns what serves requests until the mount is gone.
-   *
-   * <p>jnr-fuse's own mount cannot tell success from delay, and frees libfuse's state when its loop
-   * ends, while a timer may still be about to wake a poller. We leave that to the process's exit.
-   */
-  public Optional<Runnable> attach(Path point, boolean forAllUsers) {
-    String[] arguments = {
-      "ctfs", "-f", "-o", OPTIONS + (forAllUsers ? ",allow_other" : ""), point.toString()
-    };
-    Pointer fuse =
-        LibFuse2.get()
-            .fuse_setup(
-                arguments.length,
-                arguments,
-                fuseOperations,
-                Struct.size(fuseOperations),
-                new PointerByReference(),
-                new IntByReference(),
-                null);
-    return Optional.ofNullable(fuse).map(mounted -> new Workers(mounted)::serve);
+  FuseOperations operations() {
+    return fuseOperations;
   }
 
   @Override
@@ -112,7 +82,13 @@ public final class CtfsFileSystem extends FuseStubFS {
 
   @Override
   public int getattr(String path, FileStat stat) {
-    return perform(() -> FuseStructs.fill(stat, tree.attributes(path)));
+    return perform(
+        () -> {
+          FuseStructs.fill(stat, tree.attributes(path));
+          RequestThreads.currentRequest()
+              .lookupDirectory()
+              .ifPresent(directory -> names.lookedUp(path, directory));
+        });
   }
 
   @Override
@@ -148,7 +124,7 @@ public final class CtfsFileSystem extends FuseStubFS {
   private OpenFile register(String path, FuseFileInfo info) throws ErrnoException {
     OpenFile file = tree.open(request(), path, FuseStructs.openMode(info));
     long number = lastHandle.incrementAndGet();
-    handles.put(number, new Handle(file));
+    handles.put(number, new OpenHandle(file));
     info.fh.set(number);
     return file;
   }
@@ -299,8 +275,8 @@ public final class CtfsFileSystem extends FuseStubFS {
     return negated(tree.changeRefusal());
   }
 
-  private Handle handle(FuseFileInfo info) throws ErrnoException {
-    Handle handle = handles.get(info.fh.longValue());
+  private OpenHandle handle(FuseFileInfo info) throws ErrnoException {
+    OpenHandle handle = handles.get(info.fh.longValue());
     if (handle == null) {
       throw new ErrnoException(EINVAL, "this is not a file that takes commands");
     }
@@ -322,6 +298,7 @@ public final class CtfsFileSystem extends FuseStubFS {
 
       @Override
       public Sleeper sleeper() throws ErrnoException {
+        RequestThreads.goingToSleep();
         return new NativeSleeper(getContext().pid.intValue());
       }
     };

@@ -1,5 +1,6 @@
 package io.ctfs.fuse.mount;
 
+import static io.ctfs.fuse.linux.Libc.signalBit;
 import static io.ctfs.kernel.base.Errno.EINTR;
 import static io.ctfs.kernel.base.Errno.ENFILE;
 
@@ -19,13 +20,11 @@ import jnr.ffi.Pointer;
  * the wait.
  */
 final class NativeSleeper implements Sleeper {
-  private static final int SIG_BLOCK = 0;
-  private static final int SIG_SETMASK = 2;
-  private static final int SIGSET_LONGS = 16;
-  private static final long SIGUSR1 = bit(10);
+  private static final long SIGUSR1 = signalBit(10);
 
   /** SIGHUP, SIGINT, SIGQUIT, SIGKILL and SIGTERM. Linux adds SIGKILL to most other fatal ones. */
-  private static final long ENDING_SIGNALS = bit(1) | bit(2) | bit(3) | bit(9) | bit(15);
+  private static final long ENDING_SIGNALS =
+      signalBit(1) | signalBit(2) | signalBit(3) | signalBit(9) | signalBit(15);
 
   private static final long RECHECK_NANOS = 50_000_000;
 
@@ -41,16 +40,12 @@ final class NativeSleeper implements Sleeper {
     }
   }
 
-  private static long bit(int signal) {
-    return 1L << (signal - 1);
-  }
-
   @Override
   public void sleep(Patience patience) throws ErrnoException {
-    long[] interrupt = new long[SIGSET_LONGS];
+    long[] interrupt = new long[Libc.SIGSET_LONGS];
     interrupt[0] = SIGUSR1;
-    long[] before = new long[SIGSET_LONGS];
-    libc.pthread_sigmask(SIG_BLOCK, interrupt, before);
+    long[] before = new long[Libc.SIGSET_LONGS];
+    libc.sigprocmask(Libc.SIG_BLOCK, interrupt, before);
     long[] whileWaiting = before.clone();
     whileWaiting[0] &= ~SIGUSR1;
     try {
@@ -66,7 +61,7 @@ final class NativeSleeper implements Sleeper {
         }
       } while (libc.ppoll(Libc.pollForInput(wakeUp), 1, timeout, whileWaiting) <= 0);
     } finally {
-      libc.pthread_sigmask(SIG_SETMASK, before, null);
+      libc.sigprocmask(Libc.SIG_SETMASK, before, null);
     }
   }
 

@@ -9,6 +9,7 @@ public enum Errno {
   EIO(5),
   ENXIO(6),
   E2BIG(7),
+  ENOEXEC(8),
   EBADF(9),
   EAGAIN(11),
   ENOMEM(12),
@@ -22,12 +23,14 @@ public enum Errno {
   EMFILE(24),
   ENOTTY(25),
   ENOSPC(28),
+  ESPIPE(29),
   EROFS(30),
   ERANGE(34),
   ENOTEMPTY(39),
   EIDRM(43),
   EOVERFLOW(75),
   ENOTSUP(95),
+  ENOBUFS(105),
   ETIMEDOUT(110);
 
   private final int number;

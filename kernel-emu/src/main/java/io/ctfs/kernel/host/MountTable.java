@@ -82,7 +82,8 @@ public final class MountTable {
     }
   }
 
-  private static String unescape(String field) {
+  /** A field of mountinfo, without its octal escapes. */
+  public static String unescape(String field) {
     return ESCAPE
         .matcher(field)
         .replaceAll(

@@ -7,6 +7,7 @@ import io.ctfs.kernel.machine.RetirePolicy;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /**
  * Serves a kernel's tree as a file system of the host. The commands find it through {@link
@@ -46,8 +47,12 @@ public interface Mounter {
    */
   void serve(Plan plan, Runnable ready) throws SetupException;
 
-  /** Stops the daemon of a mount, or clears a mount whose daemon has died. */
-  void unmount(Path mountPoint) throws SetupException;
+  /**
+   * Stops the daemon of a mount, or clears a mount whose daemon has died.
+   *
+   * @param warnings is told of each file system that still lies on the mount
+   */
+  void unmount(Path mountPoint, Consumer<String> warnings) throws SetupException;
 
   /** Checks what any mount needs of this host. */
   List<Finding> checkHost();

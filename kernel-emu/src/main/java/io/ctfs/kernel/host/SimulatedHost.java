@@ -116,8 +116,9 @@ public final class SimulatedHost implements ProcessHost {
   }
 
   @Override
-  public void follow(int pid, int contract) {
+  public boolean follow(int pid, int contract) {
     Optional.ofNullable(processes.get(pid)).ifPresent(process -> process.contract = contract);
+    return processes.containsKey(pid);
   }
 
   @Override

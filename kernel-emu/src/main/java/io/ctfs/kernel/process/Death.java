@@ -18,7 +18,9 @@ public record Death(OptionalInt waitStatus, Cause cause, Optional<Sender> sender
     SENT,
     OUT_OF_MEMORY,
     MACHINE_CHECK,
-    /** A fault, a terminal, a timer, ctfs itself, or who knows; or there was no signal. */
+    /** A fault, a terminal, a timer or a limit. */
+    UNSENT,
+    /** ctfs itself, or who knows; or there was no signal. */
     OTHER
   }
 

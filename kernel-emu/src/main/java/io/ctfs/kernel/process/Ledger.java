@@ -14,6 +14,7 @@ import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -39,25 +40,38 @@ public final class Ledger {
   /** So that a late ack never meets a new event of the same id. */
   private static final String LAST_EVENT = "last_evid";
 
+  private static final String JOINED = "joined";
+  private static final String LEFT = "left";
   private static final Duration RETRY = Duration.ofSeconds(1);
 
   /** A critical event that nobody has acknowledged. */
   record Pending(int contract, long id, ProcessEvent type, TextRecord details) {}
 
+  /** A process was a member of a contract at some time on the host's clock. */
+  record Sighting(int contract, int pid, long seen) {}
+
   /** What an earlier kernel left. */
   static final class Contents {
     final Map<Integer, SavedContract> contracts = new TreeMap<>();
     final Map<Long, Pending> events = new TreeMap<>();
+    final Map<Integer, Sighting> members = new LinkedHashMap<>();
     long lastEventId;
 
-    /** A later line about a contract or an event replaces the earlier ones. */
+    /** A later line about a contract, a member or an event replaces the earlier ones. */
     private Contents replay(TextRecord line) throws ErrnoException {
       if (line.find(LAST_EVENT).isPresent()) {
         lastEventId = Numbers.parseUnsigned(line.get(LAST_EVENT));
         return this;
       }
       int contract = SavedContract.idOf(line);
-      if (line.find("evid").isPresent()) {
+      if (line.find(JOINED).isPresent()) {
+        sighted(
+            contract,
+            SavedContract.number(line.get(JOINED)),
+            Numbers.parseUnsigned(line.get("seen")));
+      } else if (line.find(LEFT).isPresent()) {
+        members.remove(SavedContract.number(line.get(LEFT)));
+      } else if (line.find("evid").isPresent()) {
         long id = Numbers.parseUnsigned(line.get("evid"));
         lastEventId = Math.max(lastEventId, id);
         ProcessEvent type = Names.parse(ProcessEvent.class, line.get("type"));
@@ -70,9 +84,15 @@ public final class Ledger {
       } else if (Names.parse(ContractState.class, line.get("state")) == ContractState.DEAD) {
         contracts.remove(contract);
       } else {
-        contracts.put(contract, SavedContract.decode(line));
+        SavedContract saved = SavedContract.decode(line);
+        contracts.put(contract, saved);
+        saved.members().forEach(pid -> sighted(contract, pid, saved.seen()));
       }
       return this;
+    }
+
+    private void sighted(int contract, int pid, long seen) {
+      members.put(pid, new Sighting(contract, pid, seen));
     }
   }
 
@@ -83,7 +103,7 @@ public final class Ledger {
   private final Scheduler scheduler;
   private final Journal journal;
   private final Set<ProcessContract> changed = new LinkedHashSet<>();
-  private final List<TextRecord> events = new ArrayList<>();
+  private final List<TextRecord> notes = new ArrayList<>();
   private int linesLeft;
 
   /** Whether a write has failed, so that the file lacks something and must not be added to. */
@@ -133,21 +153,34 @@ public final class Ledger {
     changed.add(contract);
   }
 
-  void note(TextRecord event) {
+  /** A member can move out of whatever boundary the host has put it in, so each is recorded. */
+  void noteJoined(Member member) {
+    note(
+        new TextRecord()
+            .put("ctid", member.contract.id())
+            .put(JOINED, member.pid)
+            .put("seen", host.now()));
+  }
+
+  void noteLeft(Member member) {
+    note(new TextRecord().put("ctid", member.contract.id()).put(LEFT, member.pid));
+  }
+
+  void note(TextRecord line) {
     flushSoon();
-    events.add(event);
+    notes.add(line);
   }
 
   private void flushSoon() {
-    if (changed.isEmpty() && events.isEmpty()) {
+    if (changed.isEmpty() && notes.isEmpty()) {
       scheduler.next(this::flush);
     }
   }
 
   private void flush() {
-    List<TextRecord> lines = new ArrayList<>(events);
+    List<TextRecord> lines = new ArrayList<>(notes);
     changed.forEach(contract -> lines.add(lineOf(contract)));
-    events.clear();
+    notes.clear();
     changed.clear();
     if (behind || closed) {
       return;

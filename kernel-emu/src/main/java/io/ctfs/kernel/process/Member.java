@@ -21,6 +21,9 @@ final class Member {
   /** Set once it has been sent SIGKILL: which of its children that was meant for too. */
   @Nullable Predicate<Member> doom;
 
+  /** Whether the ledger may name it, and so must hear of its exit. */
+  boolean onRecord;
+
   Member(int pid, ProcessContract contract, UserIds userIds, int processGroup) {
     this.pid = pid;
     this.contract = contract;

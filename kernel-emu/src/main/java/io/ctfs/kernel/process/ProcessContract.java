@@ -135,7 +135,9 @@ final class ProcessContract extends Contract<ProcessTerms> {
   void dying(Member member, Death death) {
     int signal = death.signal();
     Optional<Death.Sender> sender =
-        death.sender().or(() -> Optional.ofNullable(member.senders.get(signal)));
+        death.cause() == Death.Cause.OTHER
+            ? Optional.ofNullable(member.senders.get(signal))
+            : death.sender();
     if (signal == 0
         || (signal == Signals.KILL && member.doom != null && !member.senders.containsKey(signal))) {
       return;
@@ -199,6 +201,9 @@ final class ProcessContract extends Contract<ProcessTerms> {
   /** The last part of a death. */
   void leave(Member member, Death death) {
     members.remove(member.pid);
+    if (member.onRecord) {
+      type.ledger().ifPresent(ledger -> ledger.noteLeft(member));
+    }
     lastPid = member.pid;
     var details = new TextRecord();
     death.waitStatus().ifPresent(status -> details.put("status", status));

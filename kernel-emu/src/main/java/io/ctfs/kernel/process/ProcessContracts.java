@@ -304,7 +304,10 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
 
   void enrol(Member member, int parentPid, Optional<Member> parent) {
     members.put(member.pid, member);
-    host.follow(member.pid, member.contract.id());
+    member.onRecord = host.follow(member.pid, member.contract.id());
+    if (member.onRecord) {
+      ledger.ifPresent(open -> open.noteJoined(member));
+    }
     member.contract.join(member, parentPid, parent);
   }
 

@@ -23,8 +23,9 @@ public interface ProcessHost extends ExitWatch {
    * Reports all that a new child, or a stray, does from now on.
    *
    * @param contract the one that it is a member of; 1 for none
+   * @return false if it is known to have exited already
    */
-  void follow(int pid, int contract);
+  boolean follow(int pid, int contract);
 
   /** Signals a member, unless it has gone. */
   void signal(int pid, int signal);

@@ -31,6 +31,7 @@ final class Recovery {
   void restore(Ledger.Contents left) {
     type.resumeEventIds(left.lastEventId);
     left.contracts.values().forEach(this::relist);
+    left.members.values().forEach(this::enrol);
     left.contracts.values().forEach(this::enrolHolder);
     for (Ledger.Pending event : left.events.values()) {
       Optional.ofNullable(restored.get(event.contract()))
@@ -48,13 +49,15 @@ final class Recovery {
   }
 
   private void relist(SavedContract saved) {
-    ProcessContract contract = type.restore(saved, livingHolder(saved));
-    restored.put(saved.id(), contract);
-    for (int pid : saved.members()) {
-      survivors
-          .find(pid, saved.seen())
-          .filter(process -> !type.members().containsKey(pid))
-          .ifPresent(process -> type.enrolStray(contract, pid, 0));
+    restored.put(saved.id(), type.restore(saved, livingHolder(saved)));
+  }
+
+  private void enrol(Ledger.Sighting member) {
+    ProcessContract contract = restored.get(member.contract());
+    if (contract != null
+        && !contract.isEmpty()
+        && survivors.find(member.pid(), member.seen()).isPresent()) {
+      type.enrolStray(contract, member.pid(), 0);
     }
   }
 

@@ -96,7 +96,7 @@ record SavedContract(
     return id;
   }
 
-  private static int number(String word) throws ErrnoException {
+  static int number(String word) throws ErrnoException {
     long number = Numbers.parseUnsigned(word);
     if (number >>> Integer.SIZE != 0) {
       throw new ErrnoException(EINVAL, word + " does not fit in 32 bits");

@@ -139,6 +139,10 @@ public final class KernelTask implements Task, Request {
     process.die(Death.of(Signals.KILL, Death.Cause.OTHER));
   }
 
+  void die(Death death) {
+    process.die(death);
+  }
+
   @Override
   public void exit(int code) {
     process.die(Death.of(code << 8, Death.Cause.OTHER));

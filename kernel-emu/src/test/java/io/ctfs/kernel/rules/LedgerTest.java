@@ -83,6 +83,38 @@ class LedgerTest extends ProcessScenario {
   }
 
   @Test
+  void eachMemberIsOnRecordFromItsBirthToItsExit() {
+    Family family = family();
+    Task child = family.first().fork();
+    String start = "ctid=" + family.id();
+    assertThat(rig.stateFile(LEDGER)).contains(start + " joined=" + child.pid());
+    child.exit(0);
+    assertThat(rig.stateFile(LEDGER)).contains(start + " left=" + child.pid());
+  }
+
+  @Test
+  void aProcessThatHasThePidOfAMemberThatLeftIsNoMember() throws IOException {
+    Family family = family();
+    Task kept = rig.spawn(Setup.BOB);
+    Task stranger = rig.spawn(Setup.BOB);
+    String start = "ctid=" + family.id();
+    append(start + " joined=" + kept.pid() + " seen=0\n");
+    append(
+        start
+            + " joined="
+            + stranger.pid()
+            + " seen=0\n"
+            + start
+            + " left="
+            + stranger.pid()
+            + "\n");
+
+    rig.replaceKernel(true, () -> {});
+
+    assertThat(status(family)).containsEntry("members", family.first().pid() + "," + kept.pid());
+  }
+
+  @Test
   void itDoesNotGrowWithThePast() {
     Family kept = family();
     for (int i = 0; i < 2500; i++) {
@@ -91,7 +123,7 @@ class LedgerTest extends ProcessScenario {
       brief.command(root, "abandon");
       brief.events().close();
     }
-    assertThat(rig.stateFile(LEDGER).lines().count()).isLessThan(5000);
+    assertThat(rig.stateFile(LEDGER).lines().count()).isLessThan(10_000);
     rig.replaceKernel(true, () -> {});
     assertThat(root.list("contract/all")).containsExactly("1", kept.id());
   }

@@ -1,0 +1,111 @@
+package io.ctfs.fuse.linux;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.ctfs.kernel.host.MountTable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Finds the block devices whose data ends up in a file of some mount. */
+public final class LoopDevices {
+  private static final Path BLOCK = Path.of("/sys/class/block");
+  private static final Duration LISTING = Duration.ofSeconds(3);
+
+  /**
+   * A block device.
+   *
+   * @param number its major and minor numbers, as in {@code 7:0}
+   * @param backing the file of the mount that lies at the bottom
+   */
+  public record Device(Path node, String number, String backing) {}
+
+  private record Loop(String name, String backing, Optional<String> backingDevice) {}
+
+  private LoopDevices() {}
+
+  /**
+   * The loop devices on a mount's files, with their partitions and whatever is stacked on those.
+   * Each comes before those that it lies on.
+   */
+  public static List<Device> on(MountTable.Mount mount) {
+    List<Loop> loops = loops();
+    List<Device> found = new ArrayList<>();
+    for (Loop loop : loops) {
+      // Two mounts can have one path in different namespaces, so the number is better.
+      if (loop.backingDevice()
+          .map(mount.device()::equals)
+          .orElse(loop.backing().startsWith(mount.point() + "/"))) {
+        addWithAllAbove(loop.name(), loop.backing(), loops, found);
+      }
+    }
+    return found;
+  }
+
+  private static void addWithAllAbove(
+      String name, String backing, List<Loop> loops, List<Device> found) {
+    Path folder = BLOCK.resolve(name);
+    Optional<String> number = read(folder.resolve("dev"));
+    if (number.isEmpty() || found.stream().anyMatch(known -> known.number().equals(number.get()))) {
+      return;
+    }
+    Stream.of(
+            list(folder).filter(entry -> Files.exists(folder.resolve(entry).resolve("partition"))),
+            list(folder.resolve("holders")),
+            loops.stream().filter(loop -> loop.backingDevice().equals(number)).map(Loop::name))
+        .flatMap(names -> names)
+        .forEach(above -> addWithAllAbove(above, backing, loops, found));
+    found.add(new Device(Path.of("/dev", name), number.get(), backing));
+  }
+
+  private static List<Loop> loops() {
+    Map<String, String> backings = new TreeMap<>();
+    list(BLOCK)
+        .forEach(
+            name ->
+                read(BLOCK.resolve(name).resolve("loop/backing_file"))
+                    .ifPresent(backing -> backings.put(name, backing)));
+    Map<String, String> devices = backings.isEmpty() ? Map.of() : backingDevices();
+    return backings.entrySet().stream()
+        .map(
+            loop ->
+                new Loop(
+                    loop.getKey(),
+                    loop.getValue(),
+                    Optional.ofNullable(devices.get(loop.getKey()))))
+        .toList();
+  }
+
+  /** Only those whom the loop device's node lets in can learn this. */
+  private static Map<String, String> backingDevices() {
+    try {
+      return Pattern.compile("(?m)^/dev/(loop\\d+) +(\\d+:\\d+)")
+          .matcher(SystemTool.run(LISTING, "losetup", "-n", "-l", "-O", "NAME,BACK-MAJ:MIN"))
+          .results()
+          .collect(Collectors.toMap(row -> row.group(1), row -> row.group(2), (one, same) -> one));
+    } catch (IOException unavailable) {
+      return Map.of();
+    }
+  }
+
+  private static Stream<String> list(Path folder) {
+    return Stream.ofNullable(folder.toFile().list()).flatMap(Stream::of);
+  }
+
+  private static Optional<String> read(Path file) {
+    try {
+      return Optional.of(new String(Files.readAllBytes(file), UTF_8).strip());
+    } catch (IOException none) {
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,99 @@
+package io.ctfs.fuse.process;
+
+import io.ctfs.kernel.process.ProcessContracts;
+
+/**
+ * A process whose doings the kernel wants to hear of. Only the follower's passes use it, but for
+ * its use of templates, which a request can bring about.
+ */
+final class FollowedProcess {
+  /** How much of its life the reports have covered. */
+  enum History {
+    /** It was running before it was followed, so it may have threads that we do not know. */
+    PARTIAL,
+    /** Every one of its threads has been seen to start. */
+    WHOLE,
+    /** A report about it may have been lost. */
+    BROKEN
+  }
+
+  private final HostProcesses.Handle handle;
+  private final ThreadExits threads;
+  private int contract = ProcessContracts.FIRST;
+  private History history = History.PARTIAL;
+  private long knownSince;
+  private long placedAt = Long.MAX_VALUE;
+  private volatile boolean usesTemplates;
+
+  FollowedProcess(HostProcesses.Handle handle, long now) {
+    this.handle = handle;
+    this.threads = new ThreadExits(handle.pid());
+    this.knownSince = now;
+  }
+
+  int pid() {
+    return handle.pid();
+  }
+
+  HostProcesses.Handle handle() {
+    return handle;
+  }
+
+  ThreadExits threads() {
+    return threads;
+  }
+
+  int contract() {
+    return contract;
+  }
+
+  boolean isMember() {
+    return contract != ProcessContracts.FIRST;
+  }
+
+  void join(int id) {
+    contract = id;
+  }
+
+  History history() {
+    return history;
+  }
+
+  /** From when its pid is known to have been its own. */
+  long knownSince() {
+    return knownSince;
+  }
+
+  /** Its birth has been reported. */
+  void bornOf(FollowedProcess parent, long nanos) {
+    history = History.WHOLE;
+    knownSince = nanos;
+    threads.started(pid());
+    usesTemplates = parent.usesTemplates;
+    if (contract == parent.contract && nanos > parent.placedAt) {
+      placedAt = nanos;
+    }
+  }
+
+  void reportsLost() {
+    history = History.BROKEN;
+  }
+
+  /** Whether it was put, or born, inside its contract's boundary. */
+  boolean isPlaced() {
+    return placedAt != Long.MAX_VALUE;
+  }
+
+  void placed(long nanos) {
+    placedAt = nanos;
+  }
+
+  /** Whether it matters which of its threads makes a child or a thread. */
+  boolean usesTemplates() {
+    return usesTemplates;
+  }
+
+  void usesTemplates(boolean uses) {
+    usesTemplates = uses;
+  }
+}

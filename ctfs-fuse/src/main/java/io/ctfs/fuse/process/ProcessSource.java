@@ -1,0 +1,49 @@
+package io.ctfs.fuse.process;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Set;
+
+/**
+ * A source of process events. Its methods are for one thread at a time, except {@link #listen}.
+ * Each ends in a bounded time, whatever other processes do.
+ */
+public interface ProcessSource extends AutoCloseable {
+  /** Why it reports nothing, if that is so. */
+  Optional<String> blindness();
+
+  /** Turns the reports on or off. They are on for as long as any process is followed. */
+  void listen(boolean on);
+
+  /** All that was reported before this call, in order, and perhaps some of what came since. */
+  List<Report> read();
+
+  /** Waits until {@link #read} may have something to return. */
+  void awaitReports(Duration limit);
+
+  /**
+   * The thread that made a thread or a process, if that is known.
+   *
+   * @param bornAt the time in the report of its birth
+   * @param patience how long to wait for that knowledge, which comes just after the report
+   */
+  OptionalInt creatorOf(int tid, long bornAt, Duration patience);
+
+  /** The origin of the signal that a process died of; nothing if there is any doubt. */
+  Optional<SignalOrigin> originOf(FatalSignal signal);
+
+  Boundaries boundaries();
+
+  @Override
+  void close();
+
+  /**
+   * The signal that a process died of.
+   *
+   * @param threads any of which it may have been aimed at
+   * @param bornAt with {@code diedAt}, the time in which those ids were that process's
+   */
+  record FatalSignal(int number, Set<Integer> threads, long bornAt, long diedAt) {}
+}

@@ -1,0 +1,29 @@
+package io.ctfs.fuse.process;
+
+import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.base.UserIds;
+
+/**
+ * One thing that a thread has done. Times are on the clock of {@link System#nanoTime}.
+ *
+ * <p>A birth is reported before the child runs, and before its creator goes on. A thread's exit is
+ * reported only after others can see it, so it can come after an exec or a wait that it allowed.
+ */
+public sealed interface Report {
+  /** For a {@code CLONE_PARENT} child, the parent is not the thread that made it. */
+  record Forked(ThreadId parent, int child, long nanos) implements Report {}
+
+  record ThreadStarted(ThreadId thread, long nanos) implements Report {}
+
+  record Executed(int pid) implements Report {}
+
+  record UserChanged(int pid, UserIds ids) implements Report {}
+
+  record SessionStarted(int pid) implements Report {}
+
+  /** The status is the thread's own, in the form that wait(2) gives. */
+  record ThreadExited(ThreadId thread, int waitStatus, long nanos) implements Report {}
+
+  /** Some reports have been dropped. */
+  record Lost() implements Report {}
+}
