@@ -284,15 +284,25 @@ final class ProcessContract extends Contract<ProcessTerms> {
     leaveRegent();
     if (empty) {
       end();
-    } else if (has(Parameter.NOORPHAN)) {
+      return;
+    }
+    abandonInherited();
+    if (has(Parameter.NOORPHAN)) {
       kill(member -> type.maySignal(List.of(lineage.authorIds()), member));
     }
   }
 
-  /** What it has inherited is abandoned, and never handed further up. */
   private void end() {
     die();
-    List.copyOf(inherited).forEach(ward -> type.later(ward::abandon));
+    abandonInherited();
+  }
+
+  /** What it has inherited is never handed further up. */
+  private void abandonInherited() {
+    for (ProcessContract ward : List.copyOf(inherited)) {
+      ward.leaveRegent();
+      type.later(ward::abandon);
+    }
   }
 
   @Override

@@ -9,6 +9,7 @@ import io.ctfs.kernel.contract.ContractState;
 import io.ctfs.kernel.contract.Holder;
 import io.ctfs.kernel.contract.ProcessTable;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -37,7 +38,13 @@ final class Recovery {
       Optional.ofNullable(restored.get(event.contract()))
           .ifPresent(contract -> contract.resend(event));
     }
-    left.contracts.values().forEach(this::settle);
+    // An orphan keeps what it inherited as one, and a regent that is abandoned now gives up all.
+    for (ContractState state :
+        List.of(ContractState.ORPHAN, ContractState.INHERITED, ContractState.OWNED)) {
+      left.contracts.values().stream()
+          .filter(saved -> saved.state() == state)
+          .forEach(this::settle);
+    }
     survivors.recover(
         restored.values().stream()
             .filter(contract -> !contract.isEmpty())

@@ -87,12 +87,26 @@ public class InheritanceRulesTest extends ProcessScenario {
   }
 
   @Test
-  void aRegentLetsGoWhenItDiesAndNotWhenItIsOrphaned() {
+  void abandoningARegentAbandonsWhatItHasInherited() {
+    Family regent = family("params regent");
+    Task restarter = regent.first().fork();
+    Family doomed = family(restarter, "params inherit,noorphan");
+    Family spared = family(restarter, "params inherit");
+    restarter.exit(0);
+    regent.command(regent.holder(), "abandon");
+    assertThat(status(spared)).containsEntry("state", "orphan");
+    assertThat(status(regent)).containsEntry("contracts", "none");
+    assertDies(doomed.first());
+    assertLives(regent.first());
+  }
+
+  @Test
+  void anOrphanedRegentStillInheritsAndLetsGoWhenItDies() {
     Family regent = family("params regent");
     Task restarter = regent.first().fork();
     Family ward = family(restarter, "params inherit,noorphan");
-    restarter.exit(0);
     regent.command(regent.holder(), "abandon");
+    restarter.exit(0);
     assertThat(status(ward)).containsEntry("state", "inherited");
     regent.first().exit(0);
     assertDies(ward.first());

@@ -151,6 +151,10 @@ final class OwnershipModel {
     changed = true;
     entry.state = ContractState.ORPHAN;
     entry.holder = 0;
+    for (Entry inherited : inheritedBy(entry)) {
+      transcript.saw(Sight.ABANDONED_BY_REGENT);
+      abandon(inherited);
+    }
     if (entry.params.contains("noorphan") && !entry.members.isEmpty()) {
       transcript.saw(Sight.ORPHANS_KILLED);
       List.copyOf(entry.members).forEach(this::exited);
