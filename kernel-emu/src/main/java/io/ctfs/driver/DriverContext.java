@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** What ctfs does for one attached driver. Drivers use it, and do not implement it. */
 public interface DriverContext {
@@ -16,33 +17,76 @@ public interface DriverContext {
   /**
    * Opens a minor: {@code ldi_open_by_name}.
    *
-   * @param name such as {@code /dev/dsk/c1t1d0s0} or {@code /devices/pci@0/scsi@1/sd@1,0:a}
+   * @param name an absolute path that leads to it, such as {@code /dev/dsk/c1t1d0s0} or {@code
+   *     /devices/pci@0/scsi@1/sd@1,0:a}, with or without the mount point in front, or a symbolic
+   *     link of the host's to one of those
    * @throws LdiException ENODEV if there is none; ENXIO if it is retired or offline, or if this
    *     driver has been detached; EBUSY if this or another open is exclusive; EINVAL with neither
    *     READ nor WRITE
    */
   LdiHandle openByName(String name, Set<OpenFlag> flags) throws LdiException;
 
+  /** As {@link #openByName(String, Set)}, but EACCES unless that user could open the minor. */
+  default LdiHandle openByName(String name, Set<OpenFlag> flags, Credentials credentials)
+      throws LdiException {
+    throw new UnsupportedOperationException("only the context that ctfs gives has this");
+  }
+
   /** Opens the minor that has this {@link LdiHandle#dev}: {@code ldi_open_by_dev}. */
   LdiHandle openByDev(long dev, Set<OpenFlag> flags) throws LdiException;
+
+  /** As {@link #openByDev(long, Set)}, but EACCES unless that user could open the minor. */
+  default LdiHandle openByDev(long dev, Set<OpenFlag> flags, Credentials credentials)
+      throws LdiException {
+    throw new UnsupportedOperationException("only the context that ctfs gives has this");
+  }
 
   /** Opens a minor of the device that has this identity: {@code ldi_open_by_devid}. */
   LdiHandle openByDevid(String devid, String minor, Set<OpenFlag> flags) throws LdiException;
 
   /**
-   * Asks the contracts on one of the driver's own minors, and then the drivers above it, whether it
-   * may go offline: {@code ldi_ev_notify}. It returns when they have answered. After a veto they
-   * have been told so; after a success the driver owes them {@link #finalizeConsumers}.
+   * As {@link #openByDevid(String, String, Set)}, but EACCES unless that user could open the minor.
+   */
+  default LdiHandle openByDevid(
+      String devid, String minor, Set<OpenFlag> flags, Credentials credentials)
+      throws LdiException {
+    throw new UnsupportedOperationException("only the context that ctfs gives has this");
+  }
+
+  /**
+   * Asks the RCM clients of one of the driver's own minors, then its contracts, and then the
+   * drivers above it, whether it may go offline: {@code ldi_ev_notify}. It returns when they have
+   * answered. After a veto they have been told so; after a success the driver owes them {@link
+   * #finalizeConsumers}.
    *
-   * @throws IllegalArgumentException for an event that cannot be vetoed, or a minor that it lacks
+   * <p>What cannot be vetoed succeeds at once, and the consumers hear of it at the finalize. That
+   * is any other event, and an offline whose cause is a device that has gone already.
+   *
+   * @throws IllegalArgumentException for a minor that the driver lacks
    */
   LdiResult notifyConsumers(String minor, LdiEvent event);
+
+  /** The same, with {@code ev_data} for the callbacks of the drivers above. */
+  default LdiResult notifyConsumers(String minor, LdiEvent event, @Nullable Object data) {
+    throw new UnsupportedOperationException("only the context that ctfs gives has this");
+  }
 
   /**
    * Tells those same consumers an outcome: {@code ldi_ev_finalize}. The event need not be the one
    * that the driver was told of. It changes no flag of the driver's own node.
+   *
+   * <p>After a degrade, the minor's contracts show it as degraded until {@code
+   * reportDegraded(false)}. After an offline, its consumers hear of its return when the device that
+   * the calling callback was about is in service again; outside a callback, at the next {@code
+   * reportDegraded(false)}.
    */
   void finalizeConsumers(String minor, LdiEvent event, boolean happened);
+
+  /** The same, with {@code ev_data} for the callbacks of the drivers above. */
+  default void finalizeConsumers(
+      String minor, LdiEvent event, boolean happened, @Nullable Object data) {
+    throw new UnsupportedOperationException("only the context that ctfs gives has this");
+  }
 
   /**
    * Marks its own node degraded or well, and tells its consumers: {@code ddi_fm_service_impact}.

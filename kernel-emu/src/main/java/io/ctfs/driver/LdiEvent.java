@@ -9,7 +9,10 @@ public enum LdiEvent {
   OFFLINE("LDI:EVENT:OFFLINE"),
   /** The device has become degraded. */
   DEGRADE("LDI:EVENT:DEGRADE"),
-  /** The device has been pulled out. */
+  /**
+   * The device has been pulled out. A handle with no registration for this gets an {@link #OFFLINE}
+   * instead, whose veto counts for nothing.
+   */
   DEVICE_REMOVE("LDI:EVENT:DEVICE_REMOVE");
 
   private final String type;

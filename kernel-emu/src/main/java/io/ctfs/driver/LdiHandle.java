@@ -23,6 +23,20 @@ public interface LdiHandle extends AutoCloseable {
         throws IOException;
   }
 
+  /** A {@link Notify} that also takes {@code ev_data}. */
+  interface NotifyWithData {
+    /** The data is what the driver below gave, and null for an event of ctfs's own. */
+    LdiResult onNotify(LdiHandle handle, LdiEvent event, @Nullable Object data) throws IOException;
+  }
+
+  /** A {@link Finalize} that also takes {@code ev_data}. */
+  interface FinalizeWithData {
+    /** The data is what the driver below gave, and null for an event of ctfs's own. */
+    void onFinalize(
+        @Nullable LdiHandle handle, LdiEvent event, boolean happened, @Nullable Object data)
+        throws IOException;
+  }
+
   /** {@code ldi_ev_callback_id_t}. Closing the handle silences it, and does not remove it. */
   interface Registration {
     /** Returns a number that is not 0, and is greater than that of any earlier registration. */
@@ -79,6 +93,13 @@ public interface LdiHandle extends AutoCloseable {
    */
   Registration register(LdiEvent event, @Nullable Notify notify, @Nullable Finalize finalize)
       throws LdiException;
+
+  /** As {@link #register}, for callbacks that take {@code ev_data}. */
+  default Registration registerWithData(
+      LdiEvent event, @Nullable NotifyWithData notify, @Nullable FinalizeWithData finalize)
+      throws LdiException {
+    throw new UnsupportedOperationException("only the handle that ctfs gives has this");
+  }
 
   /** {@code ldi_close}. It can be repeated. */
   @Override

@@ -24,7 +24,9 @@ import io.ctfs.kernel.fs.Subsystems;
 import io.ctfs.kernel.ldi.DriverLoader;
 import io.ctfs.kernel.ldi.Drivers;
 import io.ctfs.kernel.ldi.LdiEvents;
+import io.ctfs.kernel.ldi.MinorNames;
 import io.ctfs.kernel.machine.DeviceSpec;
+import io.ctfs.kernel.machine.DriverSpec;
 import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.machine.RetirePolicy;
 import io.ctfs.kernel.mpxio.Multipath;
@@ -95,6 +97,9 @@ public final class Kernel {
   private final FmLogs logs;
   private final Optional<Ledger> ledger;
   private final Drivers drivers;
+  private final Scheduler scheduler;
+  private final Rcm rcm;
+  private final DeviceChanges changes;
   private final ProcessEvents processEvents;
   private final FileTree files;
 
@@ -106,6 +111,9 @@ public final class Kernel {
         DriverLoader.load(device.code().get());
       }
     }
+    for (DriverSpec client : machine.rcmClients()) {
+      Rcm.check(client);
+    }
   }
 
   /** Boots it. */
@@ -113,7 +121,7 @@ public final class Kernel {
     Machine machine = settings.machine();
     Timing timing = settings.timing();
     Storage storage = host.storage();
-    var scheduler = new Scheduler(lock, host.clock(), host.workers());
+    scheduler = new Scheduler(lock, host.clock(), host.workers());
     var callouts = new Callouts(scheduler);
     var privileges = new Privileges(settings.uid(), machine.grants());
     journal = new Journal(host.clock(), privileges::hasAll);
@@ -135,10 +143,10 @@ public final class Kernel {
     processEvents = new ProcessTracker(lock, contracts.processes(), processContracts);
 
     var multipath = new Multipath(tree, journal);
-    var ldi = new LdiEvents(lock, callouts);
-    var rcm = new Rcm(lock, scheduler, callouts, tree, host.scripts(), settings.uid(), journal);
+    var ldi = new LdiEvents(lock, callouts, journal);
+    rcm = new Rcm(lock, scheduler, callouts, tree, host.scripts(), settings.uid(), journal);
     var parties = new Parties(List.of(rcm), List.of(deviceContracts, ldi));
-    var changes =
+    changes =
         new DeviceChanges(
             new DeviceChanges.Services(
                 tree, multipath, store, devids, parties, callouts, scheduler, journal),
@@ -159,10 +167,24 @@ public final class Kernel {
 
     Stream.of(deviceContracts, ldi, multipath, rcm).forEach(tree::listen);
     lock.run(() -> tree.root().subtree().forEach(tree::serviceChanged));
+    rcm.attach(machine.rcmClients());
+    var names =
+        new MinorNames(
+            tree, Optional.ofNullable(settings.about().pairs().get(Subsystems.MOUNT_POINT)));
     drivers =
         new Drivers(
             new Drivers.Services(
-                lock, scheduler, journal, storage, tree, callouts, specfs, deviceContracts, ldi),
+                lock,
+                scheduler,
+                journal,
+                storage,
+                tree,
+                callouts,
+                specfs,
+                names,
+                rcm,
+                deviceContracts,
+                ldi),
             machine);
     drivers.attachAll();
     lock.run(
@@ -238,7 +260,16 @@ public final class Kernel {
     }
   }
 
-  /** The first step of a clean stop. It takes as long as the drivers do. */
+  /**
+   * The first step of a clean stop: it calls off the changes under way, so that each RCM client
+   * that has let go gets its notice. It runs {@code told}, under the lock, when they all have.
+   */
+  public void callOffChanges(Runnable told) {
+    Runnable tellClients = () -> rcm.stop().whenDone(ignored -> told.run());
+    lock.run(() -> changes.stop().whenDone(stored -> scheduler.next(tellClients)));
+  }
+
+  /** The second step of a clean stop. It takes as long as the drivers do. */
   public void detachDrivers() {
     drivers.detachAll();
   }

@@ -19,7 +19,7 @@ public sealed interface DeviceEvent extends ContractEvent {
 
   /**
    * The device changes state, and the holder has no say. If the state is OFFLINE, the A-set allows
-   * it; the event is then sent when the offline is proposed, and others may still refuse it.
+   * it, or the device of a non-negotiable contract has been pulled out.
    */
   record Changed(int contractId, long id, Set<EventFlag> flags, DeviceState state)
       implements DeviceEvent {

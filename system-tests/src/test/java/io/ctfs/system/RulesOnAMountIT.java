@@ -1,5 +1,6 @@
 package io.ctfs.system;
 
+import io.ctfs.kernel.rules.DependentsRulesTest;
 import io.ctfs.kernel.rules.DeviceContractRulesTest;
 import io.ctfs.kernel.rules.FaultRulesTest;
 import io.ctfs.kernel.rules.FileRulesTest;
@@ -58,6 +59,14 @@ class RulesOnAMountIT {
 
   @Nested
   class Negotiations extends NegotiationRulesTest {
+    @Override
+    protected Rig newRig(Setup setup) {
+      return new MountRig(setup);
+    }
+  }
+
+  @Nested
+  class Dependents extends DependentsRulesTest {
     @Override
     protected Rig newRig(Setup setup) {
       return new MountRig(setup);

@@ -182,6 +182,43 @@ class StorageStackIT {
   }
 
   @Test
+  void aScriptThatHasLetGoForARetireIsUndoneByACleanStop() throws Exception {
+    Path scripts = Files.createDirectory(mount.folder.resolve("rcm"));
+    Path calls = mount.folder.resolve("calls");
+    String script =
+        """
+        #!/bin/sh
+        case $1 in
+        scriptinfo) printf 'rcm_script_version=1\\nrcm_script_func_info=test\\n' ;;
+        register) echo rcm_resource_name=/dev/dsk/c1t1d0s0 ;;
+        *) echo "$1 $RCM_ENV_RETIRE" >>CALLS ;;
+        esac
+        """;
+    Child.ok(
+        "chmod", "755", mount.file("rcm/test,notes", script.replace("CALLS", calls.toString())));
+    mount.start("--rcm-scripts", scripts.toString());
+    String hold =
+        "echo activate >$0/contract/device/template; exec 5<$0/dev/dsk/c1t1d0s0; echo holding; read x";
+    try (Child silent = Child.start("bash", "-c", hold, mount.path(""))) {
+      Child.until(() -> silent.output().contains("holding"));
+      mount.ok("ctfs", "inject", "fault.io.disk.predictive-failure", "c1t1d0");
+      Child.until(() -> mount.ok("ctfs", "log").contains("test,notes agrees"));
+      mount.stop();
+    }
+    assertThat(calls).hasContent("queryremove TRUE\npreremove TRUE\nundoremove TRUE");
+  }
+
+  @Test
+  void theExampleClientLoadsFromItsJarAndGivesItsDiskUpOnlyToARetire() {
+    mount.start("--config", Host.PROJECT + "/examples/machines/spool.toml");
+    assertThat(mount.run("cfgadm", "-c", "unconfigure", "c1t0d0").output())
+        .endsWith("the spool is on it");
+    mount.ok("ctfs", "inject", "fault.io.disk.predictive-failure", "c1t0d0", "--wait");
+    mount.ok("fmadm", "repair", "c1t0d0");
+    Child.until(() -> mount.ok("ctfs", "log").contains("checks /dev/dsk/c1t0d0s0 for damage"));
+  }
+
+  @Test
   void aScriptRunsAsItsOwnerAndIsKilledWithItsChildrenWhenItsTimeIsUp() throws IOException {
     Host.requireRoot("to run a script as another user");
     Path scripts = Files.createDirectory(mount.folder.resolve("rcm"));

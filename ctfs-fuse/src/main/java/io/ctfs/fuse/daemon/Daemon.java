@@ -186,11 +186,11 @@ final class Daemon {
   private synchronized void stop() {
     mount.ifPresent(
         served -> DependentFileSystems.sync(served, warning -> LOG.warn("{}", warning)));
-    scripts.close();
     // The halt lists the members in the state folder, so it comes before their cgroups go.
     if (kernel != null) {
       kernel.halt();
     }
+    scripts.close();
     if (processes != null) {
       processes.close();
     }

@@ -92,8 +92,7 @@ final class PlaceChecks {
         requireOutside(point, minor.origin() + ": the backing ", file.path());
       }
     }
-    for (DriverSpec driver :
-        plan.machine().devices().stream().flatMap(device -> device.code().stream()).toList()) {
+    for (DriverSpec driver : plan.machine().code()) {
       if (driver.jar().isPresent()) {
         requireOutside(point, driver.origin() + ": the jar ", driver.jar().get());
       }

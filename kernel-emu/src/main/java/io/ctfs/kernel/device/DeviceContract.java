@@ -13,10 +13,14 @@ final class DeviceContract extends Contract<DeviceTerms> {
   private final DeviceContracts type;
   private final Minor minor;
 
+  /** The state that the device had when the contract was written, or that it last announced. */
+  private DeviceState known;
+
   DeviceContract(Origin origin, DeviceContracts type, Terms<DeviceTerms> terms, Minor minor) {
     super(origin, type, terms.withSpecific(terms.specific().withMinor(minor.path())));
     this.type = type;
     this.minor = minor;
+    this.known = minor.state();
   }
 
   Minor minor() {
@@ -33,10 +37,35 @@ final class DeviceContract extends Contract<DeviceTerms> {
 
   /** Tells the holder of a change that is not put to it. */
   void announce(DeviceState next) {
+    known = next;
     if (isBrokenBy(next)) {
       sendCritical(next);
     } else {
       sendIfSubscribed(next, new TextRecord());
+    }
+  }
+
+  /** Tells the holder that the device is in this state, unless it knows. */
+  void update(DeviceState state) {
+    if (known != state) {
+      announce(state);
+    }
+  }
+
+  boolean knowsOffline() {
+    return known == DeviceState.OFFLINE;
+  }
+
+  /** The device has gone unasked, and no question is open. What would be one ends at once. */
+  void overrule() {
+    if (knowsOffline() || !isBrokenBy(DeviceState.OFFLINE)) {
+      update(DeviceState.OFFLINE);
+    } else if (terms().specific().nonNegotiable()) {
+      announce(DeviceState.OFFLINE);
+      type.silence(this);
+    } else {
+      proposeOffline(new ClosedBallot());
+      reportOffline(0);
     }
   }
 
@@ -50,6 +79,7 @@ final class DeviceContract extends Contract<DeviceTerms> {
 
   /** Reports that the device went offline, with the successor's id or 0. */
   void reportOffline(int successor) {
+    known = DeviceState.OFFLINE;
     endNegotiation(successor);
     type.silence(this);
   }
@@ -60,7 +90,7 @@ final class DeviceContract extends Contract<DeviceTerms> {
 
   @Override
   protected void describeState(TextRecord status) {
-    status.put("dev_state", node().state());
+    status.put("dev_state", knowsOffline() && minor.isWithdrawn() ? known : minor.state());
   }
 
   @Override

@@ -138,7 +138,7 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
       throws ErrnoException {
     Minor minor = requireSubject(caller, terms);
     requireNoNegotiation(minor.node());
-    DeviceState state = minor.node().state();
+    DeviceState state = minor.state();
     if (terms.specific().brokenBy(state)) {
       throw new ErrnoException(
           ERANGE, minor.node().path() + " is " + Names.of(state) + ", which is outside the A-set");
@@ -157,7 +157,11 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
       Caller author = caller.through(active.get().opener());
       try {
         requireUser(author, minor);
-        listen(write(author, origin -> new DeviceContract(origin, this, terms, minor)));
+        DeviceContract contract =
+            listen(write(author, origin -> new DeviceContract(origin, this, terms, minor)));
+        if (contract.isBrokenBy(minor.state())) {
+          contract.announce(minor.state());
+        }
       } catch (ErrnoException e) {
         throw new ErrnoException(EIO, "cannot write a contract for this open: " + e.why());
       }
@@ -214,6 +218,7 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
   /** Writes the successor that {@code newct} asked for. Returns its id, or 0 if it cannot. */
   int writeSuccessor(DeviceContract old, Terms<DeviceTerms> terms, Minor minor) {
     try {
+      requirePresent(minor.path(), ERANGE);
       return listen(
               writeFor(
                   old.holder(),
@@ -266,7 +271,7 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
           negotiations.computeIfAbsent(
               minor, key -> new OfflineNegotiation(this, scheduler, timing));
       parts.put(minor, part);
-      decisions.add(part.sponsor(contractsOn(minor), hearing));
+      decisions.add(part.sponsor(node.isAttached() ? contractsOn(minor) : List.of(), hearing));
     }
     Completion.all(decisions)
         .whenDone(
@@ -283,18 +288,53 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
     };
   }
 
+  @Override
+  public Completion overrule(DevInfo node, Collection<Minor> minors, Hearing hearing) {
+    for (Minor minor : minors) {
+      Optional.ofNullable(negotiations.get(minor)).ifPresent(OfflineNegotiation::overrule);
+      contractsOn(minor).forEach(DeviceContract::overrule);
+    }
+    return Completion.succeeded();
+  }
+
+  @Override
+  public void lost(DevInfo node, Hearing hearing) {
+    overrule(node, node.minors().values(), hearing);
+  }
+
   /** Passes on a layered driver's word that one minor is degraded. */
   public void announceDegraded(Minor minor) {
-    contractsOn(minor).forEach(contract -> contract.announce(DeviceState.DEGRADED));
+    contractsOn(minor).stream()
+        .filter(contract -> !contract.knowsOffline())
+        .forEach(contract -> contract.announce(DeviceState.DEGRADED));
   }
 
   @Override
   public void changing(DevInfo node, DeviceState next) {
-    contractsOn(node).forEach(contract -> contract.announce(next));
+    contractsOn(node).stream()
+        .filter(contract -> !contract.knowsOffline())
+        .forEach(contract -> contract.update(next));
   }
 
   @Override
-  public void removed(DevInfo node) {
-    listening.remove(node);
+  public void serviceChanged(DevInfo node) {
+    contractsOn(node).forEach(contract -> catchUp(contract, !node.isAttached()));
+  }
+
+  @Override
+  public void minorChanged(Minor minor) {
+    boolean gone = minor.isWithdrawn() || !minor.node().isAttached();
+    contractsOn(minor).forEach(contract -> catchUp(contract, gone));
+  }
+
+  /** A holder that does not accept an offline learns of it through its negotiation. */
+  private static void catchUp(DeviceContract contract, boolean gone) {
+    if (gone) {
+      if (!contract.isBrokenBy(DeviceState.OFFLINE)) {
+        contract.update(DeviceState.OFFLINE);
+      }
+    } else if (!contract.knowsOffline() || !contract.minor().isWithdrawn()) {
+      contract.update(contract.minor().state());
+    }
   }
 }

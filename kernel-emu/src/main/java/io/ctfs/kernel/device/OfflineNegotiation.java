@@ -101,7 +101,6 @@ final class OfflineNegotiation {
         new Hearing.Party("contract", contract.label(), OptionalInt.of(contract.holder().uid()));
     if (!contract.isBrokenBy(DeviceState.OFFLINE)) {
       unharmed.add(contract);
-      contract.announce(DeviceState.OFFLINE);
     } else if (contract.terms().specific().nonNegotiable()) {
       Hearing.Voice voice = hearing.enter(contract.node(), party, Optional::empty);
       voice.answer(Hearing.Answer.VETOED, "it is not negotiable");
@@ -120,6 +119,18 @@ final class OfflineNegotiation {
     Seat seat = seats.remove(contract);
     if (seat != null && seat.isOpen()) {
       seat.close(Hearing.Answer.LEFT, "");
+    }
+  }
+
+  /** The minor has gone meanwhile. All who were asked are told now, and none is waited for. */
+  void overrule() {
+    List<Seat> asked = List.copyOf(seats.values());
+    seats.clear();
+    asked.forEach(seat -> seat.contract.reportOffline(seat.successor.getAsInt()));
+    for (Seat seat : asked) {
+      if (seat.isOpen()) {
+        seat.close(Hearing.Answer.SILENT, "the device has gone");
+      }
     }
   }
 

@@ -5,8 +5,10 @@ import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.machine.DevicePath;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BooleanSupplier;
 
 /**
  * Runs other people's code, such as a driver's callback or an RCM script, without the kernel's
@@ -35,20 +37,28 @@ public final class Callouts {
   }
 
   public Completion run(DevInfo node, Kind kind, KernelLock.Action work) {
+    return runIf(node, kind, Completion.succeeded(), () -> true, work);
+  }
+
+  /**
+   * Takes a place in the lane now, for work that must also wait for something else.
+   *
+   * @param needed is asked under the lock when the turn has come, and spares a worker if not
+   */
+  public Completion runIf(
+      DevInfo node, Kind kind, Completion ready, BooleanSupplier needed, KernelLock.Action work) {
     var lane = new Lane(node, kind);
     var done = new Completion();
     Completion previous = Objects.requireNonNullElse(tails.put(lane, done), Completion.succeeded());
-    previous.whenDone(
-        ignored ->
-            scheduler.next(
-                () ->
-                    scheduler
-                        .offload(work)
-                        .whenDone(
-                            failure -> {
-                              tails.remove(lane, done);
-                              done.complete(failure);
-                            })));
+    Runnable start =
+        () ->
+            (needed.getAsBoolean() ? scheduler.offload(work) : Completion.succeeded())
+                .whenDone(
+                    failure -> {
+                      tails.remove(lane, done);
+                      done.complete(failure);
+                    });
+    Completion.all(List.of(previous, ready)).whenDone(ignored -> scheduler.next(start));
     return done;
   }
 
@@ -57,6 +67,15 @@ public final class Callouts {
     return Completion.all(
         tails.entrySet().stream()
             .filter(tail -> path.covers(tail.getKey().node().path()))
+            .map(Map.Entry::getValue)
+            .toList());
+  }
+
+  /** Succeeds when all that has been started in the lanes of one kind has ended. */
+  public Completion settled(Kind kind) {
+    return Completion.all(
+        tails.entrySet().stream()
+            .filter(tail -> tail.getKey().kind() == kind)
             .map(Map.Entry::getValue)
             .toList());
   }

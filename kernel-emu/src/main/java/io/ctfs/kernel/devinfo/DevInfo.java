@@ -28,6 +28,7 @@ public final class DevInfo {
   private final Set<DeviceOpen> opens = new LinkedHashSet<>();
   private final WaitQueue closes = new WaitQueue();
   private String devid;
+  boolean disconnected;
 
   DevInfo(DeviceSpec spec, int instance, @Nullable DevInfo parent) {
     this.spec = spec;
@@ -110,6 +111,11 @@ public final class DevInfo {
     return state() != DeviceState.OFFLINE;
   }
 
+  /** Whether it, or a node above it, must be connected before it can come online. */
+  public boolean isDisconnected() {
+    return disconnected || (parent != null && parent.isDisconnected());
+  }
+
   /** The opens of all its minors. */
   public Set<DeviceOpen> opens() {
     return Collections.unmodifiableSet(opens);
@@ -140,15 +146,17 @@ public final class DevInfo {
   }
 
   public TextRecord status() {
-    return new TextRecord()
-        .put("path", path().text())
-        .put("driver", spec.driver())
-        .put("instance", instance)
-        .put("state", state())
-        .put("flags", flags)
-        .put("opens", opens.size())
-        .put("kind", kind())
-        .put("devid", devid);
+    TextRecord status =
+        new TextRecord()
+            .put("path", path().text())
+            .put("driver", spec.driver())
+            .put("instance", instance)
+            .put("state", state())
+            .put("flags", flags)
+            .put("opens", opens.size())
+            .put("kind", kind())
+            .put("devid", devid);
+    return isDisconnected() ? status.put("receptacle", "disconnected") : status;
   }
 
   public void identifyAs(String newDevid) {

@@ -20,6 +20,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /** All the nodes of a machine, and the changes of state that need nobody's consent. */
 public final class DeviceTree {
@@ -27,6 +30,15 @@ public final class DeviceTree {
   public interface Listener {
     /** The node is about to move between ONLINE and DEGRADED. */
     default void changing(DevInfo node, DeviceState next) {}
+
+    /**
+     * The node has gone offline, and nobody was asked: it has been pulled out, or its last path
+     * has. Those that go together share a hearing.
+     */
+    default void lost(DevInfo node, Hearing hearing) {}
+
+    /** What its driver says of this minor has changed. */
+    default void minorChanged(Minor minor) {}
 
     /** The node has been pulled out. */
     default void removed(DevInfo node) {}
@@ -132,6 +144,51 @@ public final class DeviceTree {
       node.set(DeviceFlag.DEGRADED, degraded);
       announce(node, degraded ? "is degraded" : "is no longer degraded");
     }
+    if (!degraded) {
+      for (Minor minor : node.minors().values()) {
+        if (minor.degraded) {
+          minor.degraded = false;
+          minorChanged(minor);
+        }
+      }
+    }
+  }
+
+  /** Records a degrade that a driver passes up. It ends as its node's would. */
+  public void degrade(Minor minor) {
+    minor.degraded = minor.node().isAttached();
+  }
+
+  /** Records an offline that a driver passes up, because of a minor below or of its own accord. */
+  public void withdraw(Minor minor, Minor cause) {
+    if (minor.node().isAttached()) {
+      minor.missing.add(cause);
+      minorChanged(minor);
+    }
+  }
+
+  /** Brings a node's withdrawn minors back, as far as their causes are over. */
+  public boolean restore(DevInfo node, Predicate<Minor> isOver) {
+    boolean any = false;
+    for (Minor minor : node.minors().values()) {
+      if (minor.missing.removeIf(isOver) && !minor.isWithdrawn()) {
+        minorChanged(minor);
+        any = true;
+      }
+    }
+    return any;
+  }
+
+  private void minorChanged(Minor minor) {
+    listeners.forEach(listener -> listener.minorChanged(minor));
+  }
+
+  /** What a driver has said of its minors ends when it is detached. */
+  private static void clearMinors(DevInfo node) {
+    for (Minor minor : node.minors().values()) {
+      minor.degraded = false;
+      minor.missing.clear();
+    }
   }
 
   /** Takes a node offline if it is closed and has no attached child. Returns whether it is. */
@@ -145,14 +202,19 @@ public final class DeviceTree {
     node.set(DeviceFlag.OFFLINE, true);
     node.set(DeviceFlag.DEGRADED, false);
     node.set(DeviceFlag.FENCED, false);
+    clearMinors(node);
     serviceChanged(node);
     return true;
   }
 
-  /** Brings an offline node back, unless it is retired or its parent is not attached. */
+  /**
+   * Brings an offline node back, unless it is retired or disconnected, or its parent is not
+   * attached.
+   */
   public void tryAttach(DevInfo node) {
     if (node.is(DeviceFlag.OFFLINE)
         && !node.is(DeviceFlag.RETIRED)
+        && !node.isDisconnected()
         && node.parent().map(DevInfo::isAttached).orElse(true)) {
       node.set(DeviceFlag.OFFLINE, false);
       if (node.isAttached()) {
@@ -162,16 +224,34 @@ public final class DeviceTree {
   }
 
   /** Pulls a device out, with all below it, asking nobody. */
-  public void remove(DevInfo top) {
-    for (DevInfo node : top.subtree()) {
-      if (!node.is(DeviceFlag.REMOVED)) {
-        node.set(DeviceFlag.REMOVED, true);
-        node.set(DeviceFlag.DEGRADED, false);
-        List.copyOf(node.opens()).forEach(DeviceOpen::sever);
-        listeners.forEach(listener -> listener.removed(node));
-        announce(node, "has been removed");
-        serviceChanged(node);
+  public void remove(DevInfo top, Hearing hearing) {
+    List<DevInfo> going = top.subtree().stream().filter(n -> !n.is(DeviceFlag.REMOVED)).toList();
+    Set<DevInfo> attached = going.stream().filter(DevInfo::isAttached).collect(Collectors.toSet());
+    // All go before any holder is told, so that none gets a successor on a device that is going.
+    going.forEach(node -> node.set(DeviceFlag.REMOVED, true));
+    for (DevInfo node : going) {
+      node.set(DeviceFlag.DEGRADED, false);
+      clearMinors(node);
+      List.copyOf(node.opens()).forEach(DeviceOpen::sever);
+      announce(node, "has been removed");
+      if (attached.contains(node)) {
+        lose(node, hearing);
       }
+      listeners.forEach(listener -> listener.removed(node));
+      serviceChanged(node);
+    }
+  }
+
+  /** Tells the users of a node that it has gone offline unasked. */
+  public void lose(DevInfo node, Hearing hearing) {
+    listeners.forEach(listener -> listener.lost(node, hearing));
+  }
+
+  /** Cuts an offline node off from its slot, or joins it again. It stays offline. */
+  public void setDisconnected(DevInfo node, boolean disconnected) {
+    if (node.disconnected != disconnected) {
+      node.disconnected = disconnected;
+      announce(node, disconnected ? "is disconnected" : "is connected");
     }
   }
 

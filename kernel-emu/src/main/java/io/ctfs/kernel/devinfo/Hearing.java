@@ -19,7 +19,9 @@ public final class Hearing {
     OFFLINE,
     /** An offline that RCM's clients should try harder to allow. */
     FORCED_OFFLINE,
-    RETIRE
+    RETIRE,
+    /** It has gone already, so no answer counts. */
+    SURPRISE
   }
 
   /**
@@ -71,7 +73,10 @@ public final class Hearing {
    */
   public Voice ask(DevInfo node, Party party, Supplier<Optional<Duration>> timeLeft) {
     Voice voice = enter(node, party, timeLeft);
-    voice.tell("is asked whether " + node.path() + " may go offline");
+    voice.tell(
+        purpose == Purpose.SURPRISE
+            ? "is told that " + node.path() + " has gone"
+            : "is asked whether " + node.path() + " may go offline");
     return voice;
   }
 
@@ -105,7 +110,11 @@ public final class Hearing {
     public void answer(Answer given, String why) {
       answer = given;
       reason = Journal.printable(why);
-      say(given.words + (why.isEmpty() ? "" : ": " + why));
+      if (purpose != Purpose.SURPRISE) {
+        say(given.words + (why.isEmpty() ? "" : ": " + why));
+      } else if (given == Answer.VETOED) {
+        say("objects in vain: " + why);
+      }
     }
 
     /** Logs something that the party says. */

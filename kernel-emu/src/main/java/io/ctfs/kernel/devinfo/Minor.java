@@ -12,6 +12,7 @@ import io.ctfs.kernel.storage.Backing;
 import io.ctfs.kernel.storage.Storage;
 import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
+import java.util.LinkedHashSet;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +31,15 @@ public final class Minor {
   private Ownership ownership;
   private long size;
   private @Nullable DeviceOpen exclusiveOpen;
+
+  /** Whether its driver has passed a degrade up to it. */
+  boolean degraded;
+
+  /**
+   * The minors whose loss its driver has passed up to it as an offline. It is among them itself if
+   * the driver did that of its own accord.
+   */
+  final Set<Minor> missing = new LinkedHashSet<>(0);
 
   Minor(DevInfo node, MinorSpec spec, long dev, Ownership ownership, Storage storage)
       throws IOException {
@@ -51,6 +61,21 @@ public final class Minor {
   /** Its device number. */
   public long dev() {
     return dev;
+  }
+
+  /** Its node's state, unless its driver has said that this minor is degraded. */
+  public DeviceState state() {
+    return degraded && node.isAttached() ? DeviceState.DEGRADED : node.state();
+  }
+
+  /** Whether its driver has told its users that it went offline, and it has not returned. */
+  public boolean isWithdrawn() {
+    return !missing.isEmpty();
+  }
+
+  /** Whether a new user could rely on it. */
+  public boolean isInService() {
+    return node.isAttached() && !node.is(DeviceFlag.RETIRED) && !isWithdrawn();
   }
 
   /** Has a driver serve it. */

@@ -33,4 +33,12 @@ public interface OfflineParty {
    */
   Consultation consult(
       DevInfo node, Collection<Minor> minors, Hearing hearing, Consumer<Verdict> verdict);
+
+  /**
+   * Tells the party's clients that some minors have gone, though nobody was asked. It must not
+   * block.
+   *
+   * @return when they have been told
+   */
+  Completion overrule(DevInfo node, Collection<Minor> minors, Hearing hearing);
 }

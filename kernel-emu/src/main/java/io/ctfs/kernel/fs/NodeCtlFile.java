@@ -40,11 +40,13 @@ final class NodeCtlFile extends AdministrativeFile {
   @Override
   KernelLock.Call<Completion> parseChange(Command command) throws ErrnoException {
     return switch (command.verb()) {
-      case "offline" -> {
+      case "offline", "disconnect" -> {
         command.requireSize(0, 1, "[force]");
         boolean force =
             command.size() == 1 && Names.parse(Urgency.class, command.argument(0)) == Urgency.FORCE;
-        yield () -> changes.offline(node, force);
+        yield command.verb().equals("offline")
+            ? () -> changes.offline(node, force)
+            : () -> changes.disconnect(node, force);
       }
       case "insert" -> {
         command.requireSize(0, 1, "[DEVID]");
@@ -66,6 +68,7 @@ final class NodeCtlFile extends AdministrativeFile {
     KernelLock.Call<Completion> change =
         switch (command.verb()) {
           case "online" -> () -> changes.online(node);
+          case "connect" -> () -> changes.connect(node);
           case "degrade" -> () -> changes.setDegraded(node, true);
           case "undegrade" -> () -> changes.setDegraded(node, false);
           case "retire" -> () -> changes.retire(node.path());
@@ -76,6 +79,8 @@ final class NodeCtlFile extends AdministrativeFile {
               throw command.unknown(
                   "offline",
                   "online",
+                  "disconnect",
+                  "connect",
                   "degrade",
                   "undegrade",
                   "retire",

@@ -20,6 +20,7 @@ import org.slf4j.LoggerFactory;
 public final class LiveKernel implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(LiveKernel.class);
   private static final Duration LAST_WRITE = Duration.ofSeconds(2);
+  private static final Duration LAST_NOTICES = Duration.ofSeconds(5);
 
   private final Timebase clock;
 
@@ -83,10 +84,13 @@ public final class LiveKernel implements AutoCloseable {
     return kernel;
   }
 
-  /** Lets the drivers detach, and fails all calls from then on. */
+  /** Lets RCM's clients be told and the drivers detach, and fails all calls from then on. */
   public synchronized void halt() {
     if (!halted) {
       halted = true;
+      var told = new CompletableFuture<Boolean>();
+      kernel.callOffChanges(() -> told.complete(true));
+      told.completeOnTimeout(false, LAST_NOTICES.toMillis(), TimeUnit.MILLISECONDS).join();
       CompletableFuture.runAsync(kernel::detachDrivers, workers)
           .completeOnTimeout(null, LAST_WRITE.toMillis(), TimeUnit.MILLISECONDS)
           .join();

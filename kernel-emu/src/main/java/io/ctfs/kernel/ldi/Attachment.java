@@ -4,17 +4,20 @@ import static io.ctfs.kernel.base.Errno.EINVAL;
 import static io.ctfs.kernel.base.Errno.ENODEV;
 import static io.ctfs.kernel.base.Errno.ENXIO;
 
+import io.ctfs.driver.Credentials;
 import io.ctfs.driver.DriverContext;
 import io.ctfs.driver.LdiEvent;
 import io.ctfs.driver.LdiException;
 import io.ctfs.driver.LdiHandle;
 import io.ctfs.driver.LdiResult;
 import io.ctfs.driver.OpenFlag;
+import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.machine.DriverSpec;
@@ -28,6 +31,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** One instance of a driver, from its attach to its detach, and the context that it is given. */
 final class Attachment implements DriverContext {
@@ -81,22 +86,43 @@ final class Attachment implements DriverContext {
 
   @Override
   public LdiHandle openByName(String name, Set<OpenFlag> flags) throws LdiException {
+    return openByName(name, flags, Credentials.KERNEL);
+  }
+
+  @Override
+  public LdiHandle openByName(String name, Set<OpenFlag> flags, Credentials credentials)
+      throws LdiException {
     if (!name.startsWith("/")) {
-      throw new LdiException(EINVAL.name(), "'" + name + "' must start with /dev/ or /devices/");
+      throw new LdiException(
+          EINVAL.name(), "'" + name + "' must be an absolute path, as in /dev/dsk/c1t1d0s0");
     }
-    return open(name, () -> services.tree().findByName(name), flags);
+    Optional<Minor> found = services.names().find(name);
+    return open(name, () -> found, flags, credentials);
   }
 
   @Override
   public LdiHandle openByDev(long dev, Set<OpenFlag> flags) throws LdiException {
+    return openByDev(dev, flags, Credentials.KERNEL);
+  }
+
+  @Override
+  public LdiHandle openByDev(long dev, Set<OpenFlag> flags, Credentials credentials)
+      throws LdiException {
     return open(
         "with the number " + dev,
         () -> services.tree().minors().stream().filter(minor -> minor.dev() == dev).findFirst(),
-        flags);
+        flags,
+        credentials);
   }
 
   @Override
   public LdiHandle openByDevid(String devid, String name, Set<OpenFlag> flags) throws LdiException {
+    return openByDevid(devid, name, flags, Credentials.KERNEL);
+  }
+
+  @Override
+  public LdiHandle openByDevid(
+      String devid, String name, Set<OpenFlag> flags, Credentials credentials) throws LdiException {
     return open(
         name + " with the devid " + devid,
         () ->
@@ -104,11 +130,23 @@ final class Attachment implements DriverContext {
                 .filter(
                     minor -> minor.node().devid().equals(devid) && minor.path().name().equals(name))
                 .findFirst(),
-        flags);
+        flags,
+        credentials);
   }
 
-  private LdiHandle open(String what, KernelLock.Call<Optional<Minor>> finder, Set<OpenFlag> flags)
+  private LdiHandle open(
+      String what,
+      KernelLock.Call<Optional<Minor>> finder,
+      Set<OpenFlag> flags,
+      Credentials credentials)
       throws LdiException {
+    var user =
+        new Caller(
+            new ThreadId(0, 0),
+            label(),
+            credentials.uid(),
+            credentials.uid(),
+            credentials.groups());
     Set<Right> rights =
         Right.fromBits(
             (flags.contains(OpenFlag.READ) ? 4 : 0) | (flags.contains(OpenFlag.WRITE) ? 2 : 0));
@@ -132,8 +170,8 @@ final class Attachment implements DriverContext {
                   .specfs()
                   .openLayered(
                       minor,
-                      new OpenMode(rights, false, false),
-                      label(),
+                      new OpenMode(rights, flags.contains(OpenFlag.NO_DELAY), false),
+                      user,
                       flags.contains(OpenFlag.EXCLUSIVE));
           var handle = new LayeredHandle(this, services.events(), snode, devid);
           handles.add(handle);
@@ -147,16 +185,38 @@ final class Attachment implements DriverContext {
 
   @Override
   public LdiResult notifyConsumers(String minor, LdiEvent event) {
-    if (event != LdiEvent.OFFLINE) {
-      throw new IllegalArgumentException(
-          event.type() + " cannot be vetoed, so it can only be finalized");
-    }
-    return propagations.ask(exported(minor));
+    return notifyConsumers(minor, event, null);
+  }
+
+  @Override
+  public LdiResult notifyConsumers(String minor, LdiEvent event, @Nullable Object data) {
+    Minor exported = exported(minor);
+    return event == LdiEvent.OFFLINE ? propagations.ask(exported, data) : LdiResult.SUCCESS;
   }
 
   @Override
   public void finalizeConsumers(String minor, LdiEvent event, boolean happened) {
-    propagations.tell(exported(minor), event, happened);
+    finalizeConsumers(minor, event, happened, null);
+  }
+
+  @Override
+  public void finalizeConsumers(
+      String minor, LdiEvent event, boolean happened, @Nullable Object data) {
+    propagations.tell(exported(minor), event, happened, data);
+  }
+
+  /**
+   * Brings back the minors that were withdrawn for a device which is in service again. Needs the
+   * lock.
+   */
+  void restoreMinors() {
+    restore(Minor::isInService);
+  }
+
+  private void restore(Predicate<Minor> isOver) {
+    if (services.tree().restore(node, isOver)) {
+      services.tree().serviceChanged(node);
+    }
   }
 
   private Minor exported(String name) {
@@ -169,7 +229,13 @@ final class Attachment implements DriverContext {
 
   @Override
   public void reportDegraded(boolean degraded) {
-    services.lock().run(() -> services.tree().setDegraded(node, degraded));
+    services
+        .lock()
+        .run(
+            () -> {
+              services.tree().setDegraded(node, degraded);
+              restore(cause -> !degraded && cause.node() == node);
+            });
   }
 
   @Override

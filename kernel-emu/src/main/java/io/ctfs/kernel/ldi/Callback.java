@@ -15,17 +15,20 @@ final class Callback implements LdiHandle.Registration {
   private final long id;
   private final LayeredHandle handle;
   private final LdiEvent event;
-  private final LdiHandle.@Nullable Notify notify;
-  private final LdiHandle.@Nullable Finalize finalize;
+  private final LdiHandle.@Nullable NotifyWithData notify;
+  private final LdiHandle.@Nullable FinalizeWithData finalize;
   private volatile boolean removed;
+
+  /** How many of its notifies have agreed and await their finalize. Used in the lane alone. */
+  int awaited;
 
   Callback(
       LdiEvents events,
       long id,
       LayeredHandle handle,
       LdiEvent event,
-      LdiHandle.@Nullable Notify notify,
-      LdiHandle.@Nullable Finalize finalize) {
+      LdiHandle.@Nullable NotifyWithData notify,
+      LdiHandle.@Nullable FinalizeWithData finalize) {
     this.events = events;
     this.id = id;
     this.handle = handle;
@@ -58,9 +61,9 @@ final class Callback implements LdiHandle.Registration {
   }
 
   /** Returns the reason for a veto, if there is one. */
-  Optional<String> callNotify() {
+  Optional<String> callNotify(@Nullable Object data) {
     try {
-      LdiResult result = requireNonNull(notify).onNotify(handle, event);
+      LdiResult result = requireNonNull(notify).onNotify(handle, event, data);
       return result == null ? Optional.of("its notify callback returned null") : result.veto();
     } catch (IOException | RuntimeException | Error e) {
       return Optional.of("its notify callback threw " + e);
@@ -72,11 +75,11 @@ final class Callback implements LdiHandle.Registration {
    *
    * @param closedInNotify the one case in which a closed handle is still owed it
    */
-  void callFinalize(boolean happened, boolean closedInNotify) {
+  void callFinalize(boolean happened, boolean closedInNotify, @Nullable Object data) {
     boolean open = handle.isOpen();
     if (finalize != null && !removed && (open || closedInNotify)) {
       try {
-        finalize.onFinalize(open ? handle : null, event, happened);
+        finalize.onFinalize(open ? handle : null, event, happened, data);
       } catch (IOException | RuntimeException | Error e) {
         handle.owner().log("threw " + e + " in its finalize callback");
       }

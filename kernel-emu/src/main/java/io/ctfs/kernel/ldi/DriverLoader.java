@@ -23,7 +23,13 @@ public final class DriverLoader {
     if (spec.className().equals(MIRROR) && spec.jar().isEmpty()) {
       return Mirror::new;
     }
-    String what = spec.origin() + ": cannot load the driver " + spec.className();
+    return load(spec, Driver.class, "driver");
+  }
+
+  /** The same for any kind of code, which messages call by this name. */
+  public static <T> Callable<T> load(DriverSpec spec, Class<T> type, String name)
+      throws SetupException {
+    String what = spec.origin() + ": cannot load the " + name + " " + spec.className();
     try {
       ClassLoader loader = DriverLoader.class.getClassLoader();
       if (spec.jar().isPresent()) {
@@ -32,7 +38,7 @@ public final class DriverLoader {
                 new URL[] {requireSafe(spec.jar().get(), what).toUri().toURL()}, loader);
       }
       var constructor =
-          Class.forName(spec.className(), false, loader).asSubclass(Driver.class).getConstructor();
+          Class.forName(spec.className(), false, loader).asSubclass(type).getConstructor();
       return constructor::newInstance;
     } catch (IOException e) {
       throw new SetupException(what + " from " + spec.jar().orElseThrow(), e);
@@ -42,12 +48,12 @@ public final class DriverLoader {
               + ": "
               + spec.jar()
                   .map(jar -> "there is no such class in " + jar)
-                  .orElse("give its jar, or use \"mirror\""));
+                  .orElse("give its jar" + (type == Driver.class ? ", or use \"mirror\"" : "")));
     } catch (ClassCastException | NoSuchMethodException e) {
       throw new SetupException(
           what
               + ": it must implement "
-              + Driver.class.getName()
+              + type.getName()
               + ", with a public constructor without arguments");
     } catch (LinkageError e) {
       throw new SetupException(what + ": " + e.getMessage());

@@ -15,6 +15,7 @@ import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceTree;
 import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.devinfo.OfflineParty;
 import io.ctfs.kernel.machine.DeviceSpec;
 import io.ctfs.kernel.machine.DriverSpec;
 import io.ctfs.kernel.machine.Machine;
@@ -42,6 +43,8 @@ public final class Drivers implements DeviceTree.Listener {
       DeviceTree tree,
       Callouts callouts,
       Specfs specfs,
+      MinorNames names,
+      OfflineParty rcm,
       DeviceContracts contracts,
       LdiEvents events) {}
 
@@ -102,7 +105,7 @@ public final class Drivers implements DeviceTree.Listener {
         && !node.minors().isEmpty()) {
       for (Slot slot : slots.values()) {
         if (slot.node != node) {
-          slot.later(() -> slot.call(driver -> driver.deviceAvailable(node.path().text())));
+          slot.later(() -> slot.offer(node));
         }
       }
     }
@@ -153,7 +156,16 @@ public final class Drivers implements DeviceTree.Listener {
         retired = now;
         later(() -> call(driver -> driver.retireChanged(now)));
       }
-      later(() -> services.lock().run(() -> offer(node)));
+      later(() -> services.lock().run(() -> Drivers.this.offer(node)));
+    }
+
+    /** The driver can take the device back before its own users hear of the return. */
+    void offer(DevInfo available) {
+      call(driver -> driver.deviceAvailable(available.path().text()));
+      Instance current = instance.get();
+      if (current != null) {
+        services.lock().run(current.context()::restoreMinors);
+      }
     }
 
     void later(KernelLock.Action work) {

@@ -104,6 +104,18 @@ final class LayeredHandle implements LdiHandle {
   @Override
   public Registration register(LdiEvent event, @Nullable Notify notify, @Nullable Finalize finalize)
       throws LdiException {
+    return registerWithData(
+        event,
+        notify == null ? null : (handle, what, data) -> notify.onNotify(handle, what),
+        finalize == null
+            ? null
+            : (handle, what, happened, data) -> finalize.onFinalize(handle, what, happened));
+  }
+
+  @Override
+  public Registration registerWithData(
+      LdiEvent event, @Nullable NotifyWithData notify, @Nullable FinalizeWithData finalize)
+      throws LdiException {
     requireOpen();
     if (notify == null && finalize == null) {
       throw invalid("a registration needs a callback");

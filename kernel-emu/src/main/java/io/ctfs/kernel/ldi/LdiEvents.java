@@ -4,9 +4,11 @@ import io.ctfs.driver.LdiEvent;
 import io.ctfs.driver.LdiHandle;
 import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.devinfo.Callouts;
 import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceState;
 import io.ctfs.kernel.devinfo.DeviceTree;
 import io.ctfs.kernel.devinfo.Hearing;
@@ -19,19 +21,22 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The drivers' registrations, and their voice when a device below them is to go offline. */
 public final class LdiEvents implements OfflineParty, DeviceTree.Listener {
   private final KernelLock lock;
   private final Callouts callouts;
+  private final Journal journal;
 
   /** Oldest first. */
   private final Map<DevInfo, List<Callback>> registrations = new HashMap<>();
 
   private long lastId;
 
-  public LdiEvents(KernelLock lock, Callouts callouts) {
+  public LdiEvents(KernelLock lock, Callouts callouts, Journal journal) {
+    this.journal = journal;
     this.lock = lock;
     this.callouts = callouts;
   }
@@ -39,8 +44,8 @@ public final class LdiEvents implements OfflineParty, DeviceTree.Listener {
   Callback register(
       LayeredHandle handle,
       LdiEvent event,
-      LdiHandle.@Nullable Notify notify,
-      LdiHandle.@Nullable Finalize finalize)
+      LdiHandle.@Nullable NotifyWithData notify,
+      LdiHandle.@Nullable FinalizeWithData finalize)
       throws ErrnoException {
     return lock.call(
         () -> {
@@ -78,42 +83,112 @@ public final class LdiEvents implements OfflineParty, DeviceTree.Listener {
   @Override
   public Consultation consult(
       DevInfo node, Collection<Minor> minors, Hearing hearing, Consumer<Verdict> verdict) {
+    return consult(node, minors, hearing, () -> null, verdict);
+  }
+
+  /** The data is fetched now for the notify, and again for the finalize. */
+  Consultation consult(
+      DevInfo node,
+      Collection<Minor> minors,
+      Hearing hearing,
+      Supplier<@Nullable Object> data,
+      Consumer<Verdict> verdict) {
     List<Callback> callbacks = matching(node, minors, LdiEvent.OFFLINE);
-    if (callbacks.isEmpty()) {
+    if (!node.isAttached()) {
       verdict.accept(Verdict.SILENCE);
       return Consultation.NOBODY;
     }
-    var round = new NotifyRound(lock, node, hearing, callbacks);
-    callouts
-        .run(node, Callouts.Kind.LDI, round::notifyAllUntilVeto)
+    var round = new NotifyRound(lock, node, hearing, callbacks, data.get());
+    runUnlessEmpty(node, callbacks, round::notifyAllUntilVeto)
         .whenDone(ignored -> verdict.accept(round.verdict()));
     return outcome -> {
       round.callOff();
-      return callouts.run(
-          node, Callouts.Kind.LDI, () -> round.finalizeAll(outcome == Outcome.OFFLINE));
+      round.setData(data.get());
+      boolean happened = outcome == Outcome.OFFLINE || !node.isAttached();
+      Completion told = runUnlessEmpty(node, callbacks, () -> round.finalizeAll(happened));
+      if (outcome != Outcome.OFFLINE || node.is(DeviceFlag.REMOVED)) {
+        return told;
+      }
+      // A multipath disk, or a driver's minor, can go while somebody who came too late has it open.
+      List<Callback> late =
+          matching(node, minors, LdiEvent.OFFLINE).stream()
+              .filter(callback -> !callbacks.contains(callback))
+              .toList();
+      var surprise =
+          new NotifyRound(
+              lock, node, new Hearing(Hearing.Purpose.SURPRISE, journal), late, data.get());
+      return Completion.all(List.of(told, runUnlessEmpty(node, late, surprise::overruleAll)));
     };
   }
 
-  /** Tells of an event that nobody was asked about. Needs the lock. */
-  Completion announce(DevInfo node, Collection<Minor> minors, LdiEvent event, boolean happened) {
-    List<Callback> callbacks = matching(node, minors, event);
+  private Completion runUnlessEmpty(
+      DevInfo node, List<Callback> callbacks, KernelLock.Action work) {
     return callbacks.isEmpty()
         ? Completion.succeeded()
-        : callouts.run(
-            node,
-            Callouts.Kind.LDI,
-            () -> callbacks.forEach(callback -> callback.callFinalize(happened, false)));
+        : callouts.run(node, Callouts.Kind.LDI, work);
+  }
+
+  @Override
+  public Completion overrule(DevInfo node, Collection<Minor> minors, Hearing hearing) {
+    return overrule(node, minors, hearing, node.is(DeviceFlag.REMOVED), null);
+  }
+
+  /** Of a removal, a handle hears once: by its registration for that if it has one. */
+  Completion overrule(
+      DevInfo node,
+      Collection<Minor> minors,
+      Hearing hearing,
+      boolean removed,
+      @Nullable Object data) {
+    List<LayeredHandle> toldOtherwise =
+        matching(node, removed ? minors : List.of(), LdiEvent.DEVICE_REMOVE).stream()
+            .map(Callback::handle)
+            .toList();
+    List<Callback> callbacks =
+        matching(node, minors, LdiEvent.OFFLINE).stream()
+            .filter(callback -> !toldOtherwise.contains(callback.handle()))
+            .toList();
+    return runUnlessEmpty(
+        node, callbacks, new NotifyRound(lock, node, hearing, callbacks, data)::overruleAll);
+  }
+
+  /** Tells of an event that nobody was asked about. Needs the lock. */
+  Completion announce(
+      DevInfo node,
+      Collection<Minor> minors,
+      LdiEvent event,
+      boolean happened,
+      @Nullable Object data) {
+    List<Callback> callbacks = matching(node, minors, event);
+    var hearing =
+        new Hearing(
+            event == LdiEvent.DEVICE_REMOVE ? Hearing.Purpose.SURPRISE : Hearing.Purpose.OFFLINE,
+            journal);
+    return runUnlessEmpty(
+        node,
+        callbacks,
+        () -> {
+          for (Callback callback : callbacks) {
+            NotifyRound.within(
+                hearing, callback, () -> callback.callFinalize(happened, false, data));
+          }
+        });
   }
 
   @Override
   public void changing(DevInfo node, DeviceState next) {
     if (next == DeviceState.DEGRADED) {
-      announce(node, node.minors().values(), LdiEvent.DEGRADE, true);
+      announce(node, node.minors().values(), LdiEvent.DEGRADE, true, null);
     }
   }
 
   @Override
+  public void lost(DevInfo node, Hearing hearing) {
+    overrule(node, node.minors().values(), hearing);
+  }
+
+  @Override
   public void removed(DevInfo node) {
-    announce(node, node.minors().values(), LdiEvent.DEVICE_REMOVE, true);
+    announce(node, node.minors().values(), LdiEvent.DEVICE_REMOVE, true, null);
   }
 }

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** One offline, as the drivers above a device hear of it. It runs in that device's lane. */
 final class NotifyRound {
@@ -22,11 +23,19 @@ final class NotifyRound {
   private final DevInfo node;
   private final Hearing hearing;
   private final List<Callback> callbacks;
+  private final Set<Callback> agreed = new HashSet<>();
   private final Set<Callback> closedInNotify = new HashSet<>();
   private volatile Verdict verdict = Verdict.SILENCE;
   private volatile boolean calledOff;
+  private volatile @Nullable Object data;
 
-  NotifyRound(KernelLock lock, DevInfo node, Hearing hearing, List<Callback> callbacks) {
+  NotifyRound(
+      KernelLock lock,
+      DevInfo node,
+      Hearing hearing,
+      List<Callback> callbacks,
+      @Nullable Object data) {
+    this.data = data;
     this.lock = lock;
     this.node = node;
     this.hearing = hearing;
@@ -43,6 +52,36 @@ final class NotifyRound {
 
   void callOff() {
     calledOff = true;
+  }
+
+  /** Sets the {@code ev_data} of the calls that are still to come. */
+  void setData(@Nullable Object next) {
+    data = next;
+  }
+
+  /** Runs a finalize callback so that what it passes up the stack knows its cause. */
+  static void within(Hearing hearing, Callback callback, Runnable call) {
+    CURRENT.set(new Asking(hearing, callback));
+    try {
+      call.run();
+    } finally {
+      CURRENT.remove();
+    }
+  }
+
+  /**
+   * The device has gone, so each is notified and finalized whatever it answers. One that awaits the
+   * outcome of an earlier question learns it from that.
+   */
+  void overruleAll() throws ErrnoException {
+    for (Callback callback : callbacks) {
+      if (callback.awaited == 0) {
+        if (callback.wantsNotify()) {
+          agrees(callback);
+        }
+        finalize(callback, true);
+      }
+    }
   }
 
   /** After a veto, those before the vetoing one are told at once, the latest first. */
@@ -69,7 +108,7 @@ final class NotifyRound {
     Optional<String> veto;
     CURRENT.set(new Asking(hearing, callback));
     try {
-      veto = callback.callNotify();
+      veto = callback.callNotify(data);
     } finally {
       CURRENT.remove();
     }
@@ -83,6 +122,9 @@ final class NotifyRound {
     verdict = veto.isPresent() ? Verdict.veto(voice.summary()) : Verdict.CONSENT;
     if (veto.isPresent()) {
       driver.propagations().abandon(callback);
+    } else {
+      agreed.add(callback);
+      callback.awaited++;
     }
     return veto.isEmpty();
   }
@@ -94,12 +136,13 @@ final class NotifyRound {
   }
 
   private void finalize(Callback callback, boolean happened) {
-    CURRENT.set(new Asking(hearing, callback));
-    try {
-      callback.callFinalize(happened, closedInNotify.contains(callback));
-    } finally {
-      CURRENT.remove();
+    if (agreed.remove(callback)) {
+      callback.awaited--;
     }
+    within(
+        hearing,
+        callback,
+        () -> callback.callFinalize(happened, closedInNotify.contains(callback), data));
     callback.handle().owner().propagations().abandon(callback);
   }
 }

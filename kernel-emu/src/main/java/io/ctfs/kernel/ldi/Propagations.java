@@ -8,6 +8,7 @@ import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Sleeper;
+import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.devinfo.OfflineParty;
@@ -15,8 +16,10 @@ import io.ctfs.kernel.devinfo.Verdict;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** {@code ldi_ev_notify} and {@code ldi_ev_finalize} for one driver. Called without the lock. */
 final class Propagations {
@@ -26,7 +29,15 @@ final class Propagations {
    * @param cause the callback that raised it, if one did
    */
   private record Open(
-      Minor minor, Optional<Callback> cause, List<OfflineParty.Consultation> asked) {}
+      Minor minor,
+      Optional<Callback> cause,
+      List<OfflineParty.Consultation> asked,
+      AtomicReference<@Nullable Object> data) {}
+
+  /** Puts a question to one framework. */
+  private interface Party {
+    OfflineParty.Consultation consult(Consumer<Verdict> verdict);
+  }
 
   private final Drivers.Services services;
   private final List<Open> open = new ArrayList<>();
@@ -35,27 +46,40 @@ final class Propagations {
     this.services = services;
   }
 
-  /** Contracts are asked first. A veto is reported at once to all who were asked. */
-  LdiResult ask(Minor minor) {
+  /** RCM is asked first, and then contracts. A veto is reported at once to all who were asked. */
+  LdiResult ask(Minor minor, @Nullable Object data) {
     Optional<NotifyRound.Asking> asking = NotifyRound.current();
     Hearing hearing =
         asking
             .map(NotifyRound.Asking::hearing)
             .orElseGet(() -> new Hearing(Hearing.Purpose.OFFLINE, services.journal()));
-    var question = new Open(minor, asking.map(NotifyRound.Asking::callback), new ArrayList<>());
+    if (hearing.purpose() == Hearing.Purpose.SURPRISE) {
+      return LdiResult.SUCCESS;
+    }
+    var question =
+        new Open(
+            minor,
+            asking.map(NotifyRound.Asking::callback),
+            new ArrayList<>(),
+            new AtomicReference<>(data));
+    DevInfo node = minor.node();
+    List<Minor> minors = List.of(minor);
     try {
-      for (OfflineParty party : List.of(services.contracts(), services.events())) {
-        await(() -> consult(party, question, hearing));
-      }
+      consult(question, verdict -> services.rcm().consult(node, minors, hearing, verdict));
+      consult(question, verdict -> services.contracts().consult(node, minors, hearing, verdict));
+      consult(
+          question,
+          verdict ->
+              services.events().consult(node, minors, hearing, question.data()::get, verdict));
       services.lock().run(() -> open.add(question));
       return LdiResult.SUCCESS;
     } catch (ErrnoException veto) {
       conclude(question, false);
-      return LdiResult.failure(minor.node().path() + " is kept by " + veto.why());
+      return LdiResult.failure(node.path() + " is kept by " + veto.why());
     }
   }
 
-  private static Completion consult(OfflineParty party, Open question, Hearing hearing) {
+  private void consult(Open question, Party party) throws ErrnoException {
     var answered = new Completion();
     Consumer<Verdict> listener =
         verdict ->
@@ -63,30 +87,70 @@ final class Propagations {
                 verdict.kind() == Verdict.Kind.VETO
                     ? new ErrnoException(EBUSY, verdict.why())
                     : null);
-    question
-        .asked()
-        .add(party.consult(question.minor().node(), List.of(question.minor()), hearing, listener));
-    return answered;
+    await(
+        () -> {
+          question.asked().add(party.consult(listener));
+          return answered;
+        });
   }
 
-  void tell(Minor minor, LdiEvent event, boolean happened) {
+  void tell(Minor minor, LdiEvent event, boolean happened, @Nullable Object data) {
     Optional<Callback> cause = NotifyRound.current().map(NotifyRound.Asking::callback);
     Optional<Open> question =
         event != LdiEvent.OFFLINE
             ? Optional.empty()
             : take(q -> q.minor() == minor && q.cause().equals(cause))
-                .or(() -> take(q -> q.minor() == minor));
+                .or(() -> isSurprise() ? Optional.empty() : take(q -> q.minor() == minor));
     if (question.isPresent()) {
+      question.get().data().set(data);
       conclude(question.get(), happened);
-      return;
+    } else if (happened && event != LdiEvent.DEGRADE) {
+      awaitQuietly(() -> overrule(minor, cause, event == LdiEvent.DEVICE_REMOVE, data));
+    } else {
+      awaitQuietly(
+          () -> {
+            if (happened) {
+              services.tree().degrade(minor);
+              services.contracts().announceDegraded(minor);
+            }
+            return services.events().announce(minor.node(), List.of(minor), event, happened, data);
+          });
     }
-    awaitQuietly(
-        () -> {
-          if (event == LdiEvent.DEGRADE && happened) {
-            services.contracts().announceDegraded(minor);
-          }
-          return services.events().announce(minor.node(), List.of(minor), event, happened);
-        });
+  }
+
+  private static boolean isSurprise() {
+    return NotifyRound.current()
+        .filter(asking -> asking.hearing().purpose() == Hearing.Purpose.SURPRISE)
+        .isPresent();
+  }
+
+  /** The minor has gone, and its consumers were not asked. */
+  private Completion overrule(
+      Minor minor, Optional<Callback> cause, boolean removed, @Nullable Object data) {
+    DevInfo node = minor.node();
+    if (!node.isAttached()) {
+      return Completion.succeeded();
+    }
+    List<Minor> minors = List.of(minor);
+    var hearing = new Hearing(Hearing.Purpose.SURPRISE, services.journal());
+    List<Completion> telling = new ArrayList<>();
+    telling.add(services.contracts().overrule(node, minors, hearing));
+    telling.add(services.events().overrule(node, minors, hearing, removed, data));
+    if (removed) {
+      telling.add(services.events().announce(node, minors, LdiEvent.DEVICE_REMOVE, true, data));
+    }
+    telling.add(services.rcm().overrule(node, minors, hearing));
+    withdraw(minor, cause);
+    return Completion.all(telling);
+  }
+
+  private void withdraw(Minor minor, Optional<Callback> cause) {
+    Minor below = cause.map(callback -> callback.handle().minor()).orElse(minor);
+    services.tree().withdraw(minor, below);
+    if (below != minor && below.isInService()) {
+      // It is back already, so no later change would bring this minor back.
+      services.scheduler().next(() -> services.tree().serviceChanged(below.node()));
+    }
   }
 
   /** Fails what a callback has raised and not finalized, so that no consumer waits for good. */
@@ -119,11 +183,15 @@ final class Propagations {
   private void conclude(Open question, boolean happened) {
     var outcome = happened ? OfflineParty.Outcome.OFFLINE : OfflineParty.Outcome.UNCHANGED;
     awaitQuietly(
-        () ->
-            Completion.all(
-                question.asked().stream()
-                    .map(consultation -> consultation.conclude(outcome))
-                    .toList()));
+        () -> {
+          if (happened) {
+            withdraw(question.minor(), question.cause());
+          }
+          return Completion.all(
+              question.asked().stream()
+                  .map(consultation -> consultation.conclude(outcome))
+                  .toList());
+        });
   }
 
   private void await(KernelLock.Call<Completion> start) throws ErrnoException {

@@ -122,7 +122,7 @@ final class DeviceSections {
         code(section));
   }
 
-  private Optional<DriverSpec> code(Section section) throws SetupException {
+  Optional<DriverSpec> code(Section section) throws SetupException {
     Optional<String> className = section.string("class");
     if (className.isEmpty()) {
       for (String key : List.of("jar", "properties")) {

@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * The Java code that drives a node.
+ * The Java code that drives a node, or that is a client of RCM.
  *
  * @param className a class, or {@code mirror} for the one that comes with ctfs
  * @param origin the file and line that it came from, for messages

@@ -74,16 +74,26 @@ public final class MachineFile {
           "version",
           "version " + version + " needs a newer ctfs; this one reads version " + VERSION);
     }
-    top.allow(List.of("version", "device", "grant", "limits"));
+    top.allow(List.of("version", "device", "grant", "limits", "rcm_client"));
     List<Privileges.Grant> grants = new ArrayList<>();
     for (Section grant : top.sections("grant")) {
       grants.add(grant(grant));
     }
     Optional<Section> limits = top.section("limits");
+    var devices = new DeviceSections(folder);
+    List<DriverSpec> clients = new ArrayList<>();
+    for (Section client : top.sections("rcm_client")) {
+      client.allow(List.of("class", "jar", "properties"));
+      if (!client.has("class")) {
+        throw client.error("class", "an rcm_client needs a class");
+      }
+      clients.add(devices.code(client).orElseThrow());
+    }
     return new Machine(
-        new DeviceSections(folder).read(top.sections("device")),
+        devices.read(top.sections("device")),
         grants,
-        limits.isPresent() ? limits(limits.get()) : Limits.DEFAULT);
+        limits.isPresent() ? limits(limits.get()) : Limits.DEFAULT,
+        clients);
   }
 
   private static Privileges.Grant grant(Section section) throws SetupException {

@@ -69,7 +69,12 @@ public final class Multipath implements DeviceTree.Listener {
         .toList();
   }
 
-  /** Those of them that would be left with no path without the whole subtree. */
+  /** The clients that have a path now, wherever they are. */
+  public List<DevInfo> attachedClients() {
+    return adapters.keySet().stream().filter(DevInfo::isAttached).toList();
+  }
+
+  /** The clients outside a subtree that would be left with no path without the whole subtree. */
   public List<DevInfo> strandedWithout(DevicePath subtree) {
     return clientsThrough(subtree).stream()
         .filter(

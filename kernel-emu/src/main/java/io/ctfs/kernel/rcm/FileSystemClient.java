@@ -1,8 +1,7 @@
 package io.ctfs.kernel.rcm;
 
-import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.driver.RcmFlag;
 import io.ctfs.kernel.base.KernelLock;
-import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
 import java.time.Duration;
@@ -13,7 +12,7 @@ import java.util.Set;
  * An emulated file system, which keeps its minor open. It guards the mount points without which a
  * system cannot run, gives up any other for a retire, and is mounted again when its device returns.
  */
-final class FileSystemClient implements RcmClient, DeviceOpen {
+final class FileSystemClient implements Client, DeviceOpen {
   private static final Set<String> CRITICAL =
       Set.of(
           "/",
@@ -36,8 +35,8 @@ final class FileSystemClient implements RcmClient, DeviceOpen {
   private final Minor minor;
   private final String mountPoint;
 
-  /** Unmounted for a request whose outcome is not known yet. */
-  private boolean released;
+  /** Whether it is mounted, or has yet to be told why it is not. */
+  private volatile boolean active;
 
   FileSystemClient(KernelLock lock, Minor minor, String mountPoint) {
     this.lock = lock;
@@ -46,15 +45,25 @@ final class FileSystemClient implements RcmClient, DeviceOpen {
   }
 
   /** Needs the lock. */
-  boolean isMounted() {
-    return minor.node().opens().contains(this);
-  }
-
-  /** Needs the lock. */
   void mountIfPossible() {
-    if (!released && minor.node().isAttached() && !minor.node().is(DeviceFlag.RETIRED)) {
+    if (minor.isInService()) {
       minor.node().opened(this);
     }
+    active = minor.node().opens().contains(this);
+  }
+
+  String mountPoint() {
+    return mountPoint;
+  }
+
+  @Override
+  public boolean isActive() {
+    return active;
+  }
+
+  @Override
+  public boolean answersOnce() {
+    return false;
   }
 
   @Override
@@ -68,37 +77,34 @@ final class FileSystemClient implements RcmClient, DeviceOpen {
   }
 
   @Override
-  public Optional<String> requestOffline(String resource, Set<RcmFlag> flags, Dependents dependents)
-      throws ErrnoException {
+  public Optional<String> requestOffline(
+      String resource, Set<RcmFlag> flags, Dependents dependents) {
     if (CRITICAL.contains(mountPoint)) {
+      if (flags.contains(RcmFlag.SURPRISE)) {
+        dependents.requestOffline(mountPoint);
+      }
       return Optional.of("the system cannot run without it");
     }
     if (!flags.contains(RcmFlag.RETIRE_REQUEST) && !flags.contains(RcmFlag.FORCE)) {
       return Optional.of("it is mounted");
     }
-    Optional<String> refusal = dependents.requestOffline(mountPoint, flags);
+    Optional<String> refusal = dependents.requestOffline(mountPoint);
     if (refusal.isEmpty() && !flags.contains(RcmFlag.QUERY)) {
-      lock.run(
-          () -> {
-            released = true;
-            sever();
-          });
+      lock.run(this::sever);
     }
     return refusal;
   }
 
+  /** If its device has gone meanwhile, it is active all the same, for the news of that. */
   @Override
   public void notifyOnline(String resource, Set<RcmFlag> flags) {
-    lock.run(
-        () -> {
-          released = false;
-          mountIfPossible();
-        });
+    lock.run(this::mountIfPossible);
+    active = true;
   }
 
   @Override
   public void notifyRemove(String resource, Set<RcmFlag> flags) {
-    lock.run(() -> released = false);
+    lock.run(() -> active = minor.node().opens().contains(this));
   }
 
   @Override

@@ -4,13 +4,16 @@ import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Scheduler;
+import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.devinfo.Callouts;
 import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceTree;
 import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.devinfo.OfflineParty;
 import io.ctfs.kernel.devinfo.Verdict;
+import io.ctfs.kernel.machine.DriverSpec;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -18,22 +21,33 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** RCM's voice when a node is to go offline. */
+/** RCM's voice when a node is to go offline, and its news when one has gone or is back. */
 public final class Rcm implements OfflineParty, DeviceTree.Listener {
-  /** Who guards what, as found at the start of one hearing. */
-  private record Survey(Map<String, List<RcmClient.Interest>> interests, Completion ready) {}
-
   private final KernelLock lock;
   private final Scheduler scheduler;
   private final Callouts callouts;
   private final DeviceTree tree;
+  private final Consumer<String> log;
   private final Optional<Scripts> scripts;
-  private final Map<DevInfo, List<FileSystemClient>> fileSystems = new LinkedHashMap<>();
+  private final List<JavaClient> clients = new ArrayList<>();
+  private final Map<Minor, FileSystemClient> fileSystems = new LinkedHashMap<>();
 
-  /** Also mounts the machine's file systems. */
+  /** Made at first use. */
+  private final Map<Minor, Notices> notices = new HashMap<>();
+
+  /** The requests that have no outcome yet, each with the way to give it one. */
+  private final Map<RcmRequest, Consultation> undecided = new LinkedHashMap<>();
+
+  /** Shared by all that returns in one step of the kernel. */
+  private @Nullable Survey recent;
+
+  private boolean stopped;
+
   public Rcm(
       KernelLock lock,
       Scheduler scheduler,
@@ -46,22 +60,38 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
     this.scheduler = scheduler;
     this.callouts = callouts;
     this.tree = tree;
+    this.log = message -> lock.run(() -> journal.announce(message));
     this.scripts =
         host == ScriptHost.NONE
             ? Optional.empty()
-            : Optional.of(
-                new Scripts(
-                    host, mountingUser, message -> lock.run(() -> journal.announce(message))));
+            : Optional.of(new Scripts(host, mountingUser, log));
     for (Minor minor : tree.minors()) {
       minor
           .spec()
           .mountPoint()
-          .ifPresent(
-              point ->
-                  fileSystems
-                      .computeIfAbsent(minor.node(), node -> new ArrayList<>())
-                      .add(new FileSystemClient(lock, minor, point)));
+          .ifPresent(point -> fileSystems.put(minor, new FileSystemClient(lock, minor, point)));
     }
+  }
+
+  /** Finds what is wrong with a Java client's jar or class, and runs none of it. */
+  public static void check(DriverSpec client) throws SetupException {
+    JavaClient.load(client);
+  }
+
+  /** Attaches the Java clients, and mounts the file systems. Called without the lock. */
+  public void attach(List<DriverSpec> specs) throws SetupException {
+    for (DriverSpec spec : specs) {
+      clients.add(JavaClient.attach(spec, log));
+    }
+    lock.run(
+        () -> {
+          fileSystems.values().forEach(FileSystemClient::mountIfPossible);
+          for (Minor minor : tree.minors()) {
+            if (!minor.isInService()) {
+              noticesOf(minor).startAway(minor.node().is(DeviceFlag.RETIRED));
+            }
+          }
+        });
   }
 
   /** Looks at the scripts once, so that a bad one is reported at start-up. */
@@ -69,66 +99,155 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
     survey();
   }
 
-  @Override
-  public void serviceChanged(DevInfo node) {
-    fileSystems.getOrDefault(node, List.of()).forEach(FileSystemClient::mountIfPossible);
+  /** Calls off every request, and vetoes all later ones. It succeeds when all have been told. */
+  public Completion stop() {
+    stopped = true;
+    List.copyOf(undecided.values()).forEach(open -> open.conclude(Outcome.UNCHANGED));
+    return callouts.settled(Callouts.Kind.RCM);
+  }
+
+  private Notices noticesOf(Minor minor) {
+    return notices.computeIfAbsent(minor, key -> new Notices());
   }
 
   private Survey survey() {
-    Map<String, List<RcmClient.Interest>> interests = new HashMap<>();
-    Consumer<RcmClient.Interest> add =
-        interest -> {
-          // The tree's names never change, so they can be looked up without the lock.
-          String resource =
-              tree.findByName(interest.resource()).map(Rcm::resourceOf).orElse(interest.resource());
-          interests.computeIfAbsent(resource, key -> new ArrayList<>()).add(interest);
-        };
-    fileSystems.values().stream()
-        .flatMap(List::stream)
-        .filter(FileSystemClient::isMounted)
-        .forEach(client -> add.accept(new RcmClient.Interest(client, resourceOf(client.minor()))));
-    return new Survey(
-        interests,
-        scripts
-            .map(found -> scheduler.offload(() -> found.interests().forEach(add)))
-            .orElse(Completion.succeeded()));
+    var survey = new Survey(tree);
+    fileSystems.forEach(
+        (minor, client) -> survey.add(new Client.Interest(client, Survey.resourceOf(minor))));
+    if (scripts.isPresent() || !clients.isEmpty()) {
+      survey.addLater(
+          scheduler,
+          () ->
+              Stream.concat(
+                      clients.stream().flatMap(client -> client.interests().stream()),
+                      scripts.stream().flatMap(found -> found.interests().stream()))
+                  .toList());
+    }
+    return survey;
   }
 
-  private static String resourceOf(Minor minor) {
-    return "/devices" + minor.path();
+  private RcmRequest request(
+      DevInfo node, Collection<Minor> minors, Hearing hearing, Survey survey) {
+    Map<Minor, Notices> concerned = new LinkedHashMap<>();
+    minors.forEach(minor -> concerned.put(minor, noticesOf(minor)));
+    return new RcmRequest(lock, scheduler, hearing, node, survey, concerned);
   }
 
   @Override
   public Consultation consult(
       DevInfo node, Collection<Minor> minors, Hearing hearing, Consumer<Verdict> verdict) {
+    if (stopped || minors.isEmpty()) {
+      verdict.accept(stopped ? Verdict.veto("the shutdown of the machine") : Verdict.SILENCE);
+      return Consultation.NOBODY;
+    }
     Survey survey = hearing.once(Survey.class, this::survey);
-    var request = new RcmRequest(lock, scheduler, hearing, node, survey.interests());
-    var asked = new AtomicBoolean();
-    var calledOff = new AtomicBoolean();
-    survey
-        .ready()
+    RcmRequest request = request(node, minors, hearing, survey);
+    callouts
+        .runIf(node, Callouts.Kind.RCM, survey.ready(), request::begin, request::ask)
+        .whenDone(
+            failure ->
+                verdict.accept(failure == null ? request.verdict() : Verdict.veto(failure.why())));
+    Consultation consultation =
+        outcome -> {
+          request.callOff();
+          return undecided.remove(request) == null
+              ? Completion.succeeded()
+              : tell(node, request, outcome != Outcome.UNCHANGED);
+        };
+    undecided.put(request, consultation);
+    return consultation;
+  }
+
+  @Override
+  public Completion overrule(DevInfo node, Collection<Minor> minors, Hearing hearing) {
+    if (stopped || minors.isEmpty()) {
+      return Completion.succeeded();
+    }
+    Survey survey = hearing.once(Survey.class, this::survey);
+    RcmRequest request = request(node, minors, hearing, survey);
+    callouts.runIf(node, Callouts.Kind.RCM, survey.ready(), request::begin, request::ask);
+    return tell(node, request, true);
+  }
+
+  /** The minor may be back by the time that the notices are out. */
+  private Completion tell(DevInfo node, RcmRequest request, boolean removed) {
+    var told = new Completion();
+    BooleanSupplier needsWorker =
+        () -> {
+          if (request.owesNotices()) {
+            return true;
+          }
+          request.tell(removed);
+          return false;
+        };
+    callouts
+        .runIf(
+            node,
+            Callouts.Kind.RCM,
+            Completion.succeeded(),
+            needsWorker,
+            () -> request.tell(removed))
         .whenDone(
             ignored -> {
-              List<String> resources =
-                  minors.stream()
-                      .map(Rcm::resourceOf)
-                      .filter(survey.interests()::containsKey)
-                      .toList();
-              asked.set(!resources.isEmpty() && !calledOff.get());
-              Completion answered =
-                  asked.get()
-                      ? callouts.run(node, Callouts.Kind.RCM, () -> request.ask(resources))
-                      : Completion.succeeded();
-              answered.whenDone(
-                  failure ->
-                      verdict.accept(
-                          failure == null ? request.verdict() : Verdict.veto(failure.why())));
+              serviceChanged(node);
+              told.succeed();
             });
-    return outcome -> {
-      calledOff.set(true);
-      return asked.get()
-          ? callouts.run(node, Callouts.Kind.RCM, () -> request.tell(outcome != Outcome.UNCHANGED))
-          : Completion.succeeded();
-    };
+    return told;
+  }
+
+  @Override
+  public void lost(DevInfo node, Hearing hearing) {
+    overrule(node, node.minors().values(), hearing);
+  }
+
+  @Override
+  public void serviceChanged(DevInfo node) {
+    node.minors().values().forEach(this::minorChanged);
+  }
+
+  /**
+   * Tells of a return. While a request is open that waits, and the request's end comes back here.
+   */
+  @Override
+  public void minorChanged(Minor minor) {
+    Notices state = notices.get(minor);
+    if (stopped || state == null || !isBack(minor, state)) {
+      return;
+    }
+    Survey survey = recentSurvey();
+    List<Client.Interest> present = new ArrayList<>();
+    BooleanSupplier needsWorker =
+        () -> {
+          if (!isBack(minor, state)) {
+            return false;
+          }
+          present.addAll(survey.on(minor));
+          Optional.ofNullable(fileSystems.get(minor))
+              .ifPresent(fileSystem -> present.addAll(survey.on(fileSystem.mountPoint())));
+          if (present.isEmpty() && !state.hasGoneClients()) {
+            state.tellBack(present);
+          }
+          return state.isAway();
+        };
+    callouts.runIf(
+        minor.node(),
+        Callouts.Kind.RCM,
+        survey.ready(),
+        needsWorker,
+        () -> state.tellBack(present));
+  }
+
+  private static boolean isBack(Minor minor, Notices state) {
+    return minor.isInService() && state.isAway() && !state.hasRequests();
+  }
+
+  private Survey recentSurvey() {
+    Survey survey = recent;
+    if (survey == null) {
+      survey = survey();
+      recent = survey;
+      scheduler.next(() -> recent = null);
+    }
+    return survey;
   }
 }

@@ -1,67 +1,93 @@
 package io.ctfs.kernel.rcm;
 
-import io.ctfs.kernel.base.ErrnoException;
+import static java.util.Objects.requireNonNull;
+
+import io.ctfs.driver.RcmFlag;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.Hearing;
+import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.devinfo.Verdict;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.EnumSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 
-/** RCM's part in one hearing, for one node. It runs in that node's lane. */
-final class RcmRequest implements RcmClient.Dependents {
+/** RCM's part in one hearing, for some minors of one node. It runs in that node's lane. */
+final class RcmRequest {
   private final KernelLock lock;
   private final Scheduler scheduler;
   private final Hearing hearing;
   private final DevInfo node;
-  private final Map<String, List<RcmClient.Interest>> interests;
-  private final Map<RcmClient.Interest, Hearing.Voice> voices = new HashMap<>();
+  private final Survey survey;
+  private final Map<Minor, Notices> minors;
+  private final Map<Client.Interest, Hearing.Voice> voices = new HashMap<>();
 
-  /** The clients that saw the real round, the latest first. */
-  private final Deque<RcmClient.Interest> owed = new ArrayDeque<>();
+  /** The calls under way, so that clients which depend on each other do not ask in a circle. */
+  private final Set<Client.Interest> asking = new HashSet<>();
 
   private volatile Duration callStarted = Duration.ZERO;
   private volatile Verdict verdict = Verdict.SILENCE;
+  private volatile boolean calledOff;
 
   RcmRequest(
       KernelLock lock,
       Scheduler scheduler,
       Hearing hearing,
       DevInfo node,
-      Map<String, List<RcmClient.Interest>> interests) {
+      Survey survey,
+      Map<Minor, Notices> minors) {
     this.lock = lock;
     this.scheduler = scheduler;
     this.hearing = hearing;
     this.node = node;
-    this.interests = interests;
+    this.survey = survey;
+    this.minors = minors;
   }
 
   Verdict verdict() {
     return verdict;
   }
 
-  /** Asks about each resource in turn, up to the first refusal. */
-  void ask(List<String> resources) throws ErrnoException {
+  void callOff() {
+    calledOff = true;
+  }
+
+  /** Takes its turn. Returns whether there is anybody to ask. */
+  boolean begin() {
+    minors.values().forEach(notices -> notices.begin(this));
+    return !calledOff && minors.keySet().stream().anyMatch(this::hasClients);
+  }
+
+  private boolean hasClients(Minor minor) {
+    return survey.on(minor).stream().anyMatch(interest -> interest.client().isActive());
+  }
+
+  /** Asks about each minor in turn, up to the first refusal. */
+  void ask() {
     Set<RcmFlag> real =
         switch (hearing.purpose()) {
-          case OFFLINE -> EnumSet.noneOf(RcmFlag.class);
-          case FORCED_OFFLINE -> EnumSet.of(RcmFlag.FORCE);
-          case RETIRE -> EnumSet.of(RcmFlag.RETIRE_REQUEST);
+          case OFFLINE -> Set.of();
+          case FORCED_OFFLINE -> Set.of(RcmFlag.FORCE);
+          case RETIRE -> Set.of(RcmFlag.RETIRE_REQUEST);
+          case SURPRISE -> Set.of(RcmFlag.FORCE, RcmFlag.SURPRISE);
         };
     Set<RcmFlag> query = EnumSet.of(RcmFlag.QUERY);
     query.addAll(real);
-    for (String resource : resources) {
-      for (Set<RcmFlag> round : List.of(query, real)) {
-        Optional<String> refusal = requestOffline(resource, round);
+    for (Minor minor : minors.keySet().stream().filter(this::hasClients).toList()) {
+      for (Set<RcmFlag> round : isSurprise() ? List.of(real) : List.of(query, real)) {
+        Optional<String> refusal =
+            calledOff
+                ? Optional.of("nobody, as it is called off")
+                : askAll(survey.on(minor), round, requireNonNull(minors.get(minor)));
         if (refusal.isPresent()) {
           verdict = Verdict.veto(refusal.get());
           return;
@@ -71,50 +97,85 @@ final class RcmRequest implements RcmClient.Dependents {
     }
   }
 
-  @Override
-  public Optional<String> requestOffline(String resource, Set<RcmFlag> flags)
-      throws ErrnoException {
-    for (RcmClient.Interest interest : interests.getOrDefault(resource, List.of())) {
-      RcmClient client = interest.client();
-      Hearing.Voice voice =
-          lock.call(
-              () ->
-                  voices.computeIfAbsent(
-                      interest,
-                      key ->
-                          hearing.ask(
-                              node,
-                              new Hearing.Party("rcm", client.label(), OptionalInt.empty()),
-                              () -> timeLeft(client))));
-      boolean real = !flags.contains(RcmFlag.QUERY);
-      if (real) {
-        owed.push(interest);
-      }
-      callStarted = scheduler.uptime();
-      Optional<String> refusal = client.requestOffline(interest.resource(), flags, this);
-      if (refusal.isPresent()) {
-        lock.run(() -> voice.answer(Hearing.Answer.VETOED, refusal.get()));
-        return Optional.of(voice.summary());
-      }
-      if (real) {
-        lock.run(() -> voice.answer(Hearing.Answer.AGREED, ""));
+  private boolean isSurprise() {
+    return hearing.purpose() == Hearing.Purpose.SURPRISE;
+  }
+
+  private Optional<String> askAll(
+      List<Client.Interest> interests, Set<RcmFlag> flags, Notices notices) {
+    for (Client.Interest interest : interests) {
+      boolean spared =
+          !interest.client().isActive() || (isSurprise() && notices.knowsItIsGone(interest));
+      if (!spared && asking.add(interest)) {
+        Optional<String> refusal = askOne(interest, flags, notices);
+        asking.remove(interest);
+        if (refusal.isPresent() && !isSurprise()) {
+          return refusal;
+        }
       }
     }
     return Optional.empty();
   }
 
-  private Optional<Duration> timeLeft(RcmClient client) {
+  private Optional<String> askOne(Client.Interest interest, Set<RcmFlag> flags, Notices notices) {
+    Client client = interest.client();
+    var party = new Hearing.Party("rcm", client.label(), OptionalInt.empty());
+    lock.run(
+        () ->
+            voices.computeIfAbsent(
+                interest, key -> hearing.ask(node, party, () -> timeLeft(client))));
+    Hearing.Voice voice = requireNonNull(voices.get(interest));
+    boolean real = !flags.contains(RcmFlag.QUERY);
+    Optional<String> refusal;
+    if (client.answersOnce() && notices.hasAnswered(interest)) {
+      refusal = notices.refusalOf(interest);
+    } else {
+      if (real) {
+        // Its place among the notices is before that of its dependents.
+        notices.record(interest, Optional.empty());
+      }
+      callStarted = scheduler.uptime();
+      refusal =
+          client.requestOffline(
+              interest.resource(), flags, other -> askAll(survey.on(other), flags, notices));
+      if (real) {
+        notices.record(interest, refusal);
+      }
+    }
+    if (refusal.isPresent() || real) {
+      lock.run(
+          () ->
+              voice.answer(
+                  refusal.isPresent() ? Hearing.Answer.VETOED : Hearing.Answer.AGREED,
+                  refusal.orElse("")));
+    }
+    return refusal.map(reason -> voice.summary());
+  }
+
+  private Optional<Duration> timeLeft(Client client) {
     return client.timeLimit().map(limit -> callStarted.plus(limit).minus(scheduler.uptime()));
   }
 
+  boolean owesNotices() {
+    return minors.values().stream().anyMatch(Notices::isOwed);
+  }
+
+  /** Gives the notices that are due, the last minor first. */
   void tell(boolean removed) {
     Set<RcmFlag> flags =
-        hearing.purpose() == Hearing.Purpose.RETIRE ? Set.of(RcmFlag.RETIRE_NOTIFY) : Set.of();
-    for (RcmClient.Interest interest : owed) {
+        switch (hearing.purpose()) {
+          case OFFLINE, FORCED_OFFLINE -> Set.of();
+          case RETIRE -> Set.of(RcmFlag.RETIRE_NOTIFY);
+          case SURPRISE -> Set.of(RcmFlag.SURPRISE);
+        };
+    Deque<Notices> left = new ArrayDeque<>(minors.values());
+    while (!left.isEmpty()) {
+      Notices notices = left.removeLast();
+      notices.end(this);
       if (removed) {
-        interest.client().notifyRemove(interest.resource(), flags);
-      } else {
-        interest.client().notifyOnline(interest.resource(), flags);
+        notices.tellGone(flags);
+      } else if (!notices.hasRequests()) {
+        notices.tellUnchanged(flags);
       }
     }
   }

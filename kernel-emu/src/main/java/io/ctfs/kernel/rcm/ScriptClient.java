@@ -2,6 +2,7 @@ package io.ctfs.kernel.rcm;
 
 import static io.ctfs.kernel.base.Errno.EBUSY;
 
+import io.ctfs.driver.RcmFlag;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.text.Numbers;
@@ -14,10 +15,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 
-/**
- * An RCM script, spoken to in the protocol of rcmscript(4). It cannot tell a retire from a removal.
- */
-final class ScriptClient implements RcmClient {
+/** An RCM script, spoken to in the protocol of rcmscript(4). The flags are in its environment. */
+final class ScriptClient implements Client {
   private static final Duration DEFAULT_LIMIT = Duration.ofSeconds(60);
   private static final Duration GRACE = Duration.ofSeconds(10);
 
@@ -76,11 +75,10 @@ final class ScriptClient implements RcmClient {
   public Optional<String> requestOffline(
       String resource, Set<RcmFlag> flags, Dependents dependents) {
     String command = flags.contains(RcmFlag.QUERY) ? "queryremove" : "preremove";
+    Map<String, String> environment = environment(flags);
+    environment.put("RCM_ENV_FORCE", truth(flags.contains(RcmFlag.FORCE)));
     try {
-      run(
-          List.of(command, resource),
-          Map.of("RCM_ENV_FORCE", flags.contains(RcmFlag.FORCE) ? "TRUE" : "FALSE"),
-          false);
+      run(List.of(command, resource), environment, false);
       return Optional.empty();
     } catch (ErrnoException e) {
       return Optional.of(e.why());
@@ -89,17 +87,32 @@ final class ScriptClient implements RcmClient {
 
   @Override
   public void notifyOnline(String resource, Set<RcmFlag> flags) {
-    tell("undoremove", resource);
+    tell("undoremove", resource, flags);
   }
 
   @Override
   public void notifyRemove(String resource, Set<RcmFlag> flags) {
-    tell("postremove", resource);
+    tell("postremove", resource, flags);
   }
 
-  private void tell(String command, String resource) {
+  private static Map<String, String> environment(Set<RcmFlag> flags) {
+    boolean retire =
+        flags.contains(RcmFlag.RETIRE_REQUEST) || flags.contains(RcmFlag.RETIRE_NOTIFY);
+    return new HashMap<>(
+        Map.of(
+            "RCM_ENV_RETIRE",
+            truth(retire),
+            "RCM_ENV_SURPRISE",
+            truth(flags.contains(RcmFlag.SURPRISE))));
+  }
+
+  private static String truth(boolean value) {
+    return value ? "TRUE" : "FALSE";
+  }
+
+  private void tell(String command, String resource, Set<RcmFlag> flags) {
     try {
-      run(List.of(command, resource), Map.of(), false);
+      run(List.of(command, resource), environment(flags), false);
     } catch (ErrnoException e) {
       log.accept(label() + " fails " + command + ": " + e.why());
     }

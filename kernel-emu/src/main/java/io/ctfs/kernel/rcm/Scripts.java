@@ -28,10 +28,10 @@ final class Scripts {
   }
 
   /** Asks each script what it guards. Slow. */
-  List<RcmClient.Interest> interests() {
+  List<Client.Interest> interests() {
     List<ScriptHost.Script> found = host.scan();
     known.keySet().retainAll(found);
-    List<RcmClient.Interest> interests = new ArrayList<>();
+    List<Client.Interest> interests = new ArrayList<>();
     for (ScriptHost.Script script : found) {
       Optional<ScriptClient> client =
           known.containsKey(script) ? known.getOrDefault(script, Optional.empty()) : load(script);
@@ -40,7 +40,7 @@ final class Scripts {
           loaded ->
               loaded
                   .register()
-                  .forEach(resource -> interests.add(new RcmClient.Interest(loaded, resource))));
+                  .forEach(resource -> interests.add(new Client.Interest(loaded, resource))));
     }
     return interests;
   }

@@ -3,11 +3,14 @@ package io.ctfs.kernel.retire;
 import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceTree;
 import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.mpxio.Multipath;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** What every kind of change works with. */
@@ -41,6 +44,29 @@ record ChangeContext(
    */
   List<DevInfo> withStranded(DevicePath path, List<DevInfo> nodes) {
     return Stream.concat(nodes.stream(), multipath.strandedWithout(path).stream()).toList();
+  }
+
+  /**
+   * Names a multipath disk that was not asked and would lose its last path, because its other paths
+   * have been pulled out since the change began.
+   */
+  Optional<String> newlyStranded(DevicePath path, List<DevInfo> asked) {
+    return multipath.strandedWithout(path).stream()
+        .filter(client -> !asked.contains(client))
+        .findFirst()
+        .map(client -> client.path() + " has lost its other paths meanwhile; try again");
+  }
+
+  /** Makes a change, and tells each multipath disk that it has left without a path unasked. */
+  void tellingStranded(List<DevInfo> asked, Consumer<Hearing> change) {
+    var hearing = new Hearing(Hearing.Purpose.SURPRISE, journal);
+    List<DevInfo> clients = multipath.attachedClients();
+    change.accept(hearing);
+    for (DevInfo client : clients) {
+      if (client.is(DeviceFlag.DOWN) && !client.is(DeviceFlag.REMOVED) && !asked.contains(client)) {
+        tree.lose(client, hearing);
+      }
+    }
   }
 
   void announce(DevicePath about, String message) {

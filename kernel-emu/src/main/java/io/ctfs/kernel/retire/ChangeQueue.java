@@ -1,6 +1,7 @@
 package io.ctfs.kernel.retire;
 
 import io.ctfs.kernel.base.Completion;
+import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.devinfo.Callouts;
@@ -11,7 +12,9 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs changes to overlapping subtrees one at a time, in the order in which they were asked for. A
@@ -38,6 +41,7 @@ final class ChangeQueue {
   private final Multipath multipath;
   private final Callouts callouts;
   private final Set<Turn> unfinished = new LinkedHashSet<>();
+  private @Nullable ErrnoException refusal;
 
   ChangeQueue(Scheduler scheduler, Multipath multipath, Callouts callouts) {
     this.scheduler = scheduler;
@@ -61,11 +65,11 @@ final class ChangeQueue {
     unfinished.add(turn);
     var over = new Completion();
     turn.granted
+        .thenRun(this::requireOpen)
         .then(change)
         .whenDone(
             failure ->
-                callouts
-                    .settled(path)
+                told(turn)
                     .whenDone(
                         ignored -> {
                           finished(turn);
@@ -75,6 +79,26 @@ final class ChangeQueue {
       scheduler.next(turn.granted::succeed);
     }
     return over;
+  }
+
+  /** It looks twice, since the news of a return starts only when that of the departure is out. */
+  private Completion told(Turn turn) {
+    Supplier<Completion> settled =
+        () -> Completion.all(turn.claims.stream().map(callouts::settled).toList());
+    var told = new Completion();
+    settled.get().whenDone(first -> settled.get().whenDone(second -> told.succeed()));
+    return told;
+  }
+
+  /** From now on, each change fails when its turn comes. */
+  void close(ErrnoException why) {
+    refusal = why;
+  }
+
+  private void requireOpen() throws ErrnoException {
+    if (refusal != null) {
+      throw refusal;
+    }
   }
 
   /** Submits a change that has ended as soon as it has started. */

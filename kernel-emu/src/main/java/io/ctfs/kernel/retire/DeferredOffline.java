@@ -2,6 +2,7 @@ package io.ctfs.kernel.retire;
 
 import io.ctfs.kernel.base.Clock;
 import io.ctfs.kernel.base.Completion;
+import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.machine.DevicePath;
@@ -36,10 +37,10 @@ final class DeferredOffline {
   }
 
   /** Calls off the tries under way below a path, so that a silent holder cannot delay a repair. */
-  void giveWayTo(DevicePath path) {
+  void giveWayTo(DevicePath path, ErrnoException why) {
     for (var attempt : List.copyOf(running.entrySet())) {
       if (path.covers(attempt.getKey().path())) {
-        attempt.getValue().refuse("it is being unretired");
+        attempt.getValue().refuse(why);
       }
     }
   }

@@ -1,5 +1,7 @@
 package io.ctfs.kernel.retire;
 
+import static io.ctfs.kernel.base.Errno.EBUSY;
+import static io.ctfs.kernel.base.Errno.ENODEV;
 import static io.ctfs.kernel.base.Errno.ENOTSUP;
 import static io.ctfs.kernel.base.Errno.ENXIO;
 
@@ -16,9 +18,12 @@ import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.mpxio.Multipath;
 import java.time.Duration;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * The changes that an administrator, or the retire agent, can ask of a device. Each takes its turn
@@ -42,7 +47,8 @@ public final class DeviceChanges {
   private final Devids devids;
   private final ChangeQueue queue;
   private final DeferredOffline deferred;
-  private final Map<DevicePath, RetireAttempt> retiring = new HashMap<>();
+  private final Map<DevicePath, RetireAttempt> retiring = new LinkedHashMap<>();
+  private final Set<OfflineAttempt> offlining = new LinkedHashSet<>();
 
   /** Also retires whatever the store covers, before anyone can have it open. */
   public DeviceChanges(Services services, Duration retryInterval) {
@@ -129,7 +135,10 @@ public final class DeviceChanges {
    * refused one has left.
    */
   public Completion repair(DevicePath path) {
-    Optional.ofNullable(retiring.get(path)).ifPresent(RetireAttempt::callOff);
+    Optional.ofNullable(retiring.get(path))
+        .ifPresent(
+            attempt ->
+                attempt.callOff(new ErrnoException(EBUSY, path + " has been repaired meanwhile")));
     return unretire(
         path,
         () ->
@@ -143,7 +152,7 @@ public final class DeviceChanges {
   }
 
   private Completion unretire(DevicePath path, KernelLock.Action afterwards) {
-    deferred.giveWayTo(path);
+    deferred.giveWayTo(path, new ErrnoException(EBUSY, "it is being unretired"));
     Completion outcome =
         queue.submit(
             path, () -> store.remove(path).thenRun(() -> reinstate(path)).thenRun(afterwards));
@@ -173,18 +182,54 @@ public final class DeviceChanges {
 
   /** A refusal is EBUSY. Force is only passed on to RCM's clients. */
   public Completion offline(DevInfo node, boolean force) {
+    return queue.submit(node.path(), () -> attemptOffline(node, force));
+  }
+
+  private Completion attemptOffline(DevInfo node, boolean force) {
+    var outcome = new Completion();
+    var attempt =
+        OfflineAttempt.requested(
+            context,
+            node,
+            force ? Hearing.Purpose.FORCED_OFFLINE : Hearing.Purpose.OFFLINE,
+            outcome);
+    offlining.add(attempt);
+    outcome.whenDone(ignored -> offlining.remove(attempt));
+    attempt.start();
+    return outcome;
+  }
+
+  /** An offline, after which nothing brings the node online until it is connected. */
+  public Completion disconnect(DevInfo node, boolean force) {
     return queue.submit(
         node.path(),
+        () -> attemptOffline(node, force).thenRun(() -> tree.setDisconnected(node, true)));
+  }
+
+  /** Ends a disconnect. The node stays offline. */
+  public Completion connect(DevInfo node) {
+    return queue.submitInstant(
+        node.path(),
         () -> {
-          var outcome = new Completion();
-          OfflineAttempt.requested(
-                  context,
-                  node,
-                  force ? Hearing.Purpose.FORCED_OFFLINE : Hearing.Purpose.OFFLINE,
-                  outcome)
-              .start();
-          return outcome;
+          if (node.parent().filter(DevInfo::isDisconnected).isPresent()) {
+            throw new ErrnoException(ENXIO, "connect " + node.path().parent() + " first");
+          }
+          tree.setDisconnected(node, false);
         });
+  }
+
+  /**
+   * Calls off each change that is still undecided, and refuses all later ones. It succeeds when the
+   * retires that are being stored have been applied.
+   */
+  public Completion stop() {
+    var why = new ErrnoException(ENODEV, "the machine has shut down");
+    queue.close(why);
+    List<RetireAttempt> retires = List.copyOf(retiring.values());
+    retires.forEach(attempt -> attempt.callOff(why));
+    List.copyOf(offlining).forEach(attempt -> attempt.refuse(why));
+    deferred.giveWayTo(DevicePath.ROOT, why);
+    return Completion.all(retires.stream().map(RetireAttempt::committed).toList());
   }
 
   /** Brings a node online, with all below it that is not retired. */
@@ -198,11 +243,15 @@ public final class DeviceChanges {
           if (node.is(DeviceFlag.REMOVED)) {
             throw new ErrnoException(ENXIO, node.path() + " has been removed; insert it");
           }
+          if (node.isDisconnected()) {
+            throw new ErrnoException(ENXIO, node.path() + " is disconnected; connect it");
+          }
           if (!node.parent().map(DevInfo::isAttached).orElse(true)) {
             throw new ErrnoException(ENXIO, "bring " + node.path().parent() + " online first");
           }
           for (DevInfo below : node.subtree()) {
             tree.tryAttach(below);
+            tree.restore(below, cause -> true);
             tree.serviceChanged(below);
           }
         });
@@ -221,7 +270,7 @@ public final class DeviceChanges {
 
   /** Pulls the device out. A surprise does not wait for its turn. */
   public Completion remove(DevInfo node) {
-    tree.remove(node);
+    context.tellingStranded(List.of(), hearing -> tree.remove(node, hearing));
     return Completion.succeeded();
   }
 

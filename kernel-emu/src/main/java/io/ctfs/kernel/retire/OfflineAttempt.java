@@ -5,8 +5,10 @@ import static io.ctfs.kernel.base.Errno.EBUSY;
 import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.devinfo.OfflineParty;
+import io.ctfs.kernel.machine.DevicePath;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -16,6 +18,7 @@ import java.util.function.Function;
  */
 final class OfflineAttempt {
   private final ChangeContext context;
+  private final DevicePath path;
   private final List<DevInfo> subtree;
   private final List<DevInfo> affected;
   private final Canvass canvass;
@@ -28,6 +31,7 @@ final class OfflineAttempt {
       Function<List<DevInfo>, Canvass> canvass,
       Completion outcome) {
     this.context = context;
+    this.path = target.path();
     this.subtree = target.subtree();
     this.affected = context.withStranded(target.path(), subtree);
     this.canvass = canvass.apply(affected);
@@ -43,19 +47,22 @@ final class OfflineAttempt {
         affected ->
             context.canvass(
                 context.reports().begin(target.path(), purpose, affected, outcome),
-                attached(target.subtree()),
+                present(affected),
                 attached(affected)),
         outcome);
   }
 
-  /** One for a fenced node. RCM's clients were done with it when it was retired. */
+  /**
+   * One for a fenced node. RCM's clients were done with it when it was retired; to those above a
+   * driver that passes the question on, it is still that retire.
+   */
   static OfflineAttempt deferred(ChangeContext context, DevInfo target, Completion outcome) {
     return new OfflineAttempt(
         context,
         target,
         affected ->
             context.canvass(
-                new Hearing(Hearing.Purpose.OFFLINE, context.journal()),
+                new Hearing(Hearing.Purpose.RETIRE, context.journal()),
                 List.of(),
                 attached(affected)),
         outcome);
@@ -65,15 +72,22 @@ final class OfflineAttempt {
     return nodes.stream().filter(DevInfo::isAttached).toList();
   }
 
+  /** The attached ones, and the multipath disks that only lack a path. */
+  private static List<DevInfo> present(List<DevInfo> nodes) {
+    return nodes.stream()
+        .filter(node -> !node.is(DeviceFlag.OFFLINE) && !node.is(DeviceFlag.REMOVED))
+        .toList();
+  }
+
   void start() {
     canvass.run(this::judge);
   }
 
   /** Gives it up, unless it has been decided. */
-  void refuse(String why) {
+  void refuse(ErrnoException why) {
     if (!judged) {
       judged = true;
-      canvass.callOff().whenDone(told -> outcome.fail(new ErrnoException(EBUSY, why)));
+      canvass.callOff().whenDone(told -> outcome.fail(why));
     }
   }
 
@@ -81,6 +95,7 @@ final class OfflineAttempt {
     Optional<String> obstacle =
         canvass
             .vetoes()
+            .or(() -> context.newlyStranded(path, affected))
             .or(
                 () ->
                     affected.stream()
@@ -88,10 +103,10 @@ final class OfflineAttempt {
                         .findFirst()
                         .map(node -> node.path() + " is still open in " + node.users()));
     if (obstacle.isPresent()) {
-      refuse(obstacle.get());
+      refuse(new ErrnoException(EBUSY, obstacle.get()));
     } else {
       judged = true;
-      context.detachWhatIsClosed(subtree);
+      context.tellingStranded(affected, hearing -> context.detachWhatIsClosed(subtree));
       canvass.conclude(node -> OfflineParty.Outcome.OFFLINE).whenDone(told -> outcome.succeed());
     }
   }

@@ -36,6 +36,7 @@ final class RetireAttempt {
   private final List<DevInfo> affected;
 
   private final Canvass canvass;
+  private Completion committed = Completion.succeeded();
   private boolean judged;
 
   RetireAttempt(
@@ -52,7 +53,10 @@ final class RetireAttempt {
             .reports()
             .begin(path, Hearing.Purpose.RETIRE, context.withStranded(path, subtree), outcome);
     this.canvass =
-        context.canvass(hearing, subtree, affected.stream().filter(DevInfo::isAttached).toList());
+        context.canvass(
+            hearing,
+            context.withStranded(path, subtree),
+            affected.stream().filter(DevInfo::isAttached).toList());
   }
 
   static Optional<String> notHardware(DevicePath path) {
@@ -68,17 +72,18 @@ final class RetireAttempt {
   }
 
   /** Gives it up, unless it has been decided. */
-  void callOff() {
+  void callOff(ErrnoException why) {
     if (!judged) {
       judged = true;
       unmark();
       context.announce(path, "the retire of " + path + " is called off");
-      canvass
-          .callOff()
-          .whenDone(
-              told ->
-                  outcome.fail(new ErrnoException(EBUSY, path + " has been repaired meanwhile")));
+      canvass.callOff().whenDone(told -> outcome.fail(why));
     }
+  }
+
+  /** Done once the store is not being written for it. */
+  Completion committed() {
+    return committed;
   }
 
   private void judge() {
@@ -91,22 +96,20 @@ final class RetireAttempt {
       return;
     }
     affected.forEach(node -> node.set(DeviceFlag.COMMITTING, true));
-    context
-        .store()
-        .add(path)
-        .whenDone(
-            failure -> {
-              if (failure == null) {
-                apply();
-              } else {
-                context.announce(path, path + " is not retired: " + failure.why());
-                fail(failure);
-              }
-            });
+    committed = context.store().add(path);
+    committed.whenDone(
+        failure -> {
+          if (failure == null) {
+            context.tellingStranded(affected, hearing -> apply());
+          } else {
+            context.announce(path, path + " is not retired: " + failure.why());
+            fail(failure);
+          }
+        });
   }
 
   private void requireConsent() throws ErrnoException {
-    Optional<String> vetoes = canvass.vetoes();
+    Optional<String> vetoes = canvass.vetoes().or(() -> context.newlyStranded(path, affected));
     if (vetoes.isPresent()) {
       throw new ErrnoException(EBUSY, vetoes.get());
     }

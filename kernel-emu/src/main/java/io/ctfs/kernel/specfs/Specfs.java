@@ -29,6 +29,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /** The rules for opening a minor and for changing its attributes. */
 public final class Specfs {
@@ -59,6 +60,10 @@ public final class Specfs {
    */
   public void requireAccess(Caller caller, Minor minor, Set<Right> rights) throws ErrnoException {
     requireUnfenced(minor.node());
+    requireRights(caller, minor, rights);
+  }
+
+  private void requireRights(Caller caller, Minor minor, Set<Right> rights) throws ErrnoException {
     if (!minor.permits(privileges, caller, rights)) {
       throw new ErrnoException(
           EACCES,
@@ -117,12 +122,27 @@ public final class Specfs {
         });
   }
 
-  /** Opens a minor for a driver, which only the fence can stop. Called without the lock. */
-  public Snode openLayered(Minor minor, OpenMode mode, String driver, boolean exclusive)
+  /**
+   * Opens a minor for a driver, which the caller's command names. A non-blocking open does not need
+   * a multipath disk to have a path. Called without the lock.
+   */
+  public Snode openLayered(Minor minor, OpenMode mode, Caller driver, boolean exclusive)
       throws ErrnoException {
-    lock.perform(() -> requireUnfenced(minor.node()));
-    return open(
-        JavaSleeper::new, minor, mode, driver, exclusive, () -> requireUnfenced(minor.node()));
+    KernelLock.Action admission =
+        () -> {
+          if (!mode.nonBlocking() || !onlyLacksAPath(minor.node())) {
+            requireUnfenced(minor.node());
+          }
+          requireRights(driver, minor, mode.rights());
+        };
+    lock.perform(admission);
+    return open(JavaSleeper::new, minor, mode, driver.command(), exclusive, admission);
+  }
+
+  private static boolean onlyLacksAPath(DevInfo node) {
+    return Stream.of(
+            DeviceFlag.RETIRED, DeviceFlag.COMMITTING, DeviceFlag.OFFLINE, DeviceFlag.REMOVED)
+        .noneMatch(node::is);
   }
 
   /** Admission is checked after the slow part, since the device may be retired in the meantime. */

@@ -80,12 +80,13 @@ public class DeviceContractRulesTest extends Scenario {
   }
 
   @Test
-  void termsThatDoNotHoldStopACreateButNotAnOpen() {
+  void termsThatDoNotHoldStopACreateAndBreakTheContractOfAnOpenAtOnce() {
     change(disk, "degrade");
     assertErrno("ERANGE", () -> template(root, "aset online", "minor " + disk + ":a", "create"));
     Holding holder = hold(disk, "aset online");
     assertThat(holder.status()).containsEntry("dev_state", "degraded");
-    assertThat(holder.events().drain()).isEmpty();
+    assertThat(holder.events().drain()).containsExactly("degraded none");
+    assertThat(hold(disk).events().drain()).isEmpty();
   }
 
   @Test
@@ -108,7 +109,7 @@ public class DeviceContractRulesTest extends Scenario {
   }
 
   @Test
-  void leavingOfflineOrChangingToThePresentStateSendsNothing() {
+  void aReturnIsNewsAndAChangeToThePresentStateIsNot() {
     Holding holder = hold(disk, "aset online,offline", "critical online,degraded,offline");
     holder.device().close();
     change(disk, "undegrade\nonline");
@@ -116,7 +117,8 @@ public class DeviceContractRulesTest extends Scenario {
     change(disk, "offline");
     change(disk, "online");
     change(disk, "degrade\ndegrade");
-    assertThat(holder.events().drain()).containsExactly("offline none", "degraded none");
+    assertThat(holder.events().drain())
+        .containsExactly("offline none", "online none", "degraded none");
   }
 
   @ParameterizedTest
@@ -153,7 +155,7 @@ public class DeviceContractRulesTest extends Scenario {
   }
 
   @Test
-  void whenItsDeviceIsRemovedAContractFallsSilent() {
+  void onceToldThatItsDeviceIsRemovedAContractFallsSilent() {
     Holding holder = hold(disk, "critical online,degraded,offline");
     change(disk, "remove");
     assertThat(holder.status())
@@ -161,6 +163,6 @@ public class DeviceContractRulesTest extends Scenario {
         .containsEntry("dev_state", "offline");
     change(disk, "insert");
     flap();
-    assertThat(holder.events().drain()).isEmpty();
+    assertThat(holder.events().drain()).containsExactly("offline neg", "negend none");
   }
 }

@@ -298,8 +298,6 @@ class LdiTest extends Scenario {
     change(disk, "retire");
     assertThat(calls).endsWith("middle DEGRADE true");
     assertThat(user.events().drain()).containsExactly("degraded info");
-    assertThatThrownBy(() -> driver(LOWER).notifyConsumers("a", DEGRADE))
-        .isInstanceOf(IllegalArgumentException.class);
   }
 
   @Test

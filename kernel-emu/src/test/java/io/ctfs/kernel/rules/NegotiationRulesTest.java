@@ -99,12 +99,11 @@ public class NegotiationRulesTest extends Scenario {
   }
 
   @Test
-  void aSubscriberWhoAcceptsOfflineHearsOfTheProposalAndNothingOfItsRefusal() {
+  void aSubscriberWhoAcceptsOfflineHearsNothingOfOneThatIsRefused() {
     Holding easy = hold(disk, "aset online,offline", "noneg on");
     Holding vetoer = hold(disk);
     var offline = start(disk, "offline");
     String proposal = vetoer.proposal();
-    assertThat(easy.events().drain()).containsExactly("offline none");
     vetoer.ctl().write("nack " + proposal);
     assertThat(offline.join()).isEqualTo("EBUSY");
     assertThat(easy.events().drain()).isEmpty();

@@ -17,6 +17,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** RCM's rounds, its file systems, and the protocol of its scripts. The scripts are simulated. */
 class RcmTest extends Scenario {
@@ -27,9 +28,11 @@ class RcmTest extends Scenario {
   private record Reply(int status, String output) {}
 
   private final List<String> calls = new ArrayList<>();
+  private final List<String> circumstances = new ArrayList<>();
   private final Map<String, Reply> replies = new HashMap<>();
   private final Map<String, Integer> scriptModes = new LinkedHashMap<>();
 
+  private Setup setup;
   private final ScriptHost host =
       new ScriptHost() {
         @Override
@@ -52,6 +55,12 @@ class RcmTest extends Scenario {
         public Ending run(Script script, Call call, Predicate<String> output) {
           String command = script.path() + " " + call.arguments().get(0);
           if (call.arguments().size() > 1) {
+            circumstances.add(
+                call.arguments().get(0)
+                    + " "
+                    + call.environment().get("RCM_ENV_RETIRE")
+                    + " "
+                    + call.environment().get("RCM_ENV_SURPRISE"));
             calls.add(
                 command
                     + " "
@@ -71,8 +80,10 @@ class RcmTest extends Scenario {
   void bootWithFileSystems() {
     String devices =
         "[[device]]\npath = \"%s\"\nmount = \"/\"\n[[device]]\npath = \"%s\"\nmount = \"/export\"\nlink = \"dsk/data\""
-            .formatted(ROOT_DISK, DATA_DISK);
-    use(new KernelRig(Setup.USUAL.withExtra(devices), new MemoryStorage(), Runnable::run, host));
+                .formatted(ROOT_DISK, DATA_DISK)
+            + "\n[[device]]\npath = \"/vhci/disk@0\"\npaths = [\"/fc@0\"]\nlink = \"multi\"";
+    setup = Setup.USUAL.withExtra(devices);
+    use(new KernelRig(setup, new MemoryStorage(), Runnable::run, host));
   }
 
   private void script(String name, String... resources) {
@@ -159,6 +170,78 @@ class RcmTest extends Scenario {
             "s queryremove /dev/dsk/data",
             "s preremove /dev/dsk/data",
             "s postremove /dev/dsk/data");
+  }
+
+  @Test
+  void aScriptCanTellARetireFromAnOfflineAndFromARemovalAndHearsOfEachReturn() {
+    script("s", "/" + minor(disk));
+    change(disk, "retire\nunretire\noffline\nonline\nremove\ninsert");
+    assertThat(circumstances)
+        .containsExactly(
+            "queryremove TRUE FALSE",
+            "preremove TRUE FALSE",
+            "postremove TRUE FALSE",
+            "undoremove TRUE FALSE",
+            "queryremove FALSE FALSE",
+            "preremove FALSE FALSE",
+            "postremove FALSE FALSE",
+            "undoremove FALSE FALSE",
+            "preremove FALSE TRUE",
+            "postremove FALSE TRUE",
+            "undoremove FALSE FALSE");
+  }
+
+  @Test
+  void aRemovalIsToldToTheScriptsOfEveryMountPointWhateverTheyAnswer() {
+    script("s", "/", "/export");
+    replies.put("s preremove", new Reply(3, "rcm_failure_reason=no\n"));
+    change("/fs@0", "remove\nwait");
+    assertThat(calls)
+        .containsExactlyInAnyOrder(
+            "s preremove / forced",
+            "s postremove /",
+            "s preremove /export forced",
+            "s postremove /export");
+    change("/fs@0", "insert");
+    assertThat(calls).hasSize(6).contains("s undoremove /", "s undoremove /export");
+    assertThat(opens(ROOT_DISK)).isEqualTo("1");
+  }
+
+  @Test
+  void aRepairIsToldAlsoIfAnEarlierRunRetiredTheDisk() {
+    script("s", "/export");
+    change(DATA_DISK, "retire");
+    restart(setup);
+    calls.clear();
+    root.echo("fm/ctl", "repair " + DATA_DISK);
+    assertThat(calls).containsExactly("s undoremove /export");
+    assertThat(circumstances).endsWith("undoremove TRUE FALSE");
+  }
+
+  @Test
+  void aScriptIsAskedAboutTheLastPathAndAboutADiskThatHasNone() {
+    script("s", "/dev/multi");
+    replies.put("s queryremove", new Reply(3, "rcm_failure_reason=no\n"));
+    assertErrno("EBUSY", () -> change("/fc@0", "offline"));
+    change("/fc@0", "remove");
+    assertErrno("EBUSY", () -> change("/vhci/disk@0", "offline"));
+    assertThat(calls)
+        .extracting(call -> call.split(" ", -1)[1])
+        .containsExactly("queryremove", "preremove", "postremove", "queryremove");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"retire", "offline"})
+  void aCleanStopUndoesWhatAScriptHasLetGoOf(String command) {
+    script("s", "/" + minor(disk));
+    Holding silent = hold(disk);
+    var change = start(disk, command);
+    silent.proposal();
+    ((KernelRig) rig).kernel().callOffChanges(() -> calls.add("all are told"));
+    assertThat(calls).endsWith("s undoremove /" + minor(disk), "all are told");
+    assertThat(change.join()).isEqualTo("ENODEV");
+    assertErrno("ENODEV", () -> change(otherDisk, "retire"));
+    assertThat(stored()).isEmpty();
   }
 
   @Test

@@ -163,7 +163,7 @@ public class RetireRulesTest extends Scenario {
     Holding holder = hold(disk);
     change(disk, "remove");
     change(disk, "retire");
-    assertThat(holder.events().drain()).isEmpty();
+    assertThat(holder.events().drain()).containsExactly("offline neg", "negend none");
     change(disk, "insert");
     assertThat(condition(disk)).isEqualTo(OFFLINE);
     assertErrno("ENXIO", () -> change(disk, "online"));

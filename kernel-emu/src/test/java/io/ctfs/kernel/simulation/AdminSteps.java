@@ -37,6 +37,15 @@ record AdminSteps(
             .orElse(step.node());
   }
 
+  void remove(Step step, Departures departures) throws ErrnoException {
+    departures.pulling(true);
+    try {
+      change(step.node(), "remove");
+    } finally {
+      departures.pulling(false);
+    }
+  }
+
   void retire(Step step) throws ErrnoException {
     bypass.retireRequested();
     change(step.node(), "retire");

@@ -40,6 +40,9 @@ final class Boot {
   final User root;
   private final AttendedClock clock;
 
+  /** Whether the driver that was called last was told of a loss, and not asked. */
+  boolean toldOfASurprise;
+
   Boot(
       Plan plan,
       Machine machine,
@@ -65,6 +68,12 @@ final class Boot {
     contracts = ReachableObjects.find(kernel, Contracts.class);
     journal = ReachableObjects.find(kernel, Journal.class);
     root = new User(this, 0);
+    followJournal(
+        entry -> {
+          if (entry.exchange().isPresent()) {
+            toldOfASurprise = entry.message().contains(" is told that ");
+          }
+        });
   }
 
   AttendedClock clock() {

@@ -1,6 +1,7 @@
 package io.ctfs.kernel.simulation;
 
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.simulation.Transcript.Sight;
 import java.time.Duration;
 
 /** The invariants that start afresh with each kernel. */
@@ -10,11 +11,13 @@ final class Checks {
   final Fences fences;
   final Vetoes vetoes;
   final FileSystems fileSystems;
+  final ScriptNotices notices;
+  final Departures departures;
   private final Boot boot;
   private final Finalizes finalizes;
   private final Negends negends;
   private final Flags flags;
-  private final ScriptNotices notices;
+
   private final Ownerships ownerships;
 
   Checks(Run run, StateDisk disk, Seats seats) throws ErrnoException {
@@ -32,18 +35,27 @@ final class Checks {
     ownerships = new Ownerships(boot, transcript, seats);
     boot.scripts.reportTo(notices);
     boot.followJournal(fileSystems::logged);
-    boot.tree.listen(
+    departures =
         new Departures(
             boot,
             departure -> {
+              switch (departure.way()) {
+                case LAST_PATH -> transcript.saw(Sight.LAST_PATH_TAKEN);
+                case PASSED_UP -> transcript.saw(Sight.OFFLINE_PASSED_UP);
+                case SURPRISE -> transcript.saw(Sight.SURPRISE);
+                case RETIRE, OFFLINE -> {}
+              }
               notices.departed(departure);
               fileSystems.departed(departure);
-            }));
+              finalizes.departed(departure, boot.clock().attended());
+            });
+    boot.tree.listen(departures);
     seats.beforeDeath(holdings::holderDying);
   }
 
   void check() {
     holdings.catchUp();
+    holdings.checkTold();
     ownerships.check();
     events.check();
     negends.check(holdings);

@@ -1,27 +1,29 @@
 package io.ctfs.kernel.simulation;
 
-import io.ctfs.kernel.simulation.Departures.Departure;
-import java.util.ArrayList;
+import io.ctfs.kernel.devinfo.DevInfo;
 import java.util.List;
 
 /** Which scripts depend on which device. It is worked out from the plan, not from the kernel. */
 record Dependents(Plan plan) {
   /** A script, as the guard of one resource. */
   record Client(String script, String resource) {
+    boolean guardsAMountPoint() {
+      return !resource.startsWith("/devices/");
+    }
+
     @Override
     public String toString() {
       return script + " on " + resource;
     }
   }
 
-  /** Those that must have agreed. A mount point counts only if its file system was mounted. */
-  List<Client> of(Departure departure) {
-    List<String> resources = new ArrayList<>();
-    for (Device device : plan.devices()) {
-      if (device.path().equals(departure.node().path().text())) {
-        resources.addAll(departure.fromService() ? device.resources() : device.minorResources());
-      }
-    }
+  /** Those of a node's minors, and of its mount point. */
+  List<Client> of(DevInfo node) {
+    List<String> resources =
+        plan.devices().stream()
+            .filter(device -> device.path().equals(node.path().text()))
+            .flatMap(device -> device.resources().stream())
+            .toList();
     return plan.scripts().stream()
         .flatMap(
             script ->

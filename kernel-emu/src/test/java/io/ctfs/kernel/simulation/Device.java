@@ -74,8 +74,9 @@ record Device(String path, Role role, List<String> minors, List<String> below, S
           case MULTIPATH -> "paths = " + belowAsList("");
           case MIRROR -> "class = \"mirror\"\nproperties.sides = " + belowAsList("/devices");
           default ->
-              "class = \"%s\"\nproperties.role = \"%s\"\nproperties.below = %s"
-                  .formatted(ScriptedDriver.class.getName(), role, belowAsList("/devices"));
+              "class = \"%s\"\nproperties.role = \"%s\"\nproperties.exported = \"%s\"\nproperties.below = %s"
+                  .formatted(
+                      ScriptedDriver.class.getName(), role, minors.get(0), belowAsList("/devices"));
         };
     String minorTables =
         minors.stream()

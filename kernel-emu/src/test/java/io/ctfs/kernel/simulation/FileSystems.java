@@ -3,6 +3,7 @@ package io.ctfs.kernel.simulation;
 import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
+import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.simulation.Departures.Departure;
 import io.ctfs.kernel.simulation.Transcript.Invariant;
@@ -16,8 +17,8 @@ import java.util.Set;
 
 /**
  * A critical file system never gives up its device, and any other only to a retire or a forced
- * offline. Outside such a change, each is mounted while its device is in service, and else only on
- * a disk that has lost its last path.
+ * offline. Outside such a change, each is mounted while its device is in service. Only a critical
+ * one stays on a device that has gone from under it.
  */
 final class FileSystems {
   private final Boot boot;
@@ -26,6 +27,9 @@ final class FileSystems {
 
   /** When each was first seen unmounted with its device in service, in attended time. */
   private final Map<DevInfo, Duration> released = new HashMap<>();
+
+  /** Those that have been out of service, and have not been seen mounted since. */
+  private final Set<DevInfo> absent = new HashSet<>();
 
   /** The paths whose forced offline may not be over. */
   private final Set<DevicePath> forced = new HashSet<>();
@@ -38,6 +42,7 @@ final class FileSystems {
           .mountPoint()
           .ifPresent(point -> mountPoints.put(boot.node(device.path()).orElseThrow(), point));
     }
+    mountPoints.keySet().stream().filter(node -> !isMounted(node)).forEach(absent::add);
   }
 
   void forcing(String path) {
@@ -53,23 +58,42 @@ final class FileSystems {
   void departed(Departure departure) {
     DevInfo node = departure.node();
     if (departure.fromService() && mountPoints.containsKey(node)) {
-      transcript.saw(Sight.FILE_SYSTEM_GIVEN_UP);
       released.remove(node);
-      require(node, !mountPoints.get(node).equals(Device.CRITICAL_MOUNT), "loses its device");
+      boolean wasAbsent = !absent.add(node);
+      if (departure.way() == Departures.Way.SURPRISE || departure.wasRetired()) {
+        return;
+      }
+      transcript.saw(Sight.FILE_SYSTEM_GIVEN_UP);
+      require(node, !isMounted(node), "is still mounted when its device goes");
       require(
           node,
-          departure.retired() || forced.stream().anyMatch(path -> path.covers(node.path())),
+          departure.way() != Departures.Way.OFFLINE
+              || wasAbsent
+              || forced.stream().anyMatch(path -> path.covers(node.path())),
           "yields to an offline without force");
     }
   }
 
+  private static boolean isMounted(DevInfo node) {
+    return node.opens().stream().anyMatch(open -> open.opener().startsWith("the file system"));
+  }
+
   void check() {
     for (DevInfo node : mountPoints.keySet()) {
-      boolean inService = node.isAttached() && !node.is(DeviceFlag.RETIRED);
-      boolean mounted =
-          node.opens().stream().anyMatch(open -> open.opener().startsWith("the file system"));
-      boolean mayStay = inService || (node.is(DeviceFlag.DOWN) && !node.is(DeviceFlag.RETIRED));
+      boolean inService = node.minors().values().stream().allMatch(Minor::isInService);
+      boolean mounted = isMounted(node);
+      boolean critical = mountPoints.get(node).equals(Device.CRITICAL_MOUNT);
+      boolean detached =
+          node.is(DeviceFlag.OFFLINE) || node.is(DeviceFlag.REMOVED) || node.is(DeviceFlag.RETIRED);
+      boolean mayStay = inService || (!detached && (critical || !boot.isAtRest()));
       require(node, mayStay || !mounted, "is mounted on a device that is out of service");
+      if (mounted) {
+
+        absent.remove(node);
+      } else if (!inService) {
+        absent.add(node);
+      }
+      require(node, mounted || !critical || absent.contains(node), "lets go");
       if (inService && !mounted) {
         Duration since = released.computeIfAbsent(node, n -> boot.clock().attended());
         require(node, !boot.isOverdue(since), "is not mounted again");

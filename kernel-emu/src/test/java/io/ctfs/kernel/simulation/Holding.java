@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** What the holder of a contract knows of it. */
 final class Holding {
@@ -25,10 +26,16 @@ final class Holding {
   Duration proposed = Duration.ZERO;
   long lastEvent;
 
-  /** The critical events that changes of state call for, less those that came. */
+  /** The events that changes of state call for, less those that came. */
   int owed;
 
-  /** Whether its device has gone offline or been removed. */
+  /** The state that it should believe its device in. Null until it has first been looked at. */
+  @Nullable DeviceState known;
+
+  /** Whether an offline has written it. */
+  boolean successor;
+
+  /** Whether an offline has broken it. */
   boolean silent;
 
   Holding(Contract<?> contract) {
@@ -50,15 +57,21 @@ final class Holding {
     return !silent && minor().startsWith(node.path().text() + ":");
   }
 
-  boolean isCritical(DeviceState next) {
-    return !accepts(next) || terms.get("critical").contains(Names.of(next));
+  /** Its device has moved to this state, which is not put to it. */
+  void expect(DeviceState next) {
+    boolean subscribed =
+        (terms.get("critical") + terms.get("informative")).contains(Names.of(next));
+    if (known != next && (subscribed || !accepts(next))) {
+      owed++;
+    }
+    known = next;
   }
 
   boolean alwaysVetoes() {
     return "on".equals(terms.get("noneg")) && !accepts(DeviceState.OFFLINE);
   }
 
-  private boolean accepts(DeviceState state) {
+  boolean accepts(DeviceState state) {
     return terms.get("aset").contains(Names.of(state));
   }
 

@@ -8,6 +8,7 @@ import io.ctfs.kernel.contract.EventReader;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceState;
 import io.ctfs.kernel.devinfo.DeviceTree;
+import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.process.ProcessContracts;
 import io.ctfs.kernel.simulation.Transcript.Invariant;
 import io.ctfs.kernel.simulation.Transcript.Sight;
@@ -88,6 +89,34 @@ final class Holdings implements DeviceTree.Listener {
   void catchUp() {
     forEachNew(contract -> living.put(contract.id(), new Holding(contract)));
     readBundles();
+    for (Holding holding : that(h -> h.known == null && !h.minor().isEmpty())) {
+      DeviceState state = minorOf(holding).state();
+      if (!holding.successor && !holding.accepts(state)) {
+        transcript.saw(Sight.BROKEN_AT_THE_OPEN);
+        holding.owed++;
+      }
+      holding.known = state;
+    }
+  }
+
+  private Minor minorOf(Holding holding) {
+    String minor = holding.minor();
+    return boot.node(minor).orElseThrow().minors().get(minor.substring(minor.indexOf(':') + 1));
+  }
+
+  /** A holder that cannot accept an offline knows of it, or is about to get its NEGEND. */
+  void checkTold() {
+    for (Holding holding : that(h -> h.known != null && !h.silent)) {
+      DeviceState state = minorOf(holding).state();
+      if (holding.successor) {
+        // It may have missed a change between its birth and this first look at it.
+        holding.successor = false;
+        holding.owed = 0;
+      }
+      if (state == DeviceState.OFFLINE && holding.known != state && holding.proposal == 0) {
+        transcript.broke(Invariant.TOLD, holding + " is not told that its device has gone");
+      }
+    }
   }
 
   private void forEachNew(Consumer<Contract<?>> action) {
@@ -126,26 +155,59 @@ final class Holdings implements DeviceTree.Listener {
     if (!event.get("flags").contains("info")) {
       transcript.saw(Sight.CRITICAL_EVENT);
       holding.pending.add(id);
-      holding.owed -= type.equals("online") || type.equals("degraded") ? 1 : 0;
+    }
+    if (holding.silent) {
+      transcript.broke(Invariant.EVENTS, holding + " gets an event after an offline has broken it");
+    } else if (type.equals("offline") && holding.alwaysVetoes() && holding.known != null) {
+      holding.silent = true;
+    } else if (Set.of("online", "degraded", "offline").contains(type)
+        && !event.get("flags").contains("neg")) {
+      holding.owed--;
     }
     if (event.get("flags").contains("neg")) {
       negends.proposed(holding, id);
     } else if (type.equals("negend")) {
       negends.ended(
           holding, Long.parseLong(event.get("nevid")), Integer.parseInt(event.get("newct")));
+      Holding next = living.get(Integer.valueOf(event.get("newct")));
+      if (next != null && next != holding) {
+        next.successor = true;
+      }
     }
   }
 
   @Override
   public void changing(DevInfo node, DeviceState next) {
     catchUp();
-    that(h -> h.hearsFrom(node) && h.isCritical(next)).forEach(holding -> holding.owed++);
+    that(h -> h.hearsFrom(node) && h.known != DeviceState.OFFLINE)
+        .forEach(holding -> holding.expect(next));
   }
 
   @Override
-  public void removed(DevInfo node) {
+  public void serviceChanged(DevInfo node) {
     catchUp();
-    that(holding -> holding.hearsFrom(node)).forEach(holding -> holding.silent = true);
+    that(h -> h.hearsFrom(node)).forEach(holding -> follow(holding, false));
+  }
+
+  @Override
+  public void minorChanged(Minor minor) {
+    catchUp();
+    that(h -> h.hearsFrom(minor.node()) && minorOf(h) == minor)
+        .forEach(holding -> follow(holding, true));
+  }
+
+  /** An offline that a driver passes up concerns those who hold a contract at that moment. */
+  private void follow(Holding holding, boolean byDriver) {
+    Minor minor = minorOf(holding);
+    boolean wasGone = holding.known == DeviceState.OFFLINE;
+    if (minor.node().isAttached() && !(minor.isWithdrawn() && (byDriver || wasGone))) {
+      if (wasGone) {
+        transcript.saw(Sight.HOLDER_TOLD_OF_A_RETURN);
+      }
+      holding.expect(minor.state());
+    } else if (holding.accepts(DeviceState.OFFLINE)) {
+      holding.expect(DeviceState.OFFLINE);
+    }
   }
 
   void close() {

@@ -17,7 +17,7 @@ record PendingEvents(Boot boot, Transcript transcript, Holdings holdings) {
     for (Holding holding : holdings.all()) {
       if (holding.owed != 0) {
         transcript.broke(
-            Invariant.EVENTS,
+            Invariant.TOLD,
             holding + (holding.owed > 0 ? " is not told of a change" : " is told of one too many"));
       }
       if (holding.contract.state() != ContractState.OWNED) {

@@ -75,7 +75,9 @@ final class RandomMachine {
 
   private void addDriver(String name, Role role, int opens) {
     String parent = dice.oneIn(2) ? dice.pick(nexuses) : dice.oneIn(2) ? "/pseudo" : "";
-    add(parent + name, role, List.of("a"), dice.some(minors, opens));
+    String minor =
+        role == Role.RELAYING ? dice.pick(List.of("a", "a", "a", "export", "export", "usr")) : "a";
+    add(parent + name, role, List.of(minor), dice.some(minors, opens));
   }
 
   private String add(String name, Role role, List<String> names, List<String> below) {

@@ -104,7 +104,7 @@ final class Run {
       case FAULT -> admin.fault(step, dice);
       case REPAIR -> admin.repair(step, dice);
       case RETIRE -> admin.retire(step);
-      case REMOVE -> admin.change(step.node(), "remove");
+      case REMOVE -> admin.remove(step, checks.departures);
       case UNRETIRE -> admin.unretire(step, dice);
       case OFFLINE -> admin.offline(step, dice, checks.fileSystems);
       case ONLINE -> admin.mend(step, dice, DeviceFlag.OFFLINE, "online");
@@ -160,6 +160,7 @@ final class Run {
     transcript.tell(clean ? "stop" : "crash");
     transcript.saw(Sight.RESTART);
     if (clean) {
+      callOffChanges();
       detachDrivers();
     }
     halt(clean);
@@ -194,6 +195,20 @@ final class Run {
       boot.workers.run(1);
     }
     transcript.pause(false);
+  }
+
+  private void callOffChanges() {
+    var done = new AtomicBoolean();
+    Duration asked = boot.clock().attended();
+    if (checks.notices.hasQuestions()) {
+      transcript.saw(Sight.SCRIPT_TOLD_AT_A_STOP);
+    }
+    boot.kernel.callOffChanges(() -> done.set(true));
+    boot.workers.run(Step.ALL_JOBS);
+    while (!done.get() && !boot.isOverdue(asked)) {
+      boot.clock().pass(MINUTE);
+    }
+    checks.notices.requireNoQuestion();
   }
 
   private void detachDrivers() {
@@ -252,6 +267,10 @@ final class Run {
 
   Finalizes finalizes() {
     return finalizes;
+  }
+
+  Departures departures() {
+    return checks.departures;
   }
 
   Fences fences() {

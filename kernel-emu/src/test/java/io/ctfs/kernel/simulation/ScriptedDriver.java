@@ -11,6 +11,7 @@ import io.ctfs.kernel.simulation.Device.Role;
 import io.ctfs.kernel.simulation.Transcript.Sight;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -66,31 +67,48 @@ public final class ScriptedDriver implements Driver {
     opened.values().forEach(below -> run.finalizes().waive(below.handle));
   }
 
+  private String exported() {
+    return context.property("exported").get(0);
+  }
+
   /** One open, from its registration to the removal of that. */
   private final class Below {
     private final String name;
     private final LdiHandle handle;
-    private final List<LdiHandle.Registration> registrations;
+    private final List<LdiHandle.Registration> registrations = new ArrayList<>();
+
+    /** Whether its own consumers were asked the question that it awaits the outcome of. */
+    private boolean relayed;
 
     Below(String name, LdiHandle handle) throws LdiException {
       this.name = name;
       this.handle = handle;
-      this.registrations =
-          List.of(
-              handle.register(LdiEvent.OFFLINE, (h, event) -> answer(), this::finalized),
-              handle.register(LdiEvent.DEVICE_REMOVE, null, (h, event, happened) -> reopen()));
+      run.finalizes().opened(handle);
+      registrations.add(handle.register(LdiEvent.OFFLINE, (h, event) -> answer(), this::finalized));
+      // The others learn of a removal as an offline.
+      if (role != Role.AGREEING && role != Role.RELAYING) {
+        registrations.add(
+            handle.register(LdiEvent.DEVICE_REMOVE, null, (h, event, happened) -> reopen()));
+      }
     }
 
     private LdiResult answer() {
       LdiResult result = LdiResult.SUCCESS;
+      boolean surprise = run.boot().toldOfASurprise;
+      if (surprise) {
+        run.transcript().saw(Sight.DRIVER_TOLD_UNASKED);
+      }
       if (role == Role.RELAYING) {
         run.transcript().saw(Sight.RELAYED_QUESTION);
-        result = context.notifyConsumers("a", LdiEvent.OFFLINE);
+        result = context.notifyConsumers(exported(), LdiEvent.OFFLINE);
+        relayed = !surprise && result.veto().isEmpty();
       } else if (role == Role.VETOING || (role == Role.FICKLE && questions++ % 2 == 0)) {
         result = LdiResult.failure("it is needed");
       }
       if (result.veto().isPresent()) {
-        run.vetoes().vetoing(handle.path(), context.path()).run();
+        if (!surprise) {
+          run.vetoes().vetoing(handle.path(), context.path()).run();
+        }
       } else if (!detached && opened.get(name) == this) {
         run.finalizes().agreed(handle, context.path(), run.boot().clock().attended());
         if (role != Role.CLINGING) {
@@ -106,7 +124,9 @@ public final class ScriptedDriver implements Driver {
         run.finalizes().finalized(handle, open != null);
       }
       if (role == Role.RELAYING) {
-        context.finalizeConsumers("a", event, happened);
+        run.departures().relaying(relayed);
+        relayed = false;
+        context.finalizeConsumers(exported(), event, happened);
       }
       if (open == null) {
         reopen();
