@@ -56,7 +56,7 @@ class AdminCommandsIT {
             Ap_Id                          Type         Receptacle   Occupant     Condition
             c1                             scsi-bus     connected    configured   unknown
             c1::dsk/c1t0d0                 disk         connected    configured   unknown
-            c1::dsk/c1t1d0                 disk         connected    configured   failed""");
+            c1::dsk/c1t1d0                 disk         connected    unconfigured failed""");
     assertThat(withoutTimesAndUuids(mount.ok("fmadm", "faulty")))
         .startsWith(
             """
@@ -126,6 +126,33 @@ class AdminCommandsIT {
           .startsWith(
               "cfgadm: Hardware specific failure: failed to unconfigure SCSI device: Device busy");
     }
+  }
+
+  private String slots(String controller) {
+    return mount.ok("cfgadm", "-al", controller).replaceFirst(".*\n", "").replaceAll(" +", " ");
+  }
+
+  @Test
+  void cfgadmDisconnectsAControllerAndSwapsADiskThatStaysRetired() {
+    assertThat(mount.run("cfgadm", "-x", "remove_device", "c1t0d0").output())
+        .contains("the system cannot run without it");
+    assertThat(mount.run("cfgadm", "-x", "remove_device", "c3").status()).isEqualTo(2);
+    mount.ok("cfgadm", "-c", "disconnect", "c3");
+    assertThat(slots("c3"))
+        .startsWith(
+            "c3 scsi-bus disconnected unconfigured unknown\nc3::dsk/c3t0d0 disk disconnected");
+    mount.ok("cfgadm", "-c", "connect", "c3");
+    mount.ok("cfgadm", "-c", "configure", "c3");
+    mount.change("/pci@0/scsi@3/sd@0,0", "retire");
+    mount.ok("cfgadm", "-y", "-x", "replace_device", "c3::dsk/c3t0d0");
+    mount.ok("cfgadm", "-x", "remove_device", "c3::dsk/c3t0d0", "c3::dsk/c3t1d0");
+    assertThat(slots("c3")).isEqualTo("c3 scsi-bus connected configured unknown");
+    mount.ok("cfgadm", "-x", "insert_device", "c3");
+    assertThat(slots("c3"))
+        .endsWith(
+            "c3t0d0 disk connected unconfigured failed\nc3::dsk/c3t1d0 disk connected configured unknown");
+    assertThat(mount.run("cfgadm", "-x", "insert_device", "c3").output())
+        .contains("no disk has been removed");
   }
 
   @Test

@@ -1,20 +1,11 @@
 package io.ctfs.cli;
 
-import io.ctfs.contract.ContractException;
-import io.ctfs.contract.Errno;
 import io.ctfs.kernel.base.SetupException;
-import io.ctfs.kernel.machine.DeviceAliases.DiskName;
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.HashSet;
-import java.util.LinkedHashMap;
+import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Callable;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -27,37 +18,36 @@ import picocli.CommandLine.Parameters;
  */
 @Command(
     name = "cfgadm",
-    description = "List disks and their controllers, or take them offline and online.",
+    description = "List disks and their controllers, take them offline and online, or swap a disk.",
     footer = {
       "  cfgadm -al",
       "  cfgadm -c unconfigure c1::dsk/c1t1d0",
-      "  cfgadm -c configure c1t1d0s0"
+      "  cfgadm -c configure c1t1d0s0",
+      "  cfgadm -c disconnect c3",
+      "  cfgadm -x replace_device c1::dsk/c1t1d0"
     })
 public final class Cfgadm implements Callable<Integer> {
   private static final int UNSUPPORTED = 2;
   private static final int USAGE = 3;
   private static final String ROW = "%-30s %-12s %-12s %-12s %-10s";
 
-  /** A controller or a disk. */
-  private record AttachmentPoint(String id, String type, Row node, String physicalId) {
-    String path() {
-      return node.get("path");
-    }
+  /** What {@code -c} takes. */
+  static final class Functions implements Iterable<String> {
+    static final List<String> ALL = List.of("configure", "unconfigure", "connect", "disconnect");
 
-    boolean isDisk() {
-      return type.equals("disk");
+    @Override
+    public Iterator<String> iterator() {
+      return ALL.iterator();
     }
+  }
 
-    String occupant() {
-      return node.is("state", "offline") && !isRetired() ? "unconfigured" : "configured";
-    }
+  /** What {@code -x} takes. */
+  static final class HardwareFunctions implements Iterable<String> {
+    static final List<String> ALL = List.of("remove_device", "insert_device", "replace_device");
 
-    String condition() {
-      return isRetired() ? "failed" : "unknown";
-    }
-
-    boolean isRetired() {
-      return node.set("flags").contains("retired");
+    @Override
+    public Iterator<String> iterator() {
+      return ALL.iterator();
     }
   }
 
@@ -70,8 +60,24 @@ public final class Cfgadm implements Callable<Integer> {
   @Option(names = "-v", description = "Add each one's physical path.")
   private boolean verbose;
 
-  @Option(names = "-c", paramLabel = "FUNCTION", description = "configure or unconfigure.")
+  @Option(
+      names = "-c",
+      paramLabel = "FUNCTION",
+      completionCandidates = Functions.class,
+      description =
+          "unconfigure takes it offline, and configure brings it online. disconnect takes it offline and keeps it so until connect or configure.")
   private @Nullable String function;
+
+  @Option(
+      names = "-x",
+      paramLabel = "FUNCTION",
+      completionCandidates = HardwareFunctions.class,
+      description =
+          "remove_device takes a disk offline and pulls it out. insert_device puts a disk back, or all of a controller's, and brings it online unless it is retired. replace_device does both.")
+  private @Nullable String hardwareFunction;
+
+  @Option(names = "-y", description = "Accepted and ignored: cfgadm asks for no confirmation.")
+  boolean yes;
 
   @Option(
       names = "-f",
@@ -96,20 +102,32 @@ public final class Cfgadm implements Callable<Integer> {
 
   @Override
   public Integer call() throws SetupException, InterruptedException {
-    if (function != null && (list || operands.isEmpty())) {
-      throw new Cli.UsageException(list ? "choose -l or -c" : "-c needs an attachment point");
-    }
-    if (function != null
-        && Set.of("insert", "remove", "connect", "disconnect").contains(function)) {
-      System.err.println("cfgadm: Configuration operation not supported: " + function);
-      return UNSUPPORTED;
-    }
-    if (function != null && !Set.of("configure", "unconfigure").contains(function)) {
-      throw new Cli.UsageException("-c takes configure or unconfigure, not '" + function + "'");
+    String action = function != null ? function : hardwareFunction;
+    if (action != null) {
+      if (list || (function != null && hardwareFunction != null)) {
+        throw new Cli.UsageException("choose one of -l, -c and -x");
+      }
+      if (operands.isEmpty()) {
+        throw new Cli.UsageException(
+            (function != null ? "-c" : "-x") + " needs an attachment point");
+      }
+      if (function != null && Set.of("insert", "remove").contains(function)) {
+        return unsupported(function + "; use -x " + function + "_device");
+      }
+      List<String> known = function != null ? Functions.ALL : HardwareFunctions.ALL;
+      if (!known.contains(action)) {
+        throw new Cli.UsageException(
+            (function != null ? "-c" : "-x")
+                + " takes one of "
+                + String.join(", ", known)
+                + ", not '"
+                + action
+                + "'");
+      }
     }
     MountView mount = MountView.find();
     var names = new DeviceNames(mount);
-    List<AttachmentPoint> points = attachmentPoints(names);
+    List<AttachmentPoint> points = AttachmentPoint.all(names);
     List<String> chosen = new ArrayList<>();
     for (String operand : operands) {
       chosen.add(
@@ -120,77 +138,36 @@ public final class Cfgadm implements Callable<Integer> {
               .or(() -> names.find(operand))
               .orElseThrow(() -> new SetupException("Attachment point not found: " + operand)));
     }
-    if (function == null) {
-      print(points.stream().filter(point -> isListed(point, chosen)).toList());
+    if (action == null) {
+      print(
+          points.stream().filter(point -> !point.isRemoved() && isListed(point, chosen)).toList());
       return 0;
     }
+    if (Set.of("remove_device", "replace_device").contains(action)) {
+      for (String path : chosen) {
+        if (points.stream().noneMatch(point -> point.isDisk() && point.path().equals(path))) {
+          return unsupported(action + " takes a disk, and " + path + " is none");
+        }
+      }
+    }
+    var changes = new Reconfiguration(mount, action, force);
     for (String path : chosen) {
-      if (!change(mount, path, function.equals("configure"))) {
+      if (!changes.perform(path)) {
         return Cli.FAILED;
       }
     }
     return 0;
   }
 
+  private static int unsupported(String what) {
+    System.err.println("cfgadm: Configuration operation not supported: " + what);
+    return UNSUPPORTED;
+  }
+
   private boolean isListed(AttachmentPoint point, List<String> chosen) {
     boolean inScope =
         chosen.isEmpty() || chosen.stream().anyMatch(top -> point.path().startsWith(top + "/"));
     return chosen.contains(point.path()) || (inScope && (all || !point.isDisk()));
-  }
-
-  /**
-   * A controller is named after its disks' links. One whose disks have no such name gets a free
-   * number.
-   */
-  private static List<AttachmentPoint> attachmentPoints(DeviceNames names) {
-    Map<String, List<Row>> disks = new LinkedHashMap<>();
-    for (Row node : names.nodes()) {
-      String path = node.get("path");
-      if (node.is("kind", "disk")
-          && !path.startsWith("/pseudo/")
-          && !node.set("flags").contains("removed")) {
-        disks
-            .computeIfAbsent(path.substring(0, path.lastIndexOf('/')), parent -> new ArrayList<>())
-            .add(node);
-      }
-    }
-    Set<String> reserved =
-        names.nodes().stream()
-            .flatMap(node -> names.diskName(node.get("path")).stream())
-            .map(DiskName::controller)
-            .collect(Collectors.toSet());
-    Set<String> used = new HashSet<>();
-    List<AttachmentPoint> points = new ArrayList<>();
-    disks.forEach(
-        (parent, below) -> {
-          Stream<String> named =
-              below.stream()
-                  .flatMap(disk -> names.diskName(disk.get("path")).stream())
-                  .map(DiskName::controller);
-          Stream<String> free =
-              IntStream.iterate(0, n -> n + 1)
-                  .mapToObj(n -> "c" + n)
-                  .filter(id -> !reserved.contains(id));
-          String controller =
-              Stream.concat(named, free).filter(id -> !used.contains(id)).findFirst().orElseThrow();
-          used.add(controller);
-          String physical = "/devices" + parent + ":scsi";
-          names.nodes().stream()
-              .filter(node -> node.is("path", parent))
-              .forEach(
-                  node -> points.add(new AttachmentPoint(controller, "scsi-bus", node, physical)));
-          for (Row disk : below) {
-            String name =
-                "::"
-                    + names
-                        .diskName(disk.get("path"))
-                        .map(known -> "dsk/" + known.disk())
-                        .orElse(disk.get("path").substring(parent.length() + 1));
-            points.add(new AttachmentPoint(controller + name, "disk", disk, physical + name));
-          }
-        });
-    points.sort(Comparator.comparing(AttachmentPoint::id));
-    return points;
   }
 
   private void print(List<AttachmentPoint> points) {
@@ -206,7 +183,7 @@ public final class Cfgadm implements Callable<Integer> {
                               "type",
                               p.type(),
                               "receptacle",
-                              "connected",
+                              p.receptacle(),
                               "occupant",
                               p.occupant(),
                               "condition",
@@ -222,7 +199,7 @@ public final class Cfgadm implements Callable<Integer> {
             printRow(
                 point.id(),
                 point.type(),
-                "connected",
+                point.receptacle(),
                 point.occupant(),
                 point.condition(),
                 point.physicalId()));
@@ -239,51 +216,5 @@ public final class Cfgadm implements Callable<Integer> {
         (ROW.formatted(id, type, receptacle, occupant, condition)
                 + (verbose ? " " + physicalId : ""))
             .stripTrailing());
-  }
-
-  private boolean change(MountView mount, String path, boolean configure)
-      throws SetupException, InterruptedException {
-    try {
-      Waiting.forCommand(
-          mount,
-          path,
-          "devices" + path + "/ctl",
-          configure ? "online" : "offline",
-          force && !configure ? new Object[] {"force"} : new Object[0]);
-      return true;
-    } catch (ContractException e) {
-      List<Row> refusals =
-          e.errno() != Errno.EBUSY
-              ? List.of()
-              : Why.of(mount, path).withRole("vetoed").stream()
-                  .filter(party -> party.is("framework", "rcm"))
-                  .toList();
-      if (refusals.isEmpty()) {
-        String errno =
-            e.errno() == Errno.EBUSY
-                ? "Device busy"
-                : e.errno() == Errno.EPERM
-                    ? "Insufficient privileges"
-                    : "No such device or address";
-        System.err.printf(
-            "cfgadm: Hardware specific failure: failed to %s SCSI device: %s%n  %s%n",
-            function, errno, e.getMessage());
-      } else {
-        String table = "%-30s  %s%n";
-        System.err.printf(
-            "cfgadm: Component system is busy, try again: failed to offline: %n" + table + table,
-            "Resource",
-            "Information",
-            "-".repeat(30),
-            "-".repeat(30));
-        refusals.forEach(
-            party ->
-                System.err.printf(
-                    table,
-                    "/devices" + party.get("node"),
-                    party.get("who") + ": " + party.get("reason")));
-      }
-      return false;
-    }
   }
 }
