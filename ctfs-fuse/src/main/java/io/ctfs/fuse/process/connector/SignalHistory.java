@@ -3,6 +3,7 @@ package io.ctfs.fuse.process.connector;
 import io.ctfs.fuse.process.BoundedMap;
 import io.ctfs.fuse.process.ProcessSource;
 import io.ctfs.fuse.process.SignalOrigin;
+import io.ctfs.fuse.process.connector.SignalFloods.Target;
 import io.ctfs.kernel.text.Signals;
 import java.util.Comparator;
 import java.util.List;
@@ -25,12 +26,15 @@ final class SignalHistory {
    * Signals that were made pending, but for SIGCHLD, SIGURG and SIGWINCH, which never kill. One
    * that finds its like already pending is dropped by Linux, so the first is the one that counts.
    */
+  private static final TraceInstance.Event SIGNALS =
+      new TraceInstance.Event(
+          "signal/signal_generate",
+          "sig != 17 && sig != 23 && sig != 28 && (result == 0 || result == 4)",
+          true);
+
   static final List<TraceInstance.Event> EVENTS =
       List.of(
-          new TraceInstance.Event(
-              "signal/signal_generate",
-              "sig != 17 && sig != 23 && sig != 28 && (result == 0 || result == 4)",
-              true),
+          SIGNALS,
           new TraceInstance.Event("sched/sched_process_exit", "", true),
           new TraceInstance.Event("oom/mark_victim", "", false),
           // Linux has had this event in each of these two places.
@@ -59,8 +63,6 @@ final class SignalHistory {
   /** Two records this close in time are taken to be of one incident. */
   private static final long INCIDENT_MICROS = 1_000_000;
 
-  private record Target(int tid, int signal) {}
-
   /**
    * The last time that a signal was made pending.
    *
@@ -74,6 +76,7 @@ final class SignalHistory {
   private final Map<Integer, Long> exiting = new BoundedMap<>(THREADS_REMEMBERED);
   private final Map<OomKill, Long> oomKills = new BoundedMap<>(THREADS_REMEMBERED);
   private final Map<Integer, Long> memoryFailures = new BoundedMap<>(THREADS_REMEMBERED);
+  private final SignalFloods floods = new SignalFloods();
   private long latest;
 
   /** Records that came after this time may be missing. */
@@ -83,7 +86,10 @@ final class SignalHistory {
     latest = Math.max(latest, record.micros());
     switch (record.event()) {
       case "signal_generate" -> record.match(SIGNAL).ifPresent(fields -> raised(record, fields));
-      case "sched_process_exit" -> exiting.put(record.thread(), record.micros());
+      case "sched_process_exit" -> {
+        exiting.put(record.thread(), record.micros());
+        floods.release(record.thread()).forEach(signals::remove);
+      }
       case "mark_victim" ->
           record
               .match(VICTIM)
@@ -100,6 +106,7 @@ final class SignalHistory {
     int target = Integer.parseInt(fields.group(3));
     var key = new Target(target, Integer.parseInt(fields.group(1)));
     signals.remove(key);
+    floods.count(key);
     signals.put(
         key,
         new Pending(
@@ -115,6 +122,14 @@ final class SignalHistory {
     lastGap = latest;
   }
 
+  /**
+   * The signals that should be traced from now on, which leaves out any flood since the last call.
+   */
+  TraceInstance.Event worthTracing() {
+    floods.startRound();
+    return new TraceInstance.Event(SIGNALS.name(), SIGNALS.filter() + floods.filter(), true);
+  }
+
   /** The time of the latest record. */
   long latestMicros() {
     return latest;
@@ -124,7 +139,9 @@ final class SignalHistory {
     long born = fatal.bornAt() / 1000;
     long died = fatal.diedAt() / 1000 + 1;
     return fatal.threads().stream()
-        .map(tid -> signals.remove(new Target(tid, fatal.number())))
+        .map(tid -> new Target(tid, fatal.number()))
+        .filter(target -> !floods.isMuted(target))
+        .map(signals::remove)
         .filter(Objects::nonNull)
         .max(Comparator.comparingLong(Pending::micros))
         .filter(last -> born <= last.micros() && last.micros() <= died)

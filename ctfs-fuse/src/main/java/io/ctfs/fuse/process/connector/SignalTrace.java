@@ -36,6 +36,7 @@ final class SignalTrace implements AutoCloseable {
   private final ScheduledExecutorService routine =
       Executors.newSingleThreadScheduledExecutor(Threads.daemons("ctfs-signals"));
   private final AtomicBoolean routineDue = new AtomicBoolean();
+  private TraceInstance.Event traced = history.worthTracing();
   private volatile boolean on;
   private long restUntil = System.nanoTime();
   private boolean closed;
@@ -57,11 +58,21 @@ final class SignalTrace implements AutoCloseable {
     }
   }
 
-  private synchronized void readRoutinely() {
+  private void readRoutinely() {
     routineDue.set(false);
-    if (!closed) {
+    TraceInstance.Event wanted;
+    synchronized (this) {
+      if (closed) {
+        return;
+      }
       readUpTo(System.nanoTime(), ROUTINE_READING);
+      wanted = history.worthTracing();
       planRoutine();
+    }
+    // Linux takes a while over this, and no request need wait for it.
+    if (!wanted.equals(traced)) {
+      traced = wanted;
+      instance.refilter(wanted);
     }
   }
 
@@ -95,7 +106,7 @@ final class SignalTrace implements AutoCloseable {
   public synchronized void close() {
     closed = true;
     on = false;
-    routine.shutdownNow();
+    routine.shutdown();
     instance.close();
   }
 }

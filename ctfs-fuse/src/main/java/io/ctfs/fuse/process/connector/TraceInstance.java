@@ -127,6 +127,16 @@ final class TraceInstance implements AutoCloseable {
     Files.writeString(folder.resolve(file), value, StandardOpenOption.WRITE);
   }
 
+  synchronized void refilter(Event event) {
+    try {
+      if (pipe >= 0) {
+        set("events/" + event.name() + "/filter", event.filter());
+      }
+    } catch (IOException e) {
+      LOG.warn("cannot filter the trace {}: {}", folder.getFileName(), IoErrors.words(e));
+    }
+  }
+
   void switchOn(boolean on) {
     try {
       set("tracing_on", on ? "1" : "0");
@@ -142,8 +152,9 @@ final class TraceInstance implements AutoCloseable {
   }
 
   @Override
-  public void close() {
+  public synchronized void close() {
     libc.close(pipe);
+    pipe = -1;
     try {
       Files.deleteIfExists(folder);
     } catch (IOException e) {

@@ -130,6 +130,25 @@ class SignalHistoryTest {
   }
 
   @Test
+  void aFloodIsLeftOutOfTheTraceUntilItsTargetExitsAndProvesNothing() {
+    var history = new SignalHistory();
+    String usual = history.worthTracing().filter();
+    List<TraceRecord> half =
+        TraceRecord.parse(by(30, 11, signal(10, 0)).repeat(SignalFloods.FLOOD / 2));
+    half.forEach(history::add);
+    assertThat(history.worthTracing().filter()).isEqualTo(usual);
+    half.forEach(history::add);
+    half.forEach(history::add);
+    assertThat(history.worthTracing().filter()).isEqualTo(usual + " && (pid != 20 || sig != 10)");
+
+    TraceRecord.parse(by(20, 12, "sched_process_exit: comm=sh pid=20 prio=120"))
+        .forEach(history::add);
+    assertThat(history.worthTracing().filter()).isEqualTo(usual);
+    assertThat(history.originOf(new ProcessSource.FatalSignal(10, Set.of(20), 0, 13 * SECOND)))
+        .isEmpty();
+  }
+
+  @Test
   void aCgroupsPathForgesNoRecord() {
     String forged = by(40, 11, signal(15, 0)).strip();
     String move =
