@@ -39,9 +39,25 @@ static void print_wait_status(FILE *out, int status)
     }
 }
 
+/* A user chose the name, so no control character in it may reach a log or a terminal. */
+static void print_core_file(FILE *out, const char *name)
+{
+    fputs("\tprocess core: ", out);
+    for (const unsigned char *at = (const unsigned char *)name; *at; at++) {
+        if (at[0] == 0xc2 && at[1] >= 0x80 && at[1] < 0xa0)
+            fprintf(out, "\\u%04x", *++at);
+        else
+            fprintf(out, *at < ' ' || *at == 0x7f ? "\\u%04x" : "%c", *at);
+    }
+    fputc('\n', out);
+}
+
 static void print_details(FILE *out, ct_evthdl_t event)
 {
     int value;
+    const char *name;
+    if (ct_pr_event_get_pcorefile(event, &name) == 0)
+        print_core_file(out, name);
     if (ct_pr_event_get_ppid(event, &value) == 0)
         fprintf(out, "\tparent pid: %d\n", value);
     if (ct_pr_event_get_exitstatus(event, &value) == 0)

@@ -72,6 +72,29 @@ static void status_and_sigsend(void)
     finish(id);
 }
 
+static int first_contract_lists(pid_t pid)
+{
+    pid_t *members;
+    uint_t count, found = 0;
+    ct_stathdl_t status = status_of(1, CTD_ALL);
+    OK(ct_pr_status_get_members(status, &members, &count));
+    while (count > 0)
+        found += members[--count] == pid;
+    ct_status_free(status);
+    return found;
+}
+
+static void the_first_contract_lists_no_zombie(void)
+{
+    siginfo_t death;
+    pid_t child = fork();
+    if (child == 0)
+        linger();
+    CHECK(first_contract_lists(child) == 1);
+    CHECK(kill(child, SIGKILL) == 0 && waitid(P_PID, child, &death, WEXITED | WNOWAIT) == 0);
+    CHECK(!first_contract_lists(child) && wait(NULL) == child);
+}
+
 static void fork_one_that_aborts(void)
 {
     prctl(PR_SET_DUMPABLE, 0);
@@ -279,6 +302,7 @@ int main(void)
     OK(ct_pr_tmpl_set_param(tmpl, CT_PR_NOORPHAN));
     OK(ct_pr_tmpl_set_svc_fmri(tmpl, "svc:/test"));
     status_and_sigsend();
+    the_first_contract_lists_no_zombie();
     each_event();
     reset_finds_what_a_late_reader_missed();
     passing_over_an_event();

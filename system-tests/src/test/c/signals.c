@@ -151,6 +151,7 @@ int main(void)
 
     enter_jail();
     a_member_signals_its_own_contract();
+    reaches_the_set(P_SID);
     OK(ct_tmpl_activate(opened(CTFS_ROOT "/process/template", O_RDWR)));
     reaches_the_set(P_SID);
     if (linux_tells_ids_without_proc()) {

@@ -70,7 +70,7 @@ public final class ProcessContracts
       case EMPTY -> new ProcessEvent.Empty(contract, id, flags, pid);
       case FORK -> new ProcessEvent.Forked(contract, id, flags, pid, reply.integer("ppid"));
       case EXIT -> new ProcessEvent.Exited(contract, id, flags, pid, reply.optional("status"));
-      case CORE -> new ProcessEvent.DumpedCore(contract, id, flags, pid);
+      case CORE -> new ProcessEvent.DumpedCore(contract, id, flags, pid, reply.find("pcorefile"));
       case SIGNAL ->
           new ProcessEvent.Signalled(
               contract,

@@ -1,5 +1,6 @@
 package io.ctfs.contract;
 
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 
@@ -42,9 +43,20 @@ public sealed interface ProcessEvent extends ContractEvent {
   record Exited(int contractId, long id, Set<EventFlag> flags, int pid, OptionalInt waitStatus)
       implements ProcessEvent {}
 
-  /** A member has crashed. */
-  record DumpedCore(int contractId, long id, Set<EventFlag> flags, int pid)
-      implements ProcessEvent {}
+  /**
+   * A member has crashed.
+   *
+   * @param coreFile {@code ct_pr_event_get_pcorefile}, an absolute path; empty if no file was
+   *     written, or if it is not known which
+   */
+  record DumpedCore(
+      int contractId, long id, Set<EventFlag> flags, int pid, Optional<String> coreFile)
+      implements ProcessEvent {
+    /** Makes one that names no file. */
+    public DumpedCore(int contractId, long id, Set<EventFlag> flags, int pid) {
+      this(contractId, id, flags, pid, Optional.empty());
+    }
+  }
 
   /**
    * A member was killed from outside.

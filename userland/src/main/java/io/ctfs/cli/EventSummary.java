@@ -5,6 +5,7 @@ import io.ctfs.contract.DeviceContracts;
 import io.ctfs.contract.DeviceEvent;
 import io.ctfs.contract.DeviceState;
 import io.ctfs.contract.ProcessEvent;
+import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.text.Signals;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,13 +30,16 @@ record EventSummary(String text, List<String> details) {
       kill.senderContract().ifPresent(id -> details.add("sender ctid: " + id));
       return new EventSummary(process + " received a fatal signal", details);
     }
+    if (event instanceof ProcessEvent.DumpedCore crash) {
+      return new EventSummary(
+          process + " dumped core",
+          crash.coreFile().map(file -> "process core: " + Journal.printable(file)).stream()
+              .toList());
+    }
     return new EventSummary(
         event instanceof ProcessEvent.Empty
             ? "contract empty"
-            : process
-                + (event instanceof ProcessEvent.DumpedCore
-                    ? " dumped core"
-                    : " was killed by a hardware error"),
+            : process + " was killed by a hardware error",
         List.of());
   }
 

@@ -34,6 +34,9 @@ public final class ProcFs {
 
   private ProcFs() {}
 
+  /** The links of a {@code task} folder: its own two, and one for each thread. */
+  private static final int LINKS_WITH_ONE_THREAD = 3;
+
   /** A process that is still running, as the caller that its first thread would be. */
   public static Optional<Caller> process(int pid) {
     return status(pid)
@@ -46,6 +49,37 @@ public final class ProcFs {
                     status.number("Uid", 1),
                     status.number("Uid", 0),
                     Set.of()));
+  }
+
+  public static List<Integer> processes() {
+    return Stream.ofNullable(new File("/proc").list())
+        .flatMap(Stream::of)
+        .filter(name -> Character.isDigit(name.charAt(0)))
+        .map(Integer::valueOf)
+        .toList();
+  }
+
+  /**
+   * Zombies and Linux's own threads have no memory. Nor has a first thread that has left others
+   * running. Unlike {@code status}, {@code statm} is short whatever its process does.
+   */
+  public static boolean isRunningProgram(int pid) {
+    try {
+      return !read(pid + "/statm").startsWith("0 ")
+          || (int) Files.getAttribute(Path.of("/proc/" + pid + "/task"), "unix:nlink")
+              > LINKS_WITH_ONE_THREAD;
+    } catch (IOException gone) {
+      return false;
+    }
+  }
+
+  /** Reading the link does not touch the directory's file system. */
+  public static Optional<String> workingDirectory(int pid) {
+    try {
+      return Optional.of(Files.readSymbolicLink(Path.of("/proc/" + pid + "/cwd")).toString());
+    } catch (IOException gone) {
+      return Optional.empty();
+    }
   }
 
   public static List<Integer> runningThreads(int pid) {

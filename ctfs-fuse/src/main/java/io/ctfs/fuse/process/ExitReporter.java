@@ -71,6 +71,9 @@ final class ExitReporter {
       return;
     }
     Death death = process.isMember() ? deathOf(process) : Death.UNKNOWN;
+    if (death.dumpedCore()) {
+      death = death.leaving(host.coreFiles(process.dump()));
+    }
     process.threads().living().forEach(tid -> owners.ended(tid, process));
     owners.ended(process.pid(), process);
     awaited.remove(process);

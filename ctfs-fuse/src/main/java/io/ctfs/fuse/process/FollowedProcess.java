@@ -1,6 +1,7 @@
 package io.ctfs.fuse.process;
 
 import io.ctfs.kernel.process.ProcessContracts;
+import java.util.Optional;
 
 /**
  * A process whose doings the kernel wants to hear of. Only the follower's passes use it, but for
@@ -22,6 +23,8 @@ final class FollowedProcess {
   private int contract = ProcessContracts.FIRST;
   private History history = History.PARTIAL;
   private long knownSince;
+  private int parentPid;
+  private Optional<String> dumpDirectory = Optional.empty();
   private long placedAt = Long.MAX_VALUE;
   private volatile boolean usesTemplates;
 
@@ -68,11 +71,20 @@ final class FollowedProcess {
   void bornOf(FollowedProcess parent, long nanos) {
     history = History.WHOLE;
     knownSince = nanos;
+    parentPid = parent.pid();
     threads.started(pid());
     usesTemplates = parent.usesTemplates;
     if (contract == parent.contract && nanos > parent.placedAt) {
       placedAt = nanos;
     }
+  }
+
+  void dumpsIn(Optional<String> directory) {
+    dumpDirectory = directory;
+  }
+
+  HostProcesses.Dump dump() {
+    return new HostProcesses.Dump(pid(), parentPid, dumpDirectory, knownSince);
   }
 
   void reportsLost() {

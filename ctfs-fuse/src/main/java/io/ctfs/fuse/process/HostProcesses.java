@@ -2,6 +2,7 @@ package io.ctfs.fuse.process;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.process.Death;
 import io.ctfs.kernel.process.ProcessHost;
 import java.util.List;
 import java.util.Optional;
@@ -33,6 +34,15 @@ public interface HostProcesses {
   /** The exits that have not been named before. Each can be seen before wait(2) returns. */
   record Exits(List<Handle> processes, List<ThreadId> threads) {}
 
+  /**
+   * A process that has dumped core.
+   *
+   * @param parent the process that made it, or 0
+   * @param directory its working directory, if that was seen during the dump
+   * @param notBefore a time before the dump, on the clock of the reports
+   */
+  record Dump(int pid, int parent, Optional<String> directory, long notBefore) {}
+
   /** Holds a process even if it has gone, as reports about it may be yet to come. */
   Handle hold(int pid);
 
@@ -51,6 +61,18 @@ public interface HostProcesses {
   void wake();
 
   Optional<ProcessHost.Facts> facts(int pid);
+
+  /** Every process, with the zombies and Linux's own threads. Any thread may ask. */
+  List<Integer> allProcesses();
+
+  /** Whether it is none of those. Any thread may ask. */
+  boolean isRunningProgram(int pid);
+
+  /** Its working directory, unless it has ended. */
+  Optional<String> directoryOf(int pid);
+
+  /** The files that hold its core, as far as they can be found in a short time. */
+  List<Death.CoreFile> coreFiles(Dump dump);
 
   List<Integer> runningThreads(int pid);
 

@@ -7,6 +7,7 @@ import io.ctfs.kernel.process.ProcessEvents;
 import io.ctfs.kernel.process.ProcessHost;
 import io.ctfs.kernel.process.Survivors;
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Queue;
@@ -200,6 +201,18 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
   @Override
   public Optional<Facts> inspect(int pid) {
     return host.facts(pid);
+  }
+
+  @Override
+  public List<Integer> listProcesses() {
+    List<Integer> pids = host.allProcesses();
+    catchUp();
+    return pids;
+  }
+
+  @Override
+  public boolean isRunning(int pid) {
+    return host.isRunningProgram(pid);
   }
 
   @Override

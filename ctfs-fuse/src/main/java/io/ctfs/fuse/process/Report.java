@@ -17,6 +17,9 @@ public sealed interface Report {
 
   record Executed(int pid) implements Report {}
 
+  /** It has begun to write its core, and may have ended by now. */
+  record Dumping(int pid) implements Report {}
+
   record UserChanged(int pid, UserIds ids) implements Report {}
 
   record SessionStarted(int pid) implements Report {}

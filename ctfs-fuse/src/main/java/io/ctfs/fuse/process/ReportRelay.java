@@ -73,6 +73,8 @@ final class ReportRelay {
       followed.find(exit.thread().pid()).ifPresent(process -> threadExited(process, exit));
     } else if (report instanceof Report.Executed exec) {
       followed.find(exec.pid()).ifPresent(this::executed);
+    } else if (report instanceof Report.Dumping dump) {
+      followed.member(dump.pid()).ifPresent(member -> member.dumpsIn(host.directoryOf(dump.pid())));
     } else if (report instanceof Report.UserChanged change) {
       followed.find(change.pid()).ifPresent(known -> kernel.userChanged(known.pid(), change.ids()));
     } else if (report instanceof Report.SessionStarted start) {

@@ -2,6 +2,7 @@ package io.ctfs.fuse.process;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.process.Death;
 import io.ctfs.kernel.process.ProcessHost;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -36,6 +37,7 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   final Map<Integer, ScriptedProcess> running = new HashMap<>();
   final Map<Integer, Integer> creators = new HashMap<>();
   final Map<Integer, SignalOrigin> origins = new HashMap<>();
+  final List<Dump> dumps = new ArrayList<>();
   final List<Integer> removedBoundaries = new ArrayList<>();
 
   /** Reports that come only once they are waited for. */
@@ -184,6 +186,27 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   @Override
   public Optional<ProcessHost.Facts> facts(int pid) {
     return Optional.empty();
+  }
+
+  @Override
+  public List<Integer> allProcesses() {
+    return List.copyOf(running.keySet());
+  }
+
+  @Override
+  public boolean isRunningProgram(int pid) {
+    return running.containsKey(pid);
+  }
+
+  @Override
+  public Optional<String> directoryOf(int pid) {
+    return Optional.ofNullable(running.get(pid)).map(process -> "/home/" + pid);
+  }
+
+  @Override
+  public List<Death.CoreFile> coreFiles(Dump dump) {
+    dumps.add(dump);
+    return List.of();
   }
 
   @Override

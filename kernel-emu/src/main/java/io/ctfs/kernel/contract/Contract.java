@@ -9,6 +9,7 @@ import static java.util.Objects.requireNonNull;
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Privilege;
 import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
@@ -63,6 +64,9 @@ public abstract class Contract<T> {
 
   /** Adds the status items that are neither common nor terms. */
   protected abstract void describeState(TextRecord status);
+
+  /** Gathers what {@link #status} needs and is slow to come by. Called without the lock. */
+  public void prepareStatus(KernelLock lock) throws ErrnoException {}
 
   /** Nobody holds it any more. It must {@link #die}, now or later. */
   protected abstract void orphaned();

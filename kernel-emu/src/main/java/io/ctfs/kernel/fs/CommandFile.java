@@ -63,6 +63,9 @@ abstract class CommandFile extends OpenFile {
     return false;
   }
 
+  /** Does the slow part of an answer. Called without the lock, before an ioctl or a snapshot. */
+  void prepare() throws ErrnoException {}
+
   static ErrnoException noCommands() {
     return new ErrnoException(EINVAL, "this file takes no commands");
   }
@@ -96,6 +99,7 @@ abstract class CommandFile extends OpenFile {
   @Override
   final String serveCall(Request request, String commands) throws ErrnoException {
     opening.requireWithinWriteSize(commands.length(), "one write");
+    prepare();
     return execute(request, request.caller(), commands, true).asLine();
   }
 

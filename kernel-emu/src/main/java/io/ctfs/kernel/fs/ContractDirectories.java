@@ -50,7 +50,9 @@ final class ContractDirectories {
   }
 
   private static OpenFile status(Opening opening, Contract<?> contract) {
-    return holding(contract, new StatusFile(opening, contract::status));
+    return holding(
+        contract,
+        new StatusFile(opening, contract::status, () -> contract.prepareStatus(opening.lock())));
   }
 
   private static final class All extends Directory {

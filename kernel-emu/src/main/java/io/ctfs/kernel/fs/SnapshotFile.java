@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * write has left the offset, so that a script can set a term and read it back on one descriptor.
  */
 abstract class SnapshotFile extends CommandFile {
-  private byte @Nullable [] text;
+  private volatile byte @Nullable [] text;
 
   /** The offset at which the text starts. */
   private long origin;
@@ -42,6 +42,9 @@ abstract class SnapshotFile extends CommandFile {
   final int serveRead(Request request, ByteBuffer into, long offset, boolean nonBlocking)
       throws ErrnoException {
     opening.mode().require(Right.READ);
+    if (offset == 0 || text == null) {
+      prepare();
+    }
     return opening
         .lock()
         .call(

@@ -14,6 +14,7 @@ import io.ctfs.kernel.process.ProcessHost;
 import io.ctfs.kernel.process.Survivors;
 import io.ctfs.kernel.text.Signals;
 import java.util.Deque;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -113,6 +114,18 @@ public final class SimulatedHost implements ProcessHost {
   public Optional<Facts> inspect(int pid) {
     return Optional.ofNullable(processes.get(pid))
         .map(process -> new Facts(process.uid, process.uid, process.group));
+  }
+
+  @Override
+  public List<Integer> listProcesses() {
+    List<Integer> pids = List.copyOf(processes.keySet());
+    catchUp();
+    return pids;
+  }
+
+  @Override
+  public boolean isRunning(int pid) {
+    return processes.containsKey(pid);
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.ctfs.kernel.process;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 
@@ -8,9 +9,12 @@ import java.util.OptionalInt;
  *
  * @param waitStatus as wait(2) gives it; empty if the report was lost
  * @param sender present for {@link Cause#SENT}
+ * @param coreFiles the files that the host has found to hold its core
  */
-public record Death(OptionalInt waitStatus, Cause cause, Optional<Sender> sender) {
-  public static final Death UNKNOWN = new Death(OptionalInt.empty(), Cause.OTHER, Optional.empty());
+public record Death(
+    OptionalInt waitStatus, Cause cause, Optional<Sender> sender, List<CoreFile> coreFiles) {
+  public static final Death UNKNOWN =
+      new Death(OptionalInt.empty(), Cause.OTHER, Optional.empty(), List.of());
 
   /** Where a fatal signal came from. */
   public enum Cause {
@@ -27,12 +31,24 @@ public record Death(OptionalInt waitStatus, Cause cause, Optional<Sender> sender
   /** A process, and the contract that it was a member of. */
   public record Sender(int pid, int contract) {}
 
+  /** A file's absolute path, and the uid of its owner. */
+  public record CoreFile(String path, int owner) {}
+
   public static Death of(int waitStatus, Cause cause) {
-    return new Death(OptionalInt.of(waitStatus), cause, Optional.empty());
+    return new Death(OptionalInt.of(waitStatus), cause, Optional.empty(), List.of());
   }
 
   public static Death sent(int waitStatus, Sender sender) {
-    return new Death(OptionalInt.of(waitStatus), Cause.SENT, Optional.of(sender));
+    return new Death(OptionalInt.of(waitStatus), Cause.SENT, Optional.of(sender), List.of());
+  }
+
+  public Death leaving(List<CoreFile> files) {
+    return new Death(waitStatus, cause, sender, List.copyOf(files));
+  }
+
+  /** Whether the host has written a core, be it to a file or to a program. */
+  public boolean dumpedCore() {
+    return (waitStatus.orElse(0) & 0x80) != 0;
   }
 
   /** The signal that killed it, or 0. */

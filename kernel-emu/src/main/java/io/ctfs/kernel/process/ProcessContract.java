@@ -3,12 +3,15 @@ package io.ctfs.kernel.process;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.UserIds;
 import io.ctfs.kernel.contract.Contract;
 import io.ctfs.kernel.contract.ContractState;
 import io.ctfs.kernel.contract.Holder;
 import io.ctfs.kernel.contract.Terms;
 import io.ctfs.kernel.process.ProcessTerms.Parameter;
+import io.ctfs.kernel.text.Percent;
 import io.ctfs.kernel.text.Signals;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.Collection;
@@ -35,6 +38,9 @@ final class ProcessContract extends Contract<ProcessTerms> {
 
   /** Each so many bytes of its texts count as one more contract. */
   private static final int TEXT_PER_WEIGHT = 256;
+
+  /** Encoded. Clients count on every event to fit the ioctl's smallest buffer. */
+  private static final int LONGEST_CORE_NAME = 800;
 
   private final ProcessContracts type;
   private final Lineage lineage;
@@ -150,8 +156,23 @@ final class ProcessContract extends Contract<ProcessTerms> {
       sender.ifPresent(from -> details.put("sender", from.pid()).put("senderct", from.contract()));
       fail(ProcessEvent.SIGNAL, member, details, List.of());
     } else if (Signals.dumpsCore(signal)) {
-      fail(ProcessEvent.CORE, member, new TextRecord(), List.of());
+      fail(ProcessEvent.CORE, member, coreDetails(member, death), List.of());
     }
+  }
+
+  /** Anyone can make a file that looks like a core, but only the true one is the member's own. */
+  private static TextRecord coreDetails(Member member, Death death) {
+    List<String> paths =
+        death.coreFiles().stream()
+            .filter(file -> file.owner() == member.userIds.effective() || file.owner() == 0)
+            .map(Death.CoreFile::path)
+            .toList();
+    var details = new TextRecord();
+    return death.dumpedCore()
+            && paths.size() == 1
+            && Percent.encode(paths.get(0)).length() <= LONGEST_CORE_NAME
+        ? details.put("pcorefile", paths.get(0))
+        : details;
   }
 
   private boolean isOutsider(Death.Sender sender) {
@@ -306,11 +327,22 @@ final class ProcessContract extends Contract<ProcessTerms> {
   }
 
   @Override
+  public void prepareStatus(KernelLock lock) throws ErrnoException {
+    if (id() == ProcessContracts.FIRST) {
+      type.firstMembers().refresh(lock);
+    }
+  }
+
+  @Override
   protected void describeState(TextRecord status) {
     status
         .remove("transfer")
         .put("fmri", lineage.fmri())
-        .putIds("members", members.keySet().stream().sorted().toList())
+        .putIds(
+            "members",
+            id() == ProcessContracts.FIRST
+                ? type.firstMembers().pids()
+                : members.keySet().stream().sorted().toList())
         .putIds("contracts", inherited.stream().map(Contract::id).sorted().toList())
         .put("svc_ctid", lineage.serviceId())
         .put("creator", lineage.creator());

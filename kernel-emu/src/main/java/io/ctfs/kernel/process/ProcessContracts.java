@@ -54,6 +54,7 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
   private final Journal journal;
   private final ProcessContract first;
   private final Map<Integer, Member> members = new HashMap<>();
+  private final FirstContractMembers firstMembers;
   private Optional<Ledger> ledger = Optional.empty();
 
   public ProcessContracts(
@@ -68,6 +69,7 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
     this.privileges = privileges;
     this.scheduler = scheduler;
     this.journal = journal;
+    this.firstMembers = new FirstContractMembers(host, members.keySet());
     var terms =
         new Terms<>(
             0,
@@ -320,6 +322,10 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
 
   Map<Integer, Member> members() {
     return members;
+  }
+
+  FirstContractMembers firstMembers() {
+    return firstMembers;
   }
 
   ProcessContract contractOf(int pid) {

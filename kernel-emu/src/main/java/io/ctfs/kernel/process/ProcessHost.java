@@ -1,6 +1,7 @@
 package io.ctfs.kernel.process;
 
 import io.ctfs.kernel.contract.ExitWatch;
+import java.util.List;
 import java.util.Optional;
 
 /**
@@ -18,6 +19,15 @@ public interface ProcessHost extends ExitWatch {
   Optional<Survivors> survivors();
 
   Optional<Facts> inspect(int pid);
+
+  /**
+   * Every process, perhaps with some that have ended. Unlike the rest, it is called without the
+   * lock and may be slow. The forks of those that it lists have been reported when it returns.
+   */
+  List<Integer> listProcesses();
+
+  /** Whether a process is neither a zombie nor a part of the system. Called without the lock. */
+  boolean isRunning(int pid);
 
   /**
    * Reports all that a new child, or a stray, does from now on.

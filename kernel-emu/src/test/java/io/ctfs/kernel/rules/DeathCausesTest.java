@@ -1,8 +1,12 @@
 package io.ctfs.kernel.rules;
 
+import static io.ctfs.kernel.rules.Setup.ALICE;
+import static io.ctfs.kernel.rules.Setup.BOB;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ctfs.kernel.process.Death;
+import io.ctfs.kernel.process.Death.CoreFile;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -22,6 +26,28 @@ class DeathCausesTest extends ProcessScenario {
     Family family = family("informative core,signal,exit");
     ((KernelTask) family.first()).die(Death.of(signal, cause));
     assertThat(family.next(1).get(0)).startsWith(event + " pid=" + family.first().pid());
+  }
+
+  private String coreEventOfAlices(int waitStatus, CoreFile... files) {
+    Family family = family(rig.spawn(ALICE), "informative core");
+    ((KernelTask) family.first())
+        .die(Death.of(waitStatus, Death.Cause.UNSENT).leaving(List.of(files)));
+    return family.next(1).get(0).replaceFirst("pid=[0-9]+", "pid");
+  }
+
+  @Test
+  void aCoreEventNamesTheOneFileThatIsTheMembersOwnOrRoots() {
+    var own = new CoreFile("/srv/a b/core", ALICE);
+    var planted = new CoreFile("/tmp/core", BOB);
+    assertThat(coreEventOfAlices(0x8b, planted, own))
+        .isEqualTo("core pid pcorefile=/srv/a%20b/core");
+    assertThat(coreEventOfAlices(0x8b, new CoreFile("/core", 0)))
+        .isEqualTo("core pid pcorefile=/core");
+    assertThat(coreEventOfAlices(0x8b, planted)).isEqualTo("core pid");
+    assertThat(coreEventOfAlices(0x8b, own, new CoreFile("/core", ALICE))).isEqualTo("core pid");
+    assertThat(coreEventOfAlices(0x0b, own)).isEqualTo("core pid");
+    assertThat(coreEventOfAlices(0x8b, new CoreFile("/" + " ".repeat(400), ALICE)))
+        .isEqualTo("core pid");
   }
 
   @Test

@@ -87,11 +87,25 @@ public class ProcessRulesTest extends ProcessScenario {
   void theFirstContractStandsForEveryoneElseAndCannotBeTouched() {
     assertThat(root.record("proc/self")).containsEntry("ctid", "1");
     assertThat(root.record(PROCESS + "1/status"))
-        .containsAllEntriesOf(
-            Map.of(
-                "members", "none", "params", "noorphan", "critical", "none", "creator", "sched"));
+        .containsAllEntriesOf(Map.of("params", "noorphan", "critical", "none", "creator", "sched"));
     assertErrno("EPERM", () -> root.echo("proc/ctl", "signal 1 0"));
     assertErrno("EACCES", () -> root.open(PROCESS + "1/ctl", "w"));
+  }
+
+  @Test
+  void theFirstContractListsWhoeverIsInNoOther() {
+    Family family = family();
+    Task bystander = rig.spawn(ALICE);
+    assertThat(root.record(PROCESS + "1/status").get("members").split(",", -1))
+        .contains("" + root.pid(), "" + family.holder().pid(), "" + bystander.pid())
+        .doesNotContain("" + family.first().pid());
+    bystander.kill();
+    assertDies(bystander);
+    try (Fd status = root.open(PROCESS + "1/status", "r")) {
+      assertThat(status.call("get members").get("members").split(",", -1))
+          .contains("" + root.pid())
+          .doesNotContain("" + bystander.pid());
+    }
   }
 
   @Test

@@ -33,6 +33,7 @@ final class ProcConnector implements AutoCloseable {
   private static final int PROC_EVENT_EXEC = 0x2;
   private static final int PROC_EVENT_UID = 0x4;
   private static final int PROC_EVENT_SID = 0x80;
+  private static final int PROC_EVENT_COREDUMP = 0x4000_0000;
   private static final int PROC_EVENT_EXIT = 0x8000_0000;
 
   /** A {@code proc_event} follows a netlink header and a connector header. */
@@ -152,6 +153,7 @@ final class ProcConnector implements AutoCloseable {
           case PROC_EVENT_EXEC -> new Report.Executed(thread.pid());
           case PROC_EVENT_UID -> new Report.UserChanged(thread.pid(), new UserIds(first, second));
           case PROC_EVENT_SID -> new Report.SessionStarted(thread.pid());
+          case PROC_EVENT_COREDUMP -> new Report.Dumping(thread.pid());
           case PROC_EVENT_EXIT -> new Report.ThreadExited(thread, first, nanos);
           default -> null;
         });

@@ -5,9 +5,11 @@ import io.ctfs.fuse.linux.Libc;
 import io.ctfs.fuse.linux.Pidfds;
 import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.fuse.process.HostProcesses;
+import io.ctfs.fuse.process.core.CoreFileSearch;
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.process.Death;
 import io.ctfs.kernel.process.ProcessHost;
 import java.util.HashMap;
 import java.util.List;
@@ -29,6 +31,7 @@ public final class PidfdProcesses implements HostProcesses {
   private final Libc libc = Libc.get();
   private final Pidfds pidfds = new Pidfds();
   private final Map<Integer, Handle> byPidfd = new HashMap<>();
+  private final CoreFileSearch cores = new CoreFileSearch();
   private final ThreadWatch threads;
   private final long mostPidfds = ProcFs.descriptorLimit() / 4;
   private final int wakeUp = libc.eventfd(0, Libc.O_CLOEXEC | Libc.O_NONBLOCK);
@@ -108,6 +111,26 @@ public final class PidfdProcesses implements HostProcesses {
   @Override
   public Optional<ProcessHost.Facts> facts(int pid) {
     return ProcFs.facts(pid);
+  }
+
+  @Override
+  public List<Integer> allProcesses() {
+    return ProcFs.processes();
+  }
+
+  @Override
+  public boolean isRunningProgram(int pid) {
+    return ProcFs.isRunningProgram(pid);
+  }
+
+  @Override
+  public Optional<String> directoryOf(int pid) {
+    return ProcFs.workingDirectory(pid);
+  }
+
+  @Override
+  public List<Death.CoreFile> coreFiles(Dump dump) {
+    return cores.find(dump);
   }
 
   @Override
