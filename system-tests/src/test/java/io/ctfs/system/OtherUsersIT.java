@@ -168,8 +168,10 @@ class OtherUsersIT {
                           expected,
                           row.isCommand() ? " (" + way + ")" : ""));
             }
-            // Only a ctl file changes more than its own descriptor.
-            if (result.equals(Optional.of("ok")) && row.isCommand() && row.file().endsWith("ctl")) {
+            // Only a ctl file, or a signal, changes more than its own descriptor.
+            if (result.equals(Optional.of("ok"))
+                && row.isCommand()
+                && (row.file().endsWith("ctl") || row.argument().startsWith("signal"))) {
               scene.close();
               scene = new Scene(section.scene(), ACTORS);
             }
