@@ -70,7 +70,7 @@ public final class Cfgadm implements Callable<Integer> {
 
   @Option(
       names = "-x",
-      paramLabel = "FUNCTION",
+      paramLabel = "HW_FUNCTION",
       completionCandidates = HardwareFunctions.class,
       description =
           "remove_device takes a disk offline and pulls it out. insert_device puts a disk back, or all of a controller's, and brings it online unless it is retired. replace_device does both.")

@@ -106,14 +106,17 @@ final class Holdings implements DeviceTree.Listener {
 
   /** A holder that cannot accept an offline knows of it, or is about to get its NEGEND. */
   void checkTold() {
-    for (Holding holding : that(h -> h.known != null && !h.silent)) {
+    for (Holding holding : that(h -> h.known != null)) {
       DeviceState state = minorOf(holding).state();
       if (holding.successor) {
         // It may have missed a change between its birth and this first look at it.
         holding.successor = false;
         holding.owed = 0;
       }
-      if (state == DeviceState.OFFLINE && holding.known != state && holding.proposal == 0) {
+      if (state == DeviceState.OFFLINE
+          && holding.known != state
+          && !holding.silent
+          && holding.proposal == 0) {
         transcript.broke(Invariant.TOLD, holding + " is not told that its device has gone");
       }
     }

@@ -111,7 +111,14 @@ record ProcessSteps(Boot boot, Transcript transcript, Seats seats, Holdings hold
       seats.model.forked(parent.pid(), seats.fork(parent, seat).pid());
     }
     int before = owned();
-    for (int exits = dice.between(0, 2); exits > 0; exits--) {
+    // No kernel can tell in which order two went, and with a regent at stake that decides who
+    // inherits.
+    boolean hasRegent =
+        !seats
+            .model
+            .that(entry -> entry.params.contains("regent") && entry.state != ContractState.ORPHAN)
+            .isEmpty();
+    for (int exits = dice.between(0, hasRegent ? 1 : 2); exits > 0; exits--) {
       exit(dice);
     }
     if (owned() < before) {
