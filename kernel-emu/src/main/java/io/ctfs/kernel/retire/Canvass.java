@@ -140,6 +140,11 @@ final class Canvass {
     return vetoes.isEmpty() ? Optional.empty() : Optional.of(String.join("; ", vetoes.values()));
   }
 
+  /** At a stop the consumers are told nothing: they learn of it as their calls fail. */
+  void forgetConsumers() {
+    consumersAsked.clear();
+  }
+
   /** Tells all who were asked that nothing has changed, and asks nobody else. */
   Completion callOff() {
     return conclude(node -> OfflineParty.Outcome.UNCHANGED);

@@ -45,6 +45,10 @@ final class DeferredOffline {
     }
   }
 
+  void stop(ErrnoException why) {
+    List.copyOf(running.values()).forEach(attempt -> attempt.stop(why));
+  }
+
   private void retry(DevInfo node) {
     cancel(node);
     context.queue().submit(node.path(), () -> attempt(node)).whenDone(failure -> tried(node));

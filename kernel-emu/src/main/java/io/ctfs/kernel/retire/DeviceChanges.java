@@ -226,9 +226,9 @@ public final class DeviceChanges {
     var why = new ErrnoException(ENODEV, "the machine has shut down");
     queue.close(why);
     List<RetireAttempt> retires = List.copyOf(retiring.values());
-    retires.forEach(attempt -> attempt.callOff(why));
-    List.copyOf(offlining).forEach(attempt -> attempt.refuse(why));
-    deferred.giveWayTo(DevicePath.ROOT, why);
+    retires.forEach(attempt -> attempt.stop(why));
+    List.copyOf(offlining).forEach(attempt -> attempt.stop(why));
+    deferred.stop(why);
     return Completion.all(retires.stream().map(RetireAttempt::committed).toList());
   }
 

@@ -83,6 +83,14 @@ final class OfflineAttempt {
     canvass.run(this::judge);
   }
 
+  /** Gives it up because the machine stops, unless it has been decided. */
+  void stop(ErrnoException why) {
+    if (!judged) {
+      canvass.forgetConsumers();
+      refuse(why);
+    }
+  }
+
   /** Gives it up, unless it has been decided. */
   void refuse(ErrnoException why) {
     if (!judged) {

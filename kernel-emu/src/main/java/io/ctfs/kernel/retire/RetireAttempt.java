@@ -71,6 +71,14 @@ final class RetireAttempt {
     canvass.run(this::judge);
   }
 
+  /** Gives it up because the machine stops, unless it has been decided. */
+  void stop(ErrnoException why) {
+    if (!judged) {
+      canvass.forgetConsumers();
+      callOff(why);
+    }
+  }
+
   /** Gives it up, unless it has been decided. */
   void callOff(ErrnoException why) {
     if (!judged) {

@@ -240,6 +240,7 @@ class RcmTest extends Scenario {
     ((KernelRig) rig).kernel().callOffChanges(() -> calls.add("all are told"));
     assertThat(calls).endsWith("s undoremove /" + minor(disk), "all are told");
     assertThat(change.join()).isEqualTo("ENODEV");
+    assertThat(silent.events().drain()).isEmpty();
     assertErrno("ENODEV", () -> change(otherDisk, "retire"));
     assertThat(stored()).isEmpty();
   }
