@@ -47,6 +47,7 @@ final class Scene implements AutoCloseable {
       case "a disk" -> disk("wait");
       case "a degraded disk" -> disk("degrade");
       case "an offline disk" -> disk("offline");
+      case "a disconnected disk" -> disk("disconnect");
       case "a removed disk" -> disk("remove");
       case "a faulty disk" -> {
         root.echo("fm/ctl", "fault fault.io.x " + DISK);
@@ -146,7 +147,7 @@ final class Scene implements AutoCloseable {
         () -> {
           attempt(() -> root.echo("fm/ctl", "repair " + DISK));
           attempt(() -> root.echo(DISK_CTL, "insert"));
-          root.echo(DISK_CTL, "wait\nonline\nundegrade\nio ok");
+          root.echo(DISK_CTL, "wait\nconnect\nonline\nundegrade\nio ok");
           assertThat(root.record("devices" + DISK + "/status")).containsEntry("flags", "none");
         });
   }
