@@ -7,6 +7,7 @@ import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceState;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.text.TextRecord;
+import java.util.Optional;
 
 /** A contract on one minor. */
 final class DeviceContract extends Contract<DeviceTerms> {
@@ -52,6 +53,12 @@ final class DeviceContract extends Contract<DeviceTerms> {
     }
   }
 
+  void announceIfBornBroken() {
+    if (isBrokenBy(known)) {
+      announce(known);
+    }
+  }
+
   boolean knowsOffline() {
     return known == DeviceState.OFFLINE;
   }
@@ -65,7 +72,7 @@ final class DeviceContract extends Contract<DeviceTerms> {
       type.silence(this);
     } else {
       proposeOffline(new ClosedBallot());
-      reportOffline(0);
+      reportOffline(Optional.empty());
     }
   }
 
@@ -77,11 +84,12 @@ final class DeviceContract extends Contract<DeviceTerms> {
     endNegotiation(id());
   }
 
-  /** Reports that the device went offline, with the successor's id or 0. */
-  void reportOffline(int successor) {
+  /** Reports that the device went offline. A successor on this minor needs no more news of that. */
+  void reportOffline(Optional<DeviceContract> successor) {
     known = DeviceState.OFFLINE;
-    endNegotiation(successor);
+    endNegotiation(successor.map(DeviceContract::id).orElse(0));
     type.silence(this);
+    successor.filter(next -> next.minor != minor).ifPresent(DeviceContract::announceIfBornBroken);
   }
 
   String label() {

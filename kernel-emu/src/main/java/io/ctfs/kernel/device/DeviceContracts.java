@@ -1,6 +1,7 @@
 package io.ctfs.kernel.device;
 
 import static io.ctfs.kernel.base.Errno.EACCES;
+import static io.ctfs.kernel.base.Errno.EBUSY;
 import static io.ctfs.kernel.base.Errno.EINVAL;
 import static io.ctfs.kernel.base.Errno.EIO;
 import static io.ctfs.kernel.base.Errno.ENXIO;
@@ -157,11 +158,8 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
       Caller author = caller.through(active.get().opener());
       try {
         requireUser(author, minor);
-        DeviceContract contract =
-            listen(write(author, origin -> new DeviceContract(origin, this, terms, minor)));
-        if (contract.isBrokenBy(minor.state())) {
-          contract.announce(minor.state());
-        }
+        listen(write(author, origin -> new DeviceContract(origin, this, terms, minor)))
+            .announceIfBornBroken();
       } catch (ErrnoException e) {
         throw new ErrnoException(EIO, "cannot write a contract for this open: " + e.why());
       }
@@ -215,19 +213,24 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
     }
   }
 
-  /** Writes the successor that {@code newct} asked for. Returns its id, or 0 if it cannot. */
-  int writeSuccessor(DeviceContract old, Terms<DeviceTerms> terms, Minor minor) {
+  /** Writes the successor that {@code newct} asked for, if it can. */
+  Optional<DeviceContract> writeSuccessor(
+      DeviceContract old, Terms<DeviceTerms> terms, Minor minor) {
     try {
       requirePresent(minor.path(), ERANGE);
-      return listen(
+      // It would be broken unasked, and the NEGEND that must name it cannot wait.
+      if (minor != old.minor() && minor.node().isAttached() && negotiations.containsKey(minor)) {
+        throw new ErrnoException(EBUSY, "an offline of " + minor.path() + " is being negotiated");
+      }
+      return Optional.of(
+          listen(
               writeFor(
                   old.holder(),
                   old.author(),
-                  origin -> new DeviceContract(origin, this, terms, minor)))
-          .id();
+                  origin -> new DeviceContract(origin, this, terms, minor))));
     } catch (ErrnoException e) {
       journal.note(old.author(), old.label() + " gets no successor: " + e.why());
-      return 0;
+      return Optional.empty();
     }
   }
 

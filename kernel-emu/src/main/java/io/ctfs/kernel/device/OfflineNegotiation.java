@@ -24,7 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
-import java.util.function.IntSupplier;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -126,7 +126,7 @@ final class OfflineNegotiation {
   void overrule() {
     List<Seat> asked = List.copyOf(seats.values());
     seats.clear();
-    asked.forEach(seat -> seat.contract.reportOffline(seat.successor.getAsInt()));
+    asked.forEach(seat -> seat.contract.reportOffline(seat.successor.get()));
     for (Seat seat : asked) {
       if (seat.isOpen()) {
         seat.close(Hearing.Answer.SILENT, "the device has gone");
@@ -144,7 +144,7 @@ final class OfflineNegotiation {
     for (Seat seat : seats.values()) {
       seat.open = false;
       if (wentOffline) {
-        seat.contract.reportOffline(seat.successor.getAsInt());
+        seat.contract.reportOffline(seat.successor.get());
       } else {
         seat.contract.reportUnchanged();
       }
@@ -186,7 +186,7 @@ final class OfflineNegotiation {
     private final Hearing.Voice voice;
     private boolean open = true;
     private int quanta = 1;
-    private IntSupplier successor = () -> 0;
+    private Supplier<Optional<DeviceContract>> successor = Optional::empty;
 
     Seat(DeviceContract contract, Hearing hearing, Hearing.Party party) {
       this.contract = contract;
