@@ -26,7 +26,10 @@ public interface DriverContext {
    */
   LdiHandle openByName(String name, Set<OpenFlag> flags) throws LdiException;
 
-  /** As {@link #openByName(String, Set)}, but EACCES unless that user could open the minor. */
+  /**
+   * As {@link #openByName(String, Set)}, but EACCES unless that user could open the minor, and
+   * search each folder of the host's on the way to it.
+   */
   default LdiHandle openByName(String name, Set<OpenFlag> flags, Credentials credentials)
       throws LdiException {
     throw new UnsupportedOperationException("only the context that ctfs gives has this");
@@ -41,7 +44,10 @@ public interface DriverContext {
     throw new UnsupportedOperationException("only the context that ctfs gives has this");
   }
 
-  /** Opens a minor of the device that has this identity: {@code ldi_open_by_devid}. */
+  /**
+   * Opens a minor of the device that has this identity: {@code ldi_open_by_devid}. Of several nodes
+   * that have it, the first that is in service is taken.
+   */
   LdiHandle openByDevid(String devid, String minor, Set<OpenFlag> flags) throws LdiException;
 
   /**

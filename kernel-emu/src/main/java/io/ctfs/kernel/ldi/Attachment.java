@@ -25,6 +25,7 @@ import io.ctfs.kernel.specfs.Snode;
 import io.ctfs.kernel.storage.StateFile;
 import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -96,7 +97,8 @@ final class Attachment implements DriverContext {
       throw new LdiException(
           EINVAL.name(), "'" + name + "' must be an absolute path, as in /dev/dsk/c1t1d0s0");
     }
-    Optional<Minor> found = services.names().find(name);
+    Optional<Minor> found =
+        LayeredHandle.translated(() -> services.names().find(name, userOf(credentials)));
     return open(name, () -> found, flags, credentials);
   }
 
@@ -129,9 +131,14 @@ final class Attachment implements DriverContext {
             services.tree().minors().stream()
                 .filter(
                     minor -> minor.node().devid().equals(devid) && minor.path().name().equals(name))
-                .findFirst(),
+                .min(Comparator.comparing(minor -> !minor.isInService())),
         flags,
         credentials);
+  }
+
+  private Caller userOf(Credentials credentials) {
+    return new Caller(
+        new ThreadId(0, 0), label(), credentials.uid(), credentials.uid(), credentials.groups());
   }
 
   private LdiHandle open(
@@ -140,13 +147,6 @@ final class Attachment implements DriverContext {
       Set<OpenFlag> flags,
       Credentials credentials)
       throws LdiException {
-    var user =
-        new Caller(
-            new ThreadId(0, 0),
-            label(),
-            credentials.uid(),
-            credentials.uid(),
-            credentials.groups());
     Set<Right> rights =
         Right.fromBits(
             (flags.contains(OpenFlag.READ) ? 4 : 0) | (flags.contains(OpenFlag.WRITE) ? 2 : 0));
@@ -171,7 +171,7 @@ final class Attachment implements DriverContext {
                   .openLayered(
                       minor,
                       new OpenMode(rights, flags.contains(OpenFlag.NO_DELAY), false),
-                      user,
+                      userOf(credentials),
                       flags.contains(OpenFlag.EXCLUSIVE));
           var handle = new LayeredHandle(this, services.events(), snode, devid);
           handles.add(handle);

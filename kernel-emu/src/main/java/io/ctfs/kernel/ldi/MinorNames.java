@@ -1,5 +1,13 @@
 package io.ctfs.kernel.ldi;
 
+import static io.ctfs.kernel.base.Errno.EACCES;
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static java.util.Objects.requireNonNull;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Ownership;
+import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.devinfo.DeviceTree;
 import io.ctfs.kernel.devinfo.Minor;
 import java.io.IOException;
@@ -9,7 +17,9 @@ import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -27,8 +37,9 @@ public final class MinorNames {
   }
 
   /** The machine's own {@code /dev} and {@code /devices} come before the host's. */
-  Optional<Minor> find(String absolute) {
-    return findOwn(absolute).or(() -> findThroughHost(absolute));
+  Optional<Minor> find(String absolute, Caller user) throws ErrnoException {
+    Optional<Minor> own = findOwn(absolute);
+    return own.isPresent() ? own : findThroughHost(absolute, user);
   }
 
   private Optional<Minor> findOwn(String path) {
@@ -44,11 +55,12 @@ public final class MinorNames {
   }
 
   /** Follows links one name at a time, so that it never looks inside the daemon's own mount. */
-  private Optional<Minor> findThroughHost(String path) {
+  private Optional<Minor> findThroughHost(String path, Caller user) throws ErrnoException {
     Deque<String> ahead = new ArrayDeque<>(split(path));
     Deque<String> behind = new ArrayDeque<>();
     int links = 0;
     while (!ahead.isEmpty()) {
+      requireSearch(join(behind), user);
       step(behind, ahead.removeFirst());
       String here = join(behind);
       if (mountPoints.contains(here)) {
@@ -69,6 +81,33 @@ public final class MinorNames {
       }
     }
     return findOwn(join(behind));
+  }
+
+  private static void requireSearch(String folder, Caller user) throws ErrnoException {
+    if (user.uid() != 0
+        && ownershipOf(folder)
+            .filter(ownership -> !ownership.permits(user, Set.of(Right.EXECUTE)))
+            .isPresent()) {
+      throw new ErrnoException(
+          EACCES, "uid " + Integer.toUnsignedString(user.uid()) + " may not search " + folder);
+    }
+  }
+
+  /** Nothing if it is no folder, or the host has no Unix owners. */
+  private static Optional<Ownership> ownershipOf(String folder) {
+    try {
+      Map<String, Object> stat =
+          Files.readAttributes(Path.of(folder), "unix:isDirectory,uid,gid,mode", NOFOLLOW_LINKS);
+      return (boolean) requireNonNull(stat.get("isDirectory"))
+          ? Optional.of(
+              new Ownership(
+                  (int) requireNonNull(stat.get("uid")),
+                  (int) requireNonNull(stat.get("gid")),
+                  (int) requireNonNull(stat.get("mode"))))
+          : Optional.empty();
+    } catch (IOException | InvalidPathException | UnsupportedOperationException unknown) {
+      return Optional.empty();
+    }
   }
 
   private static Optional<String> readLink(String path) {
