@@ -77,11 +77,59 @@ static void check_status(void)
 
     status = status_of(id, CTD_FIXED);
     RETURNS(ct_dev_status_get_aset(status, &value), 0);
+    RETURNS(ct_dev_status_get_dev_state(status, &value), 0);
+    RETURNS(ct_dev_status_get_noneg(status, &value), 0);
     RETURNS(ct_dev_status_get_minor(status, &minor), ENOENT);
     ct_status_free(status);
     status = status_of(id, CTD_COMMON);
     RETURNS(ct_dev_status_get_aset(status, &value), ENOENT);
+    RETURNS(ct_dev_status_get_dev_state(status, &value), ENOENT);
+    RETURNS(ct_dev_status_get_noneg(status, &value), ENOENT);
     ct_status_free(status);
+
+    status = status_of(getctid(), CTD_ALL);
+    RETURNS(ct_dev_status_get_dev_state(status, &value), EINVAL);
+    RETURNS(ct_dev_status_get_aset(status, &value), EINVAL);
+    RETURNS(ct_dev_status_get_noneg(status, &value), EINVAL);
+    RETURNS(ct_dev_status_get_minor(status, &minor), EINVAL);
+    ct_status_free(status);
+}
+
+static uint_t dev_state(ctid_t contract)
+{
+    uint_t state;
+    ct_stathdl_t status = status_of(contract, CTD_FIXED);
+    OK(ct_dev_status_get_dev_state(status, &state));
+    ct_status_free(status);
+    return state;
+}
+
+static void a_degrade_breaks_what_is_not_negotiable(void)
+{
+    ctid_t strict;
+    uint_t noneg;
+    int terms = opened(CTFS_ROOT "/device/template", O_RDWR);
+    OK(ct_dev_tmpl_set_aset(terms, CT_DEV_EV_ONLINE));
+    OK(ct_dev_tmpl_set_noneg(terms));
+    OK(ct_dev_tmpl_set_minor(terms, DISK ":a"));
+    OK(ct_tmpl_create(terms, &strict));
+    int own = contract_open(strict, "device", "events", O_RDONLY);
+    int ctl = contract_open(strict, "device", "ctl", O_WRONLY);
+    ct_stathdl_t status = status_of(strict, CTD_FIXED);
+    CHECK(ct_dev_status_get_noneg(status, &noneg) == 0 && noneg == 1);
+    ct_status_free(status);
+
+    put("/system/devices" DISK "/ctl", "degrade");
+    CHECK(dev_state(strict) == CT_DEV_EV_DEGRADED);
+    ct_evthdl_t event = expect(own, CT_DEV_EV_DEGRADED, 0);
+    FAILS(ct_ctl_nack(ctl, ct_event_get_evid(event)), ESRCH);
+    OK(ct_ctl_ack(ctl, ct_event_get_evid(event)));
+    ct_event_free(event);
+    OK(ct_event_reset(own));
+    ct_event_free(expect(own, CT_DEV_EV_DEGRADED, CTE_ACK));
+    OK(ct_ctl_abandon(ctl));
+    FAILS(ct_ctl_abandon(ctl), EBUSY);
+    put("/system/devices" DISK "/ctl", "undegrade");
 }
 
 int main(void)
@@ -107,10 +155,12 @@ int main(void)
     MINUS_ONE(write(ctl, "offline", 7), EBUSY);
     CHECK(write(ctl, "offline", 7) == 7);
     OK(pthread_join(answerer, NULL));
+    CHECK(dev_state(id) == CT_DEV_EV_OFFLINE);
     CHECK(write(ctl, "online", 6) == 6);
     while (ct_event_read(own, &event) == 0)
         ct_event_free(event);
     CHECK(errno == EIDRM);
+    a_degrade_breaks_what_is_not_negotiable();
     puts("devices passed");
     return 0;
 }

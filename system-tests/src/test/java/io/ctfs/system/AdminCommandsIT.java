@@ -141,6 +141,7 @@ class AdminCommandsIT {
     assertThat(slots("c3"))
         .startsWith(
             "c3 scsi-bus disconnected unconfigured unknown\nc3::dsk/c3t0d0 disk disconnected");
+    assertThat(mount.ok("prtconf", "c3t0d0")).endsWith(" (driver not attached)");
     mount.ok("cfgadm", "-c", "connect", "c3");
     mount.ok("cfgadm", "-c", "configure", "c3");
     mount.change("/pci@0/scsi@3/sd@0,0", "retire");
@@ -153,6 +154,21 @@ class AdminCommandsIT {
             "c3t0d0 disk connected unconfigured failed\nc3::dsk/c3t1d0 disk connected configured unknown");
     assertThat(mount.run("cfgadm", "-x", "insert_device", "c3").output())
         .contains("no disk has been removed");
+  }
+
+  @Test
+  void aFencedDiskShowsAsRetiredAndCanBeTakenOutOnceItIsClosed() throws IOException {
+    String hold =
+        "printf 'aset online,offline\\nactivate\\n' >$0/contract/device/template; exec 5<$0/dev/dsk/c1t1d0s0; echo holding; read x";
+    try (Child holder = Child.start("bash", "-c", hold, mount.path(""))) {
+      holder.awaitOutput("holding");
+      mount.change(Mount.DISK, "retire");
+      assertThat(slots("c1")).endsWith("c1t1d0 disk connected configured failed");
+      assertThat(mount.ok("prtconf", "c1t1d0")).isEqualTo("sd, instance #1 (retired)");
+    }
+    Child.until(() -> mount.status(Mount.DISK).contains("opens=0"));
+    mount.ok("cfgadm", "-x", "remove_device", "c1::dsk/c1t1d0");
+    assertThat(mount.status(Mount.DISK)).contains("retired", "removed");
   }
 
   @Test

@@ -169,4 +169,34 @@ class DiagnosisTest extends Scenario {
     restart(Setup.USUAL);
     assertThat(condition(disk)).isEqualTo(RETIRED);
   }
+
+  @Test
+  void anExceptionStopsOnlyItsOwnFaultsAndNoSettingStopsARetireByHand() {
+    boot(Setup.USUAL.withPolicy("setprop fault-exceptions fault.io.a:fault.io.b"));
+    root.echo("fm/ctl", "fault fault.io.b " + disk + "\nfault fault.io.c " + otherDisk);
+    assertThat(Stream.of(disk, otherDisk).map(this::condition)).containsExactly(WELL, RETIRED);
+
+    boot(Setup.USUAL.withPolicy("setprop global-disable true"));
+    change(disk, "retire");
+    assertThat(condition(disk)).isEqualTo(RETIRED);
+  }
+
+  @Test
+  void aSuspectInAnotherSchemeThanDevOpensNoCase() {
+    assertErrno("EINVAL", () -> root.echo("fm/ctl", FAULT + "hc:///" + disk));
+
+    assertThat(column("fm/faulty", "path")).isEmpty();
+  }
+
+  @Test
+  void aDiskThatWasRetiredWithNoCaseIsOfNoUseUntilAnotherTakesItsPlace() {
+    change(disk, "retire\nremove\ninsert");
+
+    assertThat(condition(disk)).isEqualTo(RETIRED);
+    assertErrno("ENXIO", () -> root.access(minor(disk), "r"));
+    assertErrno("ENXIO", () -> root.chmod(minor(disk), 0600));
+
+    change(disk, "remove\ninsert id1,sd@new");
+    assertThat(condition(disk)).isEqualTo(WELL);
+  }
 }

@@ -228,7 +228,7 @@ public class ProcessRulesTest extends ProcessScenario {
   }
 
   @Test
-  void noKillReachesAMemberThatNeitherTheAuthorNorTheCulpritCouldSignal() {
+  void aSignalToAContractReachesOnlyTheMembersThatItsSenderCouldSignal() {
     Task author = rig.spawn(Setup.ROOT);
     Family outer = family(author, "fatal core");
     Task alices = outer.first().fork();

@@ -76,4 +76,41 @@ class RcmClientTest extends Scenario {
     assertThatThrownBy(() -> bootWith("[[rcm_client]]\njar = \"a.jar\""))
         .hasMessageEndingWith("an rcm_client needs a class");
   }
+
+  @Test
+  void aRetireThatFailsIsTakenBackWithItsFlagAndItsDegradeIsNotRcmsBusiness() {
+    bootWith(PuppetClient.on(DISK, ""));
+    hold("/sd@0", "noneg on");
+
+    assertErrno("EBUSY", () -> change("/sd@0", "retire"));
+    change("/sd@0", "undegrade\ndegrade\nwait");
+
+    assertThat(PuppetClient.CALLS)
+        .containsExactly(
+            "request /dev/data [QUERY, RETIRE_REQUEST]",
+            "request /dev/data [RETIRE_REQUEST]",
+            "online /dev/data [RETIRE_NOTIFY]");
+  }
+
+  @Test
+  void aDependentsRefusalComesBackThroughTheClientThatAskedIt() {
+    bootWith(
+        PuppetClient.on(DISK, "provides = \"db\"") + PuppetClient.on("db", "does = \"refuse\""));
+
+    assertErrno("EBUSY", () -> change("/sd@0", "offline"));
+
+    assertThat(PuppetClient.CALLS)
+        .containsExactly("request /dev/data [QUERY]", "request db [QUERY]");
+    assertThat(log(root)).last().asString().endsWith("it is busy");
+  }
+
+  @Test
+  void aFileSystemStaysMountedThroughAQueryThatAnotherRefuses() {
+    bootWith("mount = \"/export\"\n" + PuppetClient.on(DISK, "does = \"refuse\""));
+
+    assertErrno("EBUSY", () -> change("/sd@0", "retire"));
+
+    assertThat(PuppetClient.CALLS).containsExactly("request /dev/data [QUERY, RETIRE_REQUEST]");
+    assertThat(root.record("devices/sd@0/status")).containsEntry("opens", "1");
+  }
 }
