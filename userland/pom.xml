@@ -16,6 +16,14 @@
       <groupId>io.ctfs</groupId>
       <artifactId>libcontract-java</artifactId>
     </dependency>
+    <!-- ctrun links to it, so it is built first. -->
+    <dependency>
+      <groupId>io.ctfs</groupId>
+      <artifactId>libcontract-c</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>provided</scope>
+    </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
@@ -70,6 +78,21 @@
                 <argument>${project.build.directory}/share</argument>
                 <argument>${project.version}</argument>
                 <argument>${project.build.outputTimestamp}</argument>
+                <argument>${project.basedir}/src/main/c/ctrun/help.txt</argument>
+              </arguments>
+            </configuration>
+          </execution>
+          <execution>
+            <id>programs</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>make</executable>
+              <arguments>
+                <argument>--silent</argument>
+                <argument>VERSION=${project.version}</argument>
               </arguments>
             </configuration>
           </execution>

@@ -17,6 +17,12 @@ extern "C" {
 int contract_latest(ctid_t *id);
 int contract_abandon_id(ctid_t id);
 
+/*
+ * Not on illumos: the mount point that the functions here use, which is /system unless CTFS_MOUNT or
+ * the user's own mount takes its place. Returns 0, or ENAMETOOLONG if it does not fit.
+ */
+int contract_mount_point(char *path, size_t size);
+
 /* These return -1 and set errno on failure. A null type means "all". */
 int contract_open(ctid_t id, const char *type, const char *file, int oflag);
 ctid_t getctid(void);

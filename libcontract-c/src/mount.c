@@ -7,6 +7,7 @@
 #include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ctfs.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -68,6 +69,18 @@ static int tell_and_close(int fd, const char *command)
 static int ask_and_close(int fd, const char *command, char reply[SMALL_BUFFER + 1])
 {
     return fd < 0 ? errno : finish(fd, ask(fd, command, reply));
+}
+
+int contract_mount_point(char *path, size_t size)
+{
+    char found[PATH_MAX];
+    if (!path)
+        return fail(EFAULT);
+    size_t length = (size_t)find_mount(found);
+    if (length >= PATH_MAX || length >= size)
+        return fail(ENAMETOOLONG);
+    memcpy(path, found, length + 1);
+    return 0;
 }
 
 int contract_open(ctid_t id, const char *type, const char *file, int oflag)

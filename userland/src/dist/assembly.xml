@@ -14,7 +14,6 @@
     <file><source>src/dist/launcher</source><destName>bin/cfgadm</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/launcher</source><destName>bin/fmadm</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/launcher</source><destName>bin/fmdump</destName><fileMode>0755</fileMode></file>
-    <file><source>src/dist/launcher</source><destName>bin/ctrun</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/launcher</source><destName>bin/ctstat</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/launcher</source><destName>bin/ctwatch</destName><fileMode>0755</fileMode></file>
     <file><source>../LICENSE</source><outputDirectory>share/doc/ctfs</outputDirectory></file>

@@ -1,4 +1,4 @@
-"""How long the commands take, beside an empty Java program."""
+"""How long the commands take, beside an empty Java program or tini."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -7,6 +7,8 @@ from functools import partial
 from measure import Bench, Result, Target, warm_up
 from mounts import Daemon, ctfs
 from processes import BUILT, client, jdk_tool, require, run, timed
+
+LAUNCHES = 100
 
 
 def beside_java(bench: Bench, command: Callable[[], None]) -> tuple[list[float], list[float]]:
@@ -36,14 +38,18 @@ def ctstat(bench: Bench) -> Iterator[Result]:
 def ctrun(bench: Bench) -> Iterator[Result]:
     with ctfs(bench.dist) as daemon:
         use(daemon)
-        client("detach", daemon.point, 500)
         with open(daemon.point / "contract/process/bundle", "r+b", buffering=0) as events:
             events.write(b"reliable")
             os.set_blocking(events.fileno(), False)
 
-            def command() -> None:
-                run(bench.dist / "bin/ctrun", "true")
-                require(b"type=empty" in (events.read(1024) or b""), "ctrun made no contract")
+            def contained() -> float:
+                seconds = client("launches", LAUNCHES, bench.dist / "bin/ctrun", "true")
+                seen = events.readall() or b""
+                require(seen.count(b"type=empty") == LAUNCHES, "a ctrun made no contract")
+                return seconds
 
-            figures = beside_java(bench, command)
-    yield Result("`ctrun true`", "ms", Target("at most", 3.5), *figures)
+            under_tini = partial(client, "launches", LAUNCHES, "tini", "-s", "true")
+            warm_up(contained, seconds=8)
+            warm_up(under_tini, seconds=0.5)
+            figures = bench.alternate(contained, under_tini)
+    yield Result("`ctrun true`, and `tini -s true`", "ms", Target("at most", 3), *figures)

@@ -93,6 +93,10 @@ static void wrong_files(int process, int device)
     FAILS(ct_ctl_abandon(device), EINVAL);
     MINUS_ONE(contract_open(99999, "process", "status", O_RDONLY), ENOENT);
     FAILS(contract_abandon_id(99999), ENOENT);
+    char point[sizeof "/system"];
+    FAILS(contract_mount_point(point, sizeof point - 1), ENAMETOOLONG);
+    FAILS(contract_mount_point(NULL, 0), EFAULT);
+    CHECK(contract_mount_point(point, sizeof point) == 0 && strcmp(point, "/system") == 0);
     CHECK(fcntl(status, F_GETFD) == FD_CLOEXEC);
 }
 

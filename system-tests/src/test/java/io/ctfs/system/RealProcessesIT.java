@@ -29,8 +29,6 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
 /** Process contracts over unmodified programs, and ctrun, ctstat and ctwatch. */
 @Timeout(90)
@@ -217,41 +215,6 @@ class RealProcessesIT {
       assertThat(isRunning(detached)).isTrue();
       contracts().signal(own, "KILL");
     }
-  }
-
-  @Test
-  void aCommandGetsItsArgumentsEnvironmentInputAndDescriptorsUnchanged() throws IOException {
-    Path show =
-        Files.writeString(
-            mount.folder.resolve("show"),
-            "od -c /proc/$$/cmdline | tail -n 2; cat; ls /proc/self/fd; ulimit -n");
-    Child.ok("chmod", "+x", show.toString());
-    String compare =
-        """
-        run() { echo input | env -i CTFS_MOUNT=$CTFS_MOUNT LC_ALL=C $'odd.name=\\xff\\n' "$@" 7</dev/null; }
-        for command in /usr/bin/env $0; do
-            args=(); [ $command = $0 ] && args=($'\\xff' '' -v '@x')
-            direct=$(run /usr/bin/env $command "${args[@]}") wrapped=$(run $(type -p ctrun) $command "${args[@]}")
-            [ "$direct" = "$wrapped" ] || { echo "$direct is not $wrapped"; exit 1; }
-        done
-        /usr/bin/python3 -c 'import pty; pty.spawn(["ctrun", "sh", "-c", "test -t 0 && echo terminal >/dev/tty"])' </dev/null
-        """;
-    assertThat(mount.ok("/bin/bash", "-c", compare, show.toString())).isEqualTo("terminal");
-  }
-
-  @ParameterizedTest
-  @CsvSource({
-    "125, -l none -o noorphan true",
-    "125, -t true",
-    "125, '-i none,core true'",
-    "126, /etc/passwd",
-    "127, -l none no-such-command",
-    "124, -a 2000000000 true"
-  })
-  void ctrunHasItsOwnStatuses(int status, String arguments) {
-    Child.Result result = mount.run(("ctrun " + arguments).split(" ", -1));
-    assertThat(result.status()).isEqualTo(status);
-    assertThat(result.output()).startsWith("ctrun: ");
   }
 
   @Test

@@ -31,22 +31,10 @@ final class Cli {
 
   private final CommandLine command;
   private final int usageStatus;
-  private int failureStatus = FAILED;
 
   Cli(Object command, int usageStatus) {
     this.command = new CommandLine(command);
     this.usageStatus = usageStatus;
-  }
-
-  Cli failingWith(int status) {
-    failureStatus = status;
-    return this;
-  }
-
-  /** Options end at the first operand. */
-  Cli withOptionsFirst() {
-    command.setStopAtPositional(true);
-    return this;
   }
 
   /** The items of lists that are split at commas or spaces. */
@@ -77,12 +65,12 @@ final class Cli {
   /**
    * As {@link #run}, for a command that was given no options: starting picocli would take longest.
    */
-  static void runUnparsed(String name, Callable<Integer> command, int failureStatus) {
+  static void runUnparsed(String name, Callable<Integer> command) {
     try {
       System.exit(command.call());
     } catch (Exception | Error e) {
       explain(name, e);
-      System.exit(failureStatus);
+      System.exit(FAILED);
     }
   }
 
@@ -109,7 +97,7 @@ final class Cli {
 
   private int failure(Throwable e, CommandLine failed) {
     explain(command.getCommandName(), e);
-    return e instanceof UsageException ? pointToHelp(failed) : failureStatus;
+    return e instanceof UsageException ? pointToHelp(failed) : FAILED;
   }
 
   private static void explain(String name, Throwable e) {

@@ -84,7 +84,7 @@ public final class Ctstat implements Callable<Integer> {
 
   public static void main(String[] args) {
     if (args.length == 0) {
-      Cli.runUnparsed("ctstat", new Ctstat(), Cli.FAILED);
+      Cli.runUnparsed("ctstat", new Ctstat());
     } else {
       new Cli(new Ctstat(), USAGE).run(args);
     }

@@ -10,7 +10,7 @@ import io.ctfs.kernel.text.Signals;
 import java.util.ArrayList;
 import java.util.List;
 
-/** An event in the words of ctwatch and ctrun. */
+/** An event in the words of ctwatch. */
 record EventSummary(String text, List<String> details) {
   private static final int CORE_WRITTEN = 0x80;
 

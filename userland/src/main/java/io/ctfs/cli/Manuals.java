@@ -3,6 +3,7 @@ package io.ctfs.cli;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import picocli.AutoComplete;
@@ -14,7 +15,6 @@ public final class Manuals {
   private static final List<Class<?>> COMMANDS =
       List.of(
           Main.class,
-          Ctrun.class,
           Ctstat.class,
           Ctwatch.class,
           Prtconf.class,
@@ -24,7 +24,10 @@ public final class Manuals {
 
   private Manuals() {}
 
-  /** Takes the folder that becomes {@code share}, the version, and the time of the release. */
+  /**
+   * Takes the folder that becomes {@code share}, the version, the time of the release, and the help
+   * of ctrun.
+   */
   public static void main(String[] args) throws IOException {
     Path pages = Files.createDirectories(Path.of(args[0], "man/man1"));
     Path completions = Files.createDirectories(Path.of(args[0], "bash-completion/completions"));
@@ -32,7 +35,9 @@ public final class Manuals {
     String date = args[2].substring(0, args[2].indexOf('T'));
 
     List<CommandSpec> commands =
-        COMMANDS.stream().map(type -> new CommandLine(type).getCommandSpec()).toList();
+        new ArrayList<>(
+            COMMANDS.stream().map(type -> new CommandLine(type).getCommandSpec()).toList());
+    commands.add(1, HelpText.model(Files.readString(Path.of(args[3]))));
     for (CommandSpec command : commands) {
       Files.writeString(
           completions.resolve(command.name()),
