@@ -74,6 +74,8 @@ final class Run {
       } catch (ErrnoException refusal) {
         transcript.tell("    " + refusal.errno() + ": " + refusal.why());
       }
+      // A new contract is first seen before a job can change its device.
+      checks.holdings.catchUp();
       boot.workers.run(step.jobs());
       if (boot.workers.hasJobs()) {
         transcript.tell("    (background jobs are left for later)");
