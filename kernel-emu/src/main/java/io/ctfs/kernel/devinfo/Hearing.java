@@ -51,6 +51,7 @@ public final class Hearing {
   private final Journal journal;
   private final List<Voice> voices = new ArrayList<>();
   private final Map<Class<?>, Object> findings = new HashMap<>(2);
+  private boolean endedInDeparture;
 
   public Hearing(Purpose purpose, Journal journal) {
     this.purpose = purpose;
@@ -64,6 +65,17 @@ public final class Hearing {
 
   public Purpose purpose() {
     return purpose;
+  }
+
+  /**
+   * Records that a device has left service, and that the news is on its way to all who were asked.
+   */
+  public void endInDeparture() {
+    endedInDeparture = true;
+  }
+
+  public boolean hasEndedInDeparture() {
+    return endedInDeparture;
   }
 
   /**

@@ -28,6 +28,9 @@ import org.jspecify.annotations.Nullable;
 
 /** RCM's voice when a node is to go offline, and its news when one has gone or is back. */
 public final class Rcm implements OfflineParty, DeviceTree.Listener {
+  /** A request that has no outcome yet, with the way to give it one. */
+  private record Undecided(Hearing hearing, Consultation consultation, Completion decided) {}
+
   private final KernelLock lock;
   private final Scheduler scheduler;
   private final Callouts callouts;
@@ -40,8 +43,7 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
   /** Made at first use. */
   private final Map<Minor, Notices> notices = new HashMap<>();
 
-  /** The requests that have no outcome yet, each with the way to give it one. */
-  private final Map<RcmRequest, Consultation> undecided = new LinkedHashMap<>();
+  private final Map<RcmRequest, Undecided> undecided = new LinkedHashMap<>();
 
   /** Shared by all that returns in one step of the kernel. */
   private @Nullable Survey recent;
@@ -99,11 +101,18 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
     survey();
   }
 
-  /** Calls off every request, and vetoes all later ones. It succeeds when all have been told. */
+  /**
+   * Calls off the requests, and vetoes all later ones. One whose device has gone still gets that
+   * outcome, after the drivers. It succeeds when all have been told.
+   */
   public Completion stop() {
     stopped = true;
-    List.copyOf(undecided.values()).forEach(open -> open.conclude(Outcome.UNCHANGED));
-    return callouts.settled(Callouts.Kind.RCM);
+    List<Undecided> requests = List.copyOf(undecided.values());
+    requests.stream()
+        .filter(open -> !open.hearing().hasEndedInDeparture())
+        .forEach(open -> open.consultation().conclude(Outcome.UNCHANGED));
+    return Completion.all(requests.stream().map(Undecided::decided).toList())
+        .then(() -> callouts.settled(Callouts.Kind.RCM));
   }
 
   private Notices noticesOf(Minor minor) {
@@ -150,11 +159,15 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
     Consultation consultation =
         outcome -> {
           request.callOff();
-          return undecided.remove(request) == null
-              ? Completion.succeeded()
-              : tell(node, request, outcome != Outcome.UNCHANGED);
+          Undecided open = undecided.remove(request);
+          if (open == null) {
+            return Completion.succeeded();
+          }
+          Completion told = tell(node, request, outcome != Outcome.UNCHANGED);
+          open.decided().succeed();
+          return told;
         };
-    undecided.put(request, consultation);
+    undecided.put(request, new Undecided(hearing, consultation, new Completion()));
     return consultation;
   }
 

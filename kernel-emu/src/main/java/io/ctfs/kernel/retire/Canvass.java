@@ -18,6 +18,7 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** Asks the parties about some nodes, one question at a time, and later tells them the outcome. */
 final class Canvass {
@@ -156,6 +157,11 @@ final class Canvass {
    */
   Completion conclude(Function<DevInfo, OfflineParty.Outcome> outcome) {
     concluded = true;
+    if (Stream.concat(gatekeepersAsked.stream(), consumersAsked.stream())
+            .anyMatch(asked -> outcome.apply(asked.node()) != OfflineParty.Outcome.UNCHANGED)
+        || consumersAsked.stream().anyMatch(asked -> !asked.node().isAttached())) {
+      hearing.endInDeparture();
+    }
     consumersAsked.forEach(
         asked -> telling.add(asked.consultation().conclude(outcome.apply(asked.node()))));
     var told = new Completion();

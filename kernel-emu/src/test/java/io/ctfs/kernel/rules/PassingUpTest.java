@@ -12,7 +12,10 @@ import io.ctfs.driver.OpenFlag;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the users of a driver's minor are asked and told, when the driver passes an event up. */
 class PassingUpTest extends Scenario {
@@ -95,6 +98,34 @@ class PassingUpTest extends Scenario {
     change(disk, "insert");
     assertThat(easy.events().event()).containsEntry("type", "online");
     eventually(() -> assertThat(PuppetClient.CALLS).last().asString().startsWith("online"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"retire", "offline"})
+  void aStopDoesNotUndoAChangeThatTheDriversAreStillHearingOf(String command) throws Exception {
+    bootWith(PuppetClient.on("/" + minor(disk), "") + PuppetClient.on("/" + minor(LOWER), ""));
+    var slowDriver = new Semaphore(0);
+    open(UPPER, disk)
+        .register(
+            OFFLINE,
+            (handle, event) -> {
+              handle.close();
+              return LdiResult.SUCCESS;
+            },
+            (handle, event, happened) -> slowDriver.acquireUninterruptibly());
+    relay(LOWER, disk);
+    var change = start(disk, command);
+    eventually(() -> assertThat(slowDriver.hasQueuedThreads()).isTrue());
+    ((KernelRig) rig).kernel().callOffChanges(() -> PuppetClient.CALLS.add("all are told"));
+    slowDriver.release();
+    assertThat(change.join()).isEqualTo("ok");
+    eventually(
+        () ->
+            assertThat(PuppetClient.CALLS)
+                .extracting(call -> call.split(" \\[", -1)[0])
+                .filteredOn(call -> !call.startsWith("request"))
+                .containsExactly(
+                    "remove /" + minor(LOWER), "remove /" + minor(disk), "all are told"));
   }
 
   @Test
