@@ -6,20 +6,14 @@ import static io.ctfs.contract.DeviceState.ONLINE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.ctfs.contract.ContractException;
 import io.ctfs.contract.ContractState;
 import io.ctfs.contract.ContractStatus;
-import io.ctfs.contract.Ctfs;
 import io.ctfs.contract.Device;
 import io.ctfs.contract.DeviceContract;
 import io.ctfs.contract.DeviceContractStatus;
-import io.ctfs.contract.DeviceContracts;
 import io.ctfs.contract.DeviceEvent;
-import io.ctfs.contract.DeviceNode;
-import io.ctfs.contract.DeviceTemplate;
 import io.ctfs.contract.DeviceTerms;
 import io.ctfs.contract.Errno;
-import io.ctfs.contract.EventEndpoint;
 import io.ctfs.contract.EventFlag;
 import io.ctfs.contract.HeldDevice;
 import io.ctfs.contract.LogEntry;
@@ -30,111 +24,20 @@ import io.ctfs.contract.ProcessParameter;
 import io.ctfs.contract.ProcessTemplate;
 import io.ctfs.contract.ProcessTerms;
 import io.ctfs.kernel.host.Threads;
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.Callable;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
 
 /** What libcontract-java promises. It runs against both sides of the library's seam. */
-@Timeout(60)
-abstract class Conformance {
-  private static final int DISKS = 40;
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
-  private static final AtomicInteger NEXT_DISK = new AtomicInteger();
-
-  /** One disk for each test, whose time to answer can be doubled. */
-  static final String MACHINE =
-      IntStream.range(0, DISKS)
-          .mapToObj(
-              i ->
-                  "[[device]]\npath = \"/pci@0/sd@%d\"\nlink = \"dsk/d%d\"\nsize = \"4MiB\"\n"
-                      .formatted(i, i))
-          .collect(Collectors.joining());
-
-  private Ctfs ctfs;
-  private DeviceContracts contracts;
-  private DeviceTemplate template;
-  private EventEndpoint<DeviceEvent> events;
-  private String path;
-  private String link;
-  private DeviceNode node;
-
-  abstract Ctfs connect() throws IOException;
-
-  abstract long pid();
-
-  @BeforeEach
-  void openTemplateAndEndpoint() throws IOException {
-    int disk = NEXT_DISK.getAndIncrement() % DISKS;
-    path = "/pci@0/sd@" + disk;
-    link = "dev/dsk/d" + disk;
-    ctfs = connect();
-    node = ctfs.node(path);
-    contracts = ctfs.deviceContracts();
-    template = contracts.template();
-    events = contracts.processBundle();
-  }
-
-  @AfterEach
-  void closeThem() {
-    if (events != null) {
-      template.close();
-      events.close();
-    }
-  }
-
-  private static void assertErrno(Errno errno, ThrowingCallable call) {
-    assertThatThrownBy(call)
-        .isInstanceOfSatisfying(
-            ContractException.class, e -> assertThat(e.errno()).isEqualTo(errno));
-  }
-
-  private HeldDevice hold() throws ContractException {
-    return template.open(link, Device.Access.READ_WRITE);
-  }
-
+abstract class Conformance extends EndpointConformance {
   private DeviceEvent.Proposed fault() throws Exception {
     ctfs.fault("fault.io.test", path);
     return (DeviceEvent.Proposed) events.take();
-  }
-
-  /** Starts a wait on another thread, and returns once that is asleep. */
-  private static <T> Waiter<T> waiting(Callable<T> wait) {
-    var task = new FutureTask<>(wait);
-    Thread thread = Threads.start("waiter", task);
-    Child.until(
-        () ->
-            thread.getState() == Thread.State.TIMED_WAITING
-                || thread.getState() == Thread.State.WAITING
-                || Stream.of(thread.getStackTrace())
-                    .anyMatch(frame -> frame.getClassName().endsWith("MountPoll")));
-    return new Waiter<>(thread, task);
-  }
-
-  private record Waiter<T>(Thread thread, Future<T> task) {
-    T result() throws Throwable {
-      try {
-        return task.get();
-      } catch (ExecutionException e) {
-        throw e.getCause();
-      }
-    }
   }
 
   @Test
@@ -332,61 +235,6 @@ abstract class Conformance {
     again.close();
     assertThat(contracts.status(contract.id()).common().state()).isEqualTo(ContractState.DEAD);
     assertErrno(Errno.EBADF, again::abandon);
-  }
-
-  @Test
-  void aTimedWaitEndsEmptyAndACriticalOnePassesOverInformation() throws Exception {
-    try (DeviceContract contract = template.critical(Set.of(ONLINE)).minor(path + ":a").create()) {
-      assertThat(events.poll()).isEmpty();
-      assertThat(events.poll(Duration.ofMillis(20))).isEmpty();
-      node.degrade();
-      assertThat(events.pollCritical(Duration.ofMillis(20))).isEmpty();
-      node.undegrade();
-      DeviceEvent online = events.takeCritical();
-      events.requestReliableDelivery();
-      events.reset();
-      assertThat(events.poll(Duration.ZERO)).contains(online);
-      assertThat(events.lostEvents()).isZero();
-    }
-  }
-
-  @Test
-  void aWaitEndsOnAnInterruptAndTheEndpointStillWorks() throws Throwable {
-    try (HeldDevice held = hold()) {
-      Waiter<DeviceEvent> interrupted = waiting(events::take);
-      interrupted.thread().interrupt();
-      assertThatThrownBy(interrupted::result).isInstanceOf(InterruptedException.class);
-      Waiter<DeviceEvent> woken = waiting(events::take);
-      node.degrade();
-      assertThat(woken.result().contractId()).isEqualTo(held.contract().id());
-    }
-  }
-
-  @Test
-  void aWaitEndsWhenItsEndpointIsClosedOrItsContractDies() throws Exception {
-    try (HeldDevice held = hold();
-        var own = held.contract().events()) {
-      Waiter<DeviceEvent> onBundle = waiting(events::take);
-      Waiter<DeviceEvent> onContract = waiting(own::take);
-      events.close();
-      assertErrno(Errno.EBADF, onBundle::result);
-      held.contract().abandon();
-      assertErrno(Errno.EIDRM, onContract::result);
-    }
-  }
-
-  @Test
-  void oneThreadCanWaitOnSeveralEndpoints() throws Throwable {
-    try (DeviceContract deaf = template.minor(path + ":a").informative(Set.of()).create();
-        DeviceContract hearing = template.informative(Set.of(DEGRADED)).create();
-        var quiet = deaf.events();
-        var busy = hearing.events()) {
-      assertThat(EventEndpoint.awaitAny(List.of(quiet, busy), Duration.ofMillis(20))).isEmpty();
-      var waiter = waiting(() -> EventEndpoint.awaitAny(List.of(quiet, busy), PATIENCE));
-      node.degrade();
-      assertThat(waiter.result()).containsExactly(busy);
-      assertThat(busy.poll()).isPresent();
-    }
   }
 
   @Test
