@@ -1,7 +1,9 @@
 """What an ordinary user can throw at the daemon: stranger.py MOUNT CASE."""
+import ctypes
 import errno
 import os
 import queue
+import select
 import signal
 import sys
 import threading
@@ -49,6 +51,7 @@ def many_holders():
 
 
 def names():
+    """Until SIGUSR1, lookups hold the folder's lock while they await their answers."""
     def abandon(contract):
         with open(f"{contract}/ctl", "w") as ctl:
             ctl.write("abandon")
@@ -56,16 +59,87 @@ def names():
     def is_forgotten(fd):
         return os.readlink(f"/proc/self/fd/{fd}").endswith("(deleted)")
 
-    first = create()
-    dead, living = os.open(first, os.O_PATH), os.open(create(), os.O_PATH)
-    abandon(first)
-    for _ in range(4200):
+    def start_looker():
+        pid = os.fork()
+        if pid == 0:
+            while time.monotonic() < deadline:
+                os.access(f"{mount}/contract/device/none{os.getpid()}", os.F_OK)
+            os._exit(0)
+        return pid
+
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR1])
+    folder = f"{mount}/contract/device"
+    holder = os.fork()
+    if holder == 0:
+        template = os.open(f"{folder}/template", os.O_WRONLY)
+        for _ in range(40):
+            os.write(template, b"minor /pci@0/widget@6:widget\n" + b"create\n" * 102)
+        os.kill(os.getpid(), signal.SIGSTOP)
+    os.waitpid(holder, os.WUNTRACED)
+    # These are a few names short of a sweep.
+    contracts = [f"{folder}/{name}" for name in os.listdir(folder) if name.isdigit()]
+    for contract in contracts:
+        os.close(os.open(contract, os.O_PATH))
+    dead = [os.open(contract, os.O_PATH) for contract in contracts[::20]]
+    os.kill(holder, signal.SIGKILL)
+    os.waitpid(holder, 0)
+    living = os.open(create(), os.O_PATH)
+    lookers = [start_looker() for _ in range(4)]
+    while not any(map(is_forgotten, dead)):
+        assert time.monotonic() < deadline
         abandon(create())
-    while not is_forgotten(dead):
+    print("being forgotten", flush=True)
+    signal.sigtimedwait([signal.SIGUSR1], 60)
+    for looker in lookers:
+        os.kill(looker, signal.SIGKILL)
+    while not all(map(is_forgotten, dead)):
         assert time.monotonic() < deadline
         time.sleep(0.01)
     assert not is_forgotten(living)
-    print("the dead one is forgotten, and the living one is not")
+    print("the dead are forgotten, and the living one is not")
+
+
+def cut_lines():
+    """The daemon knows a thread by the start time in its stat, once it has no pidfd to spare."""
+    def activate():
+        with open(f"{mount}/contract/device/template", "w") as template:
+            template.write("activate")
+
+    def activate_and_stay():
+        activate()
+        active.release()
+        time.sleep(60)
+
+    def cut(line):
+        ctl = os.open(f"{mount}/contract/device/template", os.O_WRONLY)
+        os.write(ctl, line.rjust(512))
+        return ctl
+
+    def opens_stat(action):
+        libc, in_open = ctypes.CDLL(None), 0x20
+        watch = libc.inotify_init()
+        stat = b"/proc/%d/stat" % threading.get_native_id()
+        assert libc.inotify_add_watch(watch, stat, in_open) >= 0
+        action()
+        return bool(select.select([watch], [], [], 0)[0])
+
+    def watch_own_stat():
+        """Unlike a process's, a thread's is not listed, so ps does not open it."""
+        activate()
+        ctl = cut(b"cookie 1")
+        print("stat is read for a command:", opens_stat(activate))
+        print("stat is read for a flush:", opens_stat(lambda: os.close(ctl)), flush=True)
+
+    active = threading.Semaphore(0)
+    for _ in range(60):
+        threading.Thread(target=activate_and_stay, daemon=True).start()
+        active.acquire()
+    watcher = threading.Thread(target=watch_own_stat)
+    watcher.start()
+    watcher.join()
+    activate()
+    cut(b"the-cut-line")
+    os.execv("/bin/echo", ["echo", "executed"])
 
 
 def signals():

@@ -8,6 +8,7 @@ import io.ctfs.contract.ProcessEvent;
 import io.ctfs.contract.ProcessEventType;
 import io.ctfs.contract.StartedProcess;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Set;
 import org.junit.jupiter.api.AfterEach;
@@ -72,10 +73,44 @@ class DaemonLimitsIT {
   }
 
   @Test
-  void linuxForgetsTheNamesOfContractsThatHaveGone() {
+  void linuxForgetsTheNamesOfContractsThatHaveGoneAndNoThreadWaitsForTheDaemonItself() {
     mount.start();
-    assertThat(Child.ok(Host.PYTHON, Host.script("stranger.py"), mount.path(""), "names"))
-        .isEqualTo("the dead one is forgotten, and the living one is not");
+    try (Child stranger = stranger("names")) {
+      stranger.awaitOutput("being forgotten");
+      // A thread that cannot stop until the daemon answers could not die with it either.
+      mount.daemon().signal("STOP");
+      try {
+        Child.until(this::everyThreadIsStopped);
+      } finally {
+        mount.daemon().signal("CONT");
+      }
+      stranger.signal("USR1");
+      assertThat(stranger.finish().output())
+          .endsWith("the dead are forgotten, and the living one is not");
+    }
+  }
+
+  private boolean everyThreadIsStopped() {
+    String states = "cat /proc/%d/task/*/status | grep ^State".formatted(mount.daemon().pid());
+    return Child.ok("sh", "-c", states).lines().allMatch(line -> line.endsWith("(stopped)"));
+  }
+
+  @Test
+  void aFlushReadsNothingThatAnExecLocks() throws IOException {
+    mount.startUnder("prlimit", "--nofile=200");
+    try (Child stranger = stranger("cut_lines")) {
+      try {
+        assertThat(stranger.finish().output().lines())
+            .containsExactly(
+                "stat is read for a command: True", "stat is read for a flush: False", "executed");
+      } finally {
+        if (stranger.isAlive()) {
+          // Nothing else would end the exec.
+          mount.crash();
+        }
+      }
+    }
+    assertThat(Files.readString(mount.point.resolve("ctfs/log"))).contains("the-cut-line");
   }
 
   @Test

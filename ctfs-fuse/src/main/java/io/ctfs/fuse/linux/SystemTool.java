@@ -14,6 +14,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.LongConsumer;
 
 /**
  * Runs a program of coreutils or util-linux. Whatever may end up in a request to our own mount is
@@ -30,6 +31,12 @@ public final class SystemTool {
    * @throws IOException if it has failed, with what it said, or has not ended in time
    */
   public static String run(Duration limit, String... command) throws IOException {
+    return run(limit, pid -> {}, command);
+  }
+
+  /** As above, and tells its pid as soon as it has started. */
+  public static String run(Duration limit, LongConsumer started, String... command)
+      throws IOException {
     // In a session of its own, it is not ended by the Ctrl-C that is stopping us.
     List<String> words = new ArrayList<>(List.of("setsid"));
     words.addAll(List.of(command));
@@ -38,6 +45,7 @@ public final class SystemTool {
     builder.environment().merge("PATH", PATH, (given, usual) -> given + ":" + usual);
     builder.environment().put("LC_ALL", "C");
     Process process = builder.start();
+    started.accept(process.pid());
     var output = new FutureTask<>(() -> new String(process.getInputStream().readAllBytes(), UTF_8));
     Threads.start("ctfs-tool", output);
     try {

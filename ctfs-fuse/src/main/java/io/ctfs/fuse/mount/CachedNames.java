@@ -1,6 +1,10 @@
 package io.ctfs.fuse.mount;
 
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -14,15 +18,18 @@ final class CachedNames {
   /** The names are looked through once they have doubled, and grown by this many. */
   static final int SLACK = 4096;
 
-  /** Tells Linux to forget a name in a directory. It can wait for a request in that directory. */
+  /** Lookups can outrun a sweep. Once they are this far ahead, further names are left to Linux. */
+  static final int BACKLOG = 64 * SLACK;
+
+  /** Makes Linux forget names in a directory of the mount. It waits for requests to the mount. */
   interface Invalidator {
-    void invalidate(long directory, String name);
+    void invalidate(String directory, List<String> names);
   }
 
   private final Predicate<String> exists;
   private final Invalidator linux;
   private final Executor background;
-  private final Map<String, Long> directories = new ConcurrentHashMap<>();
+  private final Set<String> paths = ConcurrentHashMap.newKeySet();
   private final AtomicBoolean sweeping = new AtomicBoolean();
   private volatile int nextSweep = SLACK;
 
@@ -33,13 +40,15 @@ final class CachedNames {
   }
 
   /** Linux has looked up this path. Only numbers come and go without end. */
-  void lookedUp(String path, long directory) {
-    String name = nameOf(path);
+  void lookedUp(String path) {
+    String name = path.substring(path.lastIndexOf('/') + 1);
     if (name.isEmpty() || !Character.isDigit(name.charAt(0))) {
       return;
     }
-    directories.put(path, directory);
-    if (directories.size() >= nextSweep && sweeping.compareAndSet(false, true)) {
+    if (paths.size() < nextSweep + BACKLOG) {
+      paths.add(path);
+    }
+    if (paths.size() >= nextSweep && sweeping.compareAndSet(false, true)) {
       background.execute(this::sweep);
     }
   }
@@ -47,21 +56,21 @@ final class CachedNames {
   private void sweep() {
     try {
       int kept = 0;
-      for (Map.Entry<String, Long> cached : Map.copyOf(directories).entrySet()) {
-        if (exists.test(cached.getKey())) {
+      Map<String, List<String>> gone = new HashMap<>();
+      for (String path : List.copyOf(paths)) {
+        if (exists.test(path)) {
           kept++;
         } else {
-          directories.remove(cached.getKey());
-          linux.invalidate(cached.getValue(), nameOf(cached.getKey()));
+          paths.remove(path);
+          int slash = path.lastIndexOf('/');
+          gone.computeIfAbsent(path.substring(0, slash), directory -> new ArrayList<>())
+              .add(path.substring(slash + 1));
         }
       }
+      gone.forEach(linux::invalidate);
       nextSweep = 2 * kept + SLACK;
     } finally {
       sweeping.set(false);
     }
-  }
-
-  private static String nameOf(String path) {
-    return path.substring(path.lastIndexOf('/') + 1);
   }
 }

@@ -2,6 +2,7 @@ package io.ctfs.fuse.mount;
 
 import static io.ctfs.kernel.base.Errno.EINVAL;
 import static io.ctfs.kernel.base.Errno.EIO;
+import static io.ctfs.kernel.base.Errno.ENOENT;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ctfs.kernel.base.Caller;
@@ -11,6 +12,7 @@ import io.ctfs.kernel.base.Ownership;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.Sleeper;
+import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.fs.FileTree;
 import io.ctfs.kernel.fs.OpenFile;
 import io.ctfs.kernel.text.Ioctl;
@@ -20,6 +22,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import jnr.ffi.Pointer;
@@ -39,12 +42,14 @@ import ru.serce.jnrfuse.struct.Timespec;
 final class CtfsFileSystem extends FuseStubFS {
   private static final Logger LOG = LoggerFactory.getLogger(CtfsFileSystem.class);
 
+  private static final int ESTALE = 116;
   private static final int UNCHANGED_ID = -1;
   private static final int NAME_MAX = 255;
 
   private final FileTree tree;
   private final ProcessHooks processes;
   private final CachedNames names;
+  private final NameInvalidator invalidator;
   private final Runnable answering;
   private final Callers callers = new Callers();
   private final Map<Long, OpenHandle> handles = new ConcurrentHashMap<>();
@@ -55,10 +60,16 @@ final class CtfsFileSystem extends FuseStubFS {
    *
    * @param answering run once Linux has begun to send requests
    */
-  CtfsFileSystem(FileTree tree, ProcessHooks processes, CachedNames names, Runnable answering) {
+  CtfsFileSystem(
+      FileTree tree,
+      ProcessHooks processes,
+      CachedNames names,
+      NameInvalidator invalidator,
+      Runnable answering) {
     this.tree = tree;
     this.processes = processes;
     this.names = names;
+    this.invalidator = invalidator;
     this.answering = answering;
     // jnr-fuse would wrap the poll handle in a way that hides whether it is null.
     fuseOperations.poll.set(
@@ -82,13 +93,17 @@ final class CtfsFileSystem extends FuseStubFS {
 
   @Override
   public int getattr(String path, FileStat stat) {
-    return perform(
-        () -> {
-          FuseStructs.fill(stat, tree.attributes(path));
-          RequestThreads.currentRequest()
-              .lookupDirectory()
-              .ifPresent(directory -> names.lookedUp(path, directory));
-        });
+    int result =
+        perform(
+            () -> {
+              FuseStructs.fill(stat, tree.attributes(path));
+              if (RequestThreads.currentRequest().isLookup()) {
+                names.lookedUp(path);
+              }
+            });
+    return result == -ENOENT.number() && invalidator.isDropping(path, getContext().pid.intValue())
+        ? -ESTALE
+        : result;
   }
 
   @Override
@@ -186,9 +201,14 @@ final class CtfsFileSystem extends FuseStubFS {
     return perform(() -> handle(info).file().sync());
   }
 
+  /**
+   * The caller may be in exec, closing its close-on-exec descriptors. It then holds a lock for
+   * which a read of its {@code /proc/PID/stat} would wait, so the process hooks are not told who it
+   * is.
+   */
   @Override
   public int flush(String path, FuseFileInfo info) {
-    return perform(() -> handle(info).file().flush(request()));
+    return perform(() -> handle(info).file().flush(request(thread -> {})));
   }
 
   @Override
@@ -285,6 +305,10 @@ final class CtfsFileSystem extends FuseStubFS {
 
   /** The request that this thread is serving. FUSE's pid is the id of the calling thread. */
   private Request request() {
+    return request(processes.callerIdentified());
+  }
+
+  private Request request(Consumer<ThreadId> identified) {
     return new Request() {
       @Override
       public Caller caller() {
@@ -292,7 +316,7 @@ final class CtfsFileSystem extends FuseStubFS {
         Caller caller =
             callers.identify(
                 context.pid.intValue(), context.uid.intValue(), context.gid.intValue());
-        processes.callerIdentified().accept(caller.thread());
+        identified.accept(caller.thread());
         return caller;
       }
 

@@ -39,6 +39,7 @@ public final class FuseSession {
   }
 
   private final LibFuse2 libfuse = LibFuse2.get();
+  private final NameInvalidator invalidator = new NameInvalidator();
   private final CtfsFileSystem fileSystem;
   private long session;
   private long channel;
@@ -51,10 +52,8 @@ public final class FuseSession {
   public FuseSession(FileTree tree, ProcessHooks processes, Runnable answering) {
     var names =
         new CachedNames(
-            path -> exists(tree, path),
-            this::invalidate,
-            task -> Threads.start("ctfs-names", task));
-    fileSystem = new CtfsFileSystem(tree, processes, names, answering);
+            path -> exists(tree, path), invalidator, task -> Threads.start("ctfs-names", task));
+    fileSystem = new CtfsFileSystem(tree, processes, names, invalidator, answering);
   }
 
   private static boolean exists(FileTree tree, String path) {
@@ -64,10 +63,6 @@ public final class FuseSession {
     } catch (ErrnoException e) {
       return e.errno() != Errno.ENOENT;
     }
-  }
-
-  private void invalidate(long directory, String name) {
-    libfuse.fuse_lowlevel_notify_inval_entry(channel, directory, name, name.length());
   }
 
   /** Returns false if it cannot. libfuse has then said why on the standard error. */
@@ -89,6 +84,7 @@ public final class FuseSession {
     if (fuse == null) {
       return false;
     }
+    invalidator.mountedAt(point);
     session = libfuse.fuse_get_session(fuse);
     channel = libfuse.fuse_session_next_chan(session, 0);
     return true;

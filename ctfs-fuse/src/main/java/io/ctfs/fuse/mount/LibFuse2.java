@@ -41,9 +41,6 @@ public interface LibFuse2 {
 
   int fuse_chan_fd(long channel);
 
-  int fuse_lowlevel_notify_inval_entry(
-      long channel, long directory, String name, @size_t long length);
-
   int fuse_notify_poll(Pointer handle);
 
   void fuse_pollhandle_destroy(Pointer handle);

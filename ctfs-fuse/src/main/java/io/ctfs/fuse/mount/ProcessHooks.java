@@ -9,7 +9,7 @@ import java.util.function.Consumer;
  *
  * @param beforeRequest tells the kernel all that the client can already know
  * @param afterRequest carries out what the request has ordered, before the client hears of it
- * @param callerIdentified is told of each thread that is found to be calling
+ * @param callerIdentified is told of each thread that is found to be calling, except in a flush
  */
 public record ProcessHooks(
     Runnable beforeRequest, Runnable afterRequest, Consumer<ThreadId> callerIdentified) {}

@@ -4,7 +4,6 @@ import io.ctfs.fuse.linux.Libc;
 import io.ctfs.kernel.base.Errno;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.util.OptionalLong;
 import jnr.ffi.Pointer;
 
 /** The memory into which one thread reads FUSE's requests, and the header of the current one. */
@@ -16,7 +15,6 @@ final class RequestBuffer implements AutoCloseable {
   private static final int HEADER = Long.BYTES;
   private static final int OPCODE = HEADER + 4;
   private static final int UNIQUE = HEADER + 8;
-  private static final int NODE = HEADER + 16;
   private static final int UID = HEADER + 24;
   private static final int OUT_HEADER_SIZE = 16;
 
@@ -60,11 +58,8 @@ final class RequestBuffer implements AutoCloseable {
     return memory.getInt(OPCODE) != FUSE_FLUSH;
   }
 
-  /** If the request looks up a name: Linux's number for the directory that it is in. */
-  OptionalLong lookupDirectory() {
-    return memory.getInt(OPCODE) == FUSE_LOOKUP
-        ? OptionalLong.of(memory.getLongLong(NODE))
-        : OptionalLong.empty();
+  boolean isLookup() {
+    return memory.getInt(OPCODE) == FUSE_LOOKUP;
   }
 
   @Override

@@ -15,20 +15,31 @@ class CachedNamesTest {
   private final CachedNames names =
       new CachedNames(
           living::contains,
-          (directory, name) -> forgotten.add(directory + "/" + name),
+          (directory, gone) -> gone.forEach(name -> forgotten.add(directory + " " + name)),
           Runnable::run);
+
+  @Test
+  void lookupsThatOutrunASweepDoNotFillTheHeap() {
+    List<Runnable> sweeps = new ArrayList<>();
+    var slow = new CachedNames(path -> false, (at, gone) -> forgotten.addAll(gone), sweeps::add);
+    IntStream.range(0, 2 * CachedNames.BACKLOG).forEach(pid -> slow.lookedUp("/proc/" + pid));
+
+    assertThat(sweeps).hasSize(1);
+    sweeps.get(0).run();
+    assertThat(forgotten.size()).isEqualTo(CachedNames.SLACK + CachedNames.BACKLOG);
+  }
 
   @Test
   void linuxIsToldToForgetOnlyNumbersThatHaveGone() {
     living.add("/proc/1");
-    names.lookedUp("/proc/self", 9);
-    IntStream.range(1, CachedNames.SLACK).forEach(pid -> names.lookedUp("/proc/" + pid, 9));
+    names.lookedUp("/proc/self");
+    IntStream.range(1, CachedNames.SLACK).forEach(pid -> names.lookedUp("/proc/" + pid));
     assertThat(forgotten).isEmpty();
 
-    names.lookedUp("/contract/all/5", 4);
+    names.lookedUp("/contract/all/5");
     assertThat(forgotten)
         .hasSize(CachedNames.SLACK - 1)
-        .contains("9/2", "4/5")
-        .doesNotContain("9/1", "9/self");
+        .contains("/proc 2", "/contract/all 5")
+        .doesNotContain("/proc 1", "/proc self");
   }
 }
