@@ -91,9 +91,8 @@ final class Daemon {
     }
     InheritedSettings.reset();
     Optional<MountTable.Mount> existing = MountTable.at(point);
-    if (existing.isPresent() && Mounts.health(existing.get()) != Mounts.Health.STALE) {
-      throw new SetupException(
-          "ctfs is already mounted at " + point + "; 'ctfs unmount " + point + "' stops it");
+    if (existing.isPresent()) {
+      Mounts.requireStale(existing.get());
     }
     PlaceChecks.requireOutside(point, plan);
     Kernel.check(plan.machine());
@@ -184,32 +183,35 @@ final class Daemon {
 
   /** The state folder is released first, so whoever sees the mount go can mount again at once. */
   private synchronized void stop() {
-    mount.ifPresent(
-        served -> DependentFileSystems.sync(served, warning -> LOG.warn("{}", warning)));
-    // The halt lists the members in the state folder, so it comes before their cgroups go.
-    if (kernel != null) {
-      kernel.halt();
-    }
-    scripts.close();
-    if (processes != null) {
-      processes.close();
-    }
-    if (kernel != null) {
-      kernel.close();
+    Optional<LiveKernel> booted = Optional.ofNullable(kernel);
+    Optional<ProcessFollower> follower = Optional.ofNullable(processes);
+    new StopSteps()
+        .then("syncing the file systems on the disks", () -> mount.ifPresent(Daemon::syncDisks))
+        // The halt lists the members in the state folder, so it comes before their cgroups go.
+        .then("halting the kernel", () -> booted.ifPresent(LiveKernel::halt))
+        .then("ending the RCM scripts", scripts::close)
+        .then("letting the processes go", () -> follower.ifPresent(ProcessFollower::close))
+        .then("saving the state", () -> booted.ifPresent(LiveKernel::close))
+        .then("unmounting", this::unmount)
+        .run();
+    mount = Optional.empty();
+    madeMountPoint = false;
+  }
+
+  private static void syncDisks(MountTable.Mount served) {
+    DependentFileSystems.of(served).sync(warning -> LOG.warn("{}", warning));
+  }
+
+  private void unmount() throws SetupException {
+    if (mount.isPresent() && mount.equals(MountTable.at(point))) {
+      Fusermount.detach(point);
     }
     try {
-      if (mount.isPresent() && mount.equals(MountTable.at(point))) {
-        Fusermount.detach(point);
-      }
       if (madeMountPoint) {
         Files.deleteIfExists(point);
       }
-    } catch (SetupException e) {
-      LOG.warn("{}", e.getMessage());
     } catch (IOException inUse) {
       LOG.debug("the mount point stays", inUse);
     }
-    mount = Optional.empty();
-    madeMountPoint = false;
   }
 }

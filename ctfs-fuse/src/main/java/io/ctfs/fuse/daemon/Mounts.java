@@ -22,16 +22,18 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /** Looks at, stops and clears ctfs mounts from outside their daemon. */
 final class Mounts {
   private static final Duration ANSWER = Duration.ofSeconds(5);
-  private static final Duration STOP = Duration.ofSeconds(15);
   private static final Duration EXIT = Duration.ofSeconds(2);
   private static final Duration LOOK_AGAIN = Duration.ofMillis(10);
 
+  static final String UNREACHABLE_CURE = "check that no other mount hides it, and try again";
+
+  private static final int ECONNABORTED = 103;
+  private static final int ENOTCONN = 107;
   private static final int AT_FDCWD = -100;
   private static final int STATX_MTIME = 0x40;
   private static final int STATX_SIZE = 256;
@@ -45,49 +47,86 @@ final class Mounts {
     /** Its daemon is stopped or stuck. */
     SILENT,
     /** Linux lets only the user who mounted it look inside. */
-    FOREIGN
+    FOREIGN,
+    /** It gives some other error, which says nothing of its daemon. */
+    UNREACHABLE
+  }
+
+  /** What a look at a mount has found, with the errno that it got, or 0. */
+  record Probe(Health health, int errno) {
+    static Probe failedWith(int errno) {
+      if (errno == ENOTCONN || errno == ECONNABORTED) {
+        return new Probe(Health.STALE, errno);
+      }
+      if (errno == Errno.EACCES.number()) {
+        return new Probe(Health.FOREIGN, errno);
+      }
+      return new Probe(
+          errno == Errno.ENODEV.number() ? Health.STOPPING : Health.UNREACHABLE, errno);
+    }
+
+    String failureAt(Path point) {
+      return "cannot reach the mount at " + point + " (" + Libc.get().strerror(errno) + ")";
+    }
   }
 
   private Mounts() {}
 
-  static Health health(MountTable.Mount mount) {
-    var probe = new FutureTask<>(() -> probe(mount.point()));
+  static Probe probe(MountTable.Mount mount) {
+    var probe = new FutureTask<>(() -> stat(mount.point()));
     Threads.start("ctfs-probe", probe);
     try {
       return probe.get(ANSWER.toMillis(), TimeUnit.MILLISECONDS);
     } catch (ExecutionException e) {
       throw new IllegalStateException(e.getCause());
     } catch (TimeoutException e) {
-      return Health.SILENT;
+      return new Probe(Health.SILENT, 0);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      return Health.SILENT;
+      return new Probe(Health.SILENT, 0);
     }
   }
 
-  private static Health probe(Path point) {
-    if (Libc.get().statx(AT_FDCWD, Libc.path(point), 0, STATX_MTIME, new byte[STATX_SIZE]) == 0) {
-      return Health.ANSWERING;
+  private static Probe stat(Path point) {
+    return Libc.get().statx(AT_FDCWD, Libc.path(point), 0, STATX_MTIME, new byte[STATX_SIZE]) == 0
+        ? new Probe(Health.ANSWERING, 0)
+        : Probe.failedWith(Libc.errno());
+  }
+
+  /** Only a stale mount may be cleared to make room for a new one. */
+  static void requireStale(MountTable.Mount mount) throws SetupException {
+    Path point = mount.point();
+    Probe probe = probe(mount);
+    if (probe.health() == Health.UNREACHABLE) {
+      throw unreachable(point, probe);
     }
-    if (Libc.failedWith(Errno.EACCES)) {
-      return Health.FOREIGN;
+    if (probe.health() != Health.STALE) {
+      throw new SetupException(
+          "ctfs is already mounted at " + point + "; 'ctfs unmount " + point + "' stops it");
     }
-    return Libc.failedWith(Errno.ENODEV) ? Health.STOPPING : Health.STALE;
+  }
+
+  private static SetupException unreachable(Path point, Probe probe) {
+    return new SetupException(probe.failureAt(point) + "; " + UNREACHABLE_CURE);
   }
 
   static void unmount(Path point, Consumer<String> warnings) throws SetupException {
     MountTable.Mount mount =
         MountTable.at(point)
             .orElseThrow(() -> new SetupException("ctfs is not mounted at " + point + others()));
-    switch (health(mount)) {
+    Probe probe = probe(mount);
+    switch (probe.health()) {
       case ANSWERING -> {
+        Duration longestSync = Duration.ZERO;
         // The daemon does the same, but its warnings may go to a log that nobody reads.
         if (Locations.uid() == 0 || Locations.uid() == mount.owner()) {
-          DependentFileSystems.sync(mount, warnings);
+          DependentFileSystems dependents = DependentFileSystems.of(mount);
+          dependents.sync(warnings);
+          longestSync = dependents.longestSync();
         }
-        stop(mount);
+        stop(mount, longestSync, warnings);
       }
-      case STOPPING -> stop(mount);
+      case STOPPING -> stop(mount, Duration.ZERO, warnings);
       case STALE -> Fusermount.detach(point);
       case SILENT ->
           throw new SetupException(
@@ -98,6 +137,12 @@ final class Mounts {
                   + " was mounted by uid "
                   + Integer.toUnsignedString(mount.owner())
                   + "; unmount it as that user");
+      case UNREACHABLE -> {
+        // Unless its daemon has just stopped, and taken the mount point away.
+        if (MountTable.all().contains(mount)) {
+          throw unreachable(point, probe);
+        }
+      }
     }
   }
 
@@ -107,7 +152,8 @@ final class Mounts {
   }
 
   /** Asks through the mount, because a pid would mean nothing from another PID namespace. */
-  private static void stop(MountTable.Mount mount) throws SetupException {
+  private static void stop(MountTable.Mount mount, Duration longestSync, Consumer<String> warnings)
+      throws SetupException {
     Optional<Path> program = daemonProgram(mount);
     Libc libc = Libc.get();
     int ctl =
@@ -121,15 +167,32 @@ final class Mounts {
       throw new SetupException(
           "only root and the user who mounted it can unmount " + mount.point());
     }
-    if (!within(STOP, () -> !MountTable.all().contains(mount) || health(mount) == Health.STALE)) {
+    String daemon = "the daemon of " + mount.point();
+    Runnable stillSyncing =
+        () -> warnings.accept(daemon + " is still syncing its disks' file systems; waiting for it");
+    if (!StopWait.await(() -> progress(mount), longestSync, stillSyncing, System::nanoTime)) {
       throw new SetupException(
-          "the daemon of " + mount.point() + " has not stopped within " + Numbers.format(STOP));
+          daemon
+              + " has not stopped within "
+              + Numbers.format(StopWait.LONGEST)
+              + (longestSync.isZero() ? "" : " of its sync"));
     }
     if (MountTable.all().contains(mount)) {
       // Its daemon lived in another mount namespace, or this is a bind mount.
       Fusermount.detach(mount.point());
     }
-    within(EXIT, () -> program.filter(Files::exists).isEmpty());
+    program.ifPresent(Mounts::awaitExit);
+  }
+
+  private static StopWait.Progress progress(MountTable.Mount mount) {
+    if (!MountTable.all().contains(mount)) {
+      return StopWait.Progress.STOPPED;
+    }
+    return switch (probe(mount).health()) {
+      case ANSWERING -> StopWait.Progress.ANSWERING;
+      case STALE -> StopWait.Progress.STOPPED;
+      case STOPPING, SILENT, FOREIGN, UNREACHABLE -> StopWait.Progress.NOT_ANSWERING;
+    };
   }
 
   /** A link in /proc that leads nowhere once the daemon has exited, even if it is a zombie. */
@@ -145,14 +208,10 @@ final class Mounts {
     }
   }
 
-  private static boolean within(Duration limit, BooleanSupplier condition) {
-    long deadline = System.nanoTime() + limit.toNanos();
-    while (!condition.getAsBoolean()) {
-      if (System.nanoTime() - deadline > 0) {
-        return false;
-      }
+  private static void awaitExit(Path program) {
+    long deadline = System.nanoTime() + EXIT.toNanos();
+    while (Files.exists(program) && System.nanoTime() - deadline < 0) {
       LockSupport.parkNanos(LOOK_AGAIN.toNanos());
     }
-    return true;
   }
 }

@@ -126,7 +126,8 @@ final class PlaceChecks {
 
   private static Finding mount(MountTable.Mount mount) {
     Path point = mount.point();
-    return switch (Mounts.health(mount)) {
+    Mounts.Probe probe = Mounts.probe(mount);
+    return switch (probe.health()) {
       case ANSWERING -> Finding.good("mount", point + " answers");
       case STOPPING -> Finding.good("mount", point + " is being unmounted");
       case FOREIGN ->
@@ -137,6 +138,7 @@ final class PlaceChecks {
               "mount",
               point + " is stale: its daemon has died",
               "run 'ctfs unmount " + point + "', or mount there again");
+      case UNREACHABLE -> Finding.bad("mount", probe.failureAt(point), Mounts.UNREACHABLE_CURE);
       case SILENT ->
           Finding.bad(
               "mount",

@@ -52,7 +52,12 @@ public final class ProcFs {
   }
 
   public static List<Integer> processes() {
-    return Stream.ofNullable(new File("/proc").list())
+    return processes(Path.of("/proc"));
+  }
+
+  /** By their names alone, so no process can hold it up. */
+  public static List<Integer> processes(Path proc) {
+    return Stream.ofNullable(proc.toFile().list())
         .flatMap(Stream::of)
         .filter(name -> Character.isDigit(name.charAt(0)))
         .map(Integer::valueOf)
