@@ -121,7 +121,7 @@ final class NotifyRound {
                 veto.isPresent() ? Hearing.Answer.VETOED : Hearing.Answer.AGREED, veto.orElse("")));
     verdict = veto.isPresent() ? Verdict.veto(voice.summary()) : Verdict.CONSENT;
     if (veto.isPresent()) {
-      driver.propagations().abandon(callback);
+      abandonQuestionsOf(callback);
     } else {
       agreed.add(callback);
       callback.awaited++;
@@ -143,6 +143,13 @@ final class NotifyRound {
         hearing,
         callback,
         () -> callback.callFinalize(happened, closedInNotify.contains(callback), data));
-    callback.handle().owner().propagations().abandon(callback);
+    abandonQuestionsOf(callback);
+  }
+
+  /** While another round owes it a finalize, that may still settle what it has passed up. */
+  private static void abandonQuestionsOf(Callback callback) {
+    if (callback.awaited == 0) {
+      callback.handle().owner().propagations().abandon(callback);
+    }
   }
 }

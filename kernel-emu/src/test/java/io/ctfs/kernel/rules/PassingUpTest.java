@@ -84,6 +84,18 @@ class PassingUpTest extends Scenario {
   }
 
   @Test
+  void aDriverThatGoesWithItsDiskPassesOneTrueOutcomeUpTheStack() throws Exception {
+    String beside = bus + "/layer@3";
+    bootWith(PuppetDriver.at(beside) + PuppetClient.on("/" + minor(UPPER), ""));
+    relay(beside, disk);
+    relay(UPPER, beside);
+    change(bus, "retire");
+    assertThat(PuppetClient.CALLS)
+        .extracting(call -> call.split(" ", -1)[0])
+        .containsExactly("request", "request", "remove");
+  }
+
+  @Test
   void aRemovalClimbsTheStackUnvetoedAndSoDoesTheReturn() throws Exception {
     bootWith(PuppetClient.on("/" + minor(UPPER), "does = \"refuse\""));
     relay(LOWER, disk);
