@@ -31,6 +31,9 @@ final class FileSystems {
   /** Those that have been out of service, and have not been seen mounted since. */
   private final Set<DevInfo> absent = new HashSet<>();
 
+  /** Those whose device has gone unasked, and which that news may have yet to unmount. */
+  private final Set<DevInfo> surprised = new HashSet<>();
+
   /** The paths whose forced offline may not be over. */
   private final Set<DevicePath> forced = new HashSet<>();
 
@@ -60,6 +63,9 @@ final class FileSystems {
     if (departure.fromService() && mountPoints.containsKey(node)) {
       released.remove(node);
       boolean wasAbsent = !absent.add(node);
+      if (departure.way() == Departures.Way.SURPRISE) {
+        surprised.add(node);
+      }
       if (departure.way() == Departures.Way.SURPRISE || departure.wasRetired()) {
         return;
       }
@@ -87,8 +93,10 @@ final class FileSystems {
           node.is(DeviceFlag.OFFLINE) || node.is(DeviceFlag.REMOVED) || node.is(DeviceFlag.RETIRED);
       boolean mayStay = inService || (!detached && (critical || !boot.isAtRest()));
       require(node, mayStay || !mounted, "is mounted on a device that is out of service");
-      if (mounted) {
-
+      if (!mounted || critical || !(boot.workers.hasJobs() || boot.workers.hasSleepers())) {
+        surprised.remove(node);
+      }
+      if (mounted && !surprised.contains(node)) {
         absent.remove(node);
       } else if (!inService) {
         absent.add(node);
