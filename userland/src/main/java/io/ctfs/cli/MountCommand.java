@@ -6,6 +6,7 @@ import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.util.Objects.requireNonNull;
 
+import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.base.Timing;
@@ -13,21 +14,25 @@ import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.Mounter;
 import io.ctfs.kernel.machine.MachineFile;
 import io.ctfs.kernel.machine.RetirePolicy;
+import io.ctfs.kernel.text.Names;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
+import picocli.CommandLine.TypeConversionException;
 
 /** {@code ctfs mount}. */
 @Command(
@@ -101,6 +106,15 @@ final class MountCommand implements Callable<Integer> {
   private boolean bypassRetireStore;
 
   @Option(
+      names = "--process-source",
+      paramLabel = "SOURCE",
+      converter = SourceName.class,
+      completionCandidates = SourceName.class,
+      description =
+          "How forks and exits are learned of: connector, which needs root outside any container; ptrace; or auto, the first of those that works. Default: auto.")
+  private Mounter.ProcessSource processSource = Mounter.ProcessSource.AUTO;
+
+  @Option(
       names = "--daemon",
       description = "Return once the mount answers. Messages go to daemon.log in the state folder.")
   private boolean daemon;
@@ -138,10 +152,28 @@ final class MountCommand implements Callable<Integer> {
             scriptFolders(),
             timing,
             bypassRetireStore,
+            processSource,
             detached);
     String mounted = Jvm.MOUNTED + Journal.printable(point.toAbsolutePath().normalize().toString());
     Main.mounter().serve(plan, () -> System.out.println(mounted));
     return 0;
+  }
+
+  /** Reads and offers the values of {@code --process-source}. */
+  static final class SourceName implements ITypeConverter<Mounter.ProcessSource>, Iterable<String> {
+    @Override
+    public Mounter.ProcessSource convert(String word) {
+      try {
+        return Names.parse(Mounter.ProcessSource.class, word);
+      } catch (ErrnoException e) {
+        throw new TypeConversionException(e.why());
+      }
+    }
+
+    @Override
+    public Iterator<String> iterator() {
+      return List.of("auto", "connector", "ptrace").iterator();
+    }
   }
 
   private List<Path> scriptFolders() throws SetupException {

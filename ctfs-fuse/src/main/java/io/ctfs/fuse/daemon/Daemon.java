@@ -6,7 +6,7 @@ import io.ctfs.fuse.linux.Libc;
 import io.ctfs.fuse.mount.FuseSession;
 import io.ctfs.fuse.mount.ProcessHooks;
 import io.ctfs.fuse.process.ProcessFollower;
-import io.ctfs.fuse.process.connector.ConnectorSource;
+import io.ctfs.fuse.process.ProcessSource;
 import io.ctfs.fuse.process.pidfd.PidfdProcesses;
 import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.SetupException;
@@ -117,12 +117,16 @@ final class Daemon {
     String instance =
         "ctfs-"
             + UUID.nameUUIDFromBytes(storage.identity().getBytes(UTF_8)).toString().substring(0, 8);
+    var host = new PidfdProcesses();
+    ProcessSource source = ProcessSources.open(plan.processSource(), instance, storage, host);
+    processes = new ProcessFollower(source, host);
     TextRecord about =
         new TextRecord()
             .put("pid", ProcessHandle.current().pid())
             .put(Subsystems.MOUNT_POINT, point.toString())
             .put("state_dir", storage.path().toString())
-            .put("instance", instance);
+            .put("instance", instance)
+            .put("process_source", source.name());
     var settings =
         new Kernel.Settings(
             plan.machine(),
@@ -132,8 +136,7 @@ final class Daemon {
             Locations.uid(),
             Locations.gid(),
             about);
-    var host = new PidfdProcesses();
-    processes = new ProcessFollower(ConnectorSource.open(instance, storage, host), host);
+
     kernel = new LiveKernel(settings, storage, processes, scripts, stopping::release);
     Kernel started = kernel.kernel();
     processes.reportTo(started.processEvents());

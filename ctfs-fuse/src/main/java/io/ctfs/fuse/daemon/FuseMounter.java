@@ -1,6 +1,5 @@
 package io.ctfs.fuse.daemon;
 
-import io.ctfs.fuse.process.connector.ConnectorSource;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.host.MountTable;
 import io.ctfs.kernel.host.Mounter;
@@ -28,7 +27,7 @@ public final class FuseMounter implements Mounter {
 
   @Override
   public List<Finding> checkProcessContracts() {
-    return ConnectorSource.check();
+    return ProcessSources.check();
   }
 
   @Override

@@ -7,6 +7,7 @@ import io.ctfs.kernel.base.Errno;
 import java.nio.file.Path;
 import java.time.Duration;
 import jnr.ffi.LibraryLoader;
+import jnr.ffi.Platform;
 import jnr.ffi.Pointer;
 import jnr.ffi.annotations.In;
 import jnr.ffi.annotations.Out;
@@ -85,6 +86,16 @@ public interface Libc {
   @Variadic(fixedCount = 2)
   int ioctl(int fd, @size_t long request, int[] argument);
 
+  @Variadic(fixedCount = 1)
+  long ptrace(int request, int tid, long address, long data);
+
+  @Variadic(fixedCount = 1)
+  long ptrace(int request, int tid, long address, int[] data);
+
+  int waitid(int kind, int id, int[] info, int flags);
+
+  int siginterrupt(int signal, int interrupts);
+
   int dup(int fd);
 
   int memfd_create(String name, int flags);
@@ -140,6 +151,11 @@ public interface Libc {
   /** A path as C takes it, whatever the JVM's default charset. */
   static byte[] path(Path path) {
     return (path + "\0").getBytes(UTF_8);
+  }
+
+  /** The other machine that we run on is AArch64. */
+  static boolean isX86() {
+    return Platform.getNativePlatform().getCPU() == Platform.CPU.X86_64;
   }
 
   /** A signal's place in a mask. */

@@ -3,7 +3,6 @@ package io.ctfs.fuse.linux;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import jnr.ffi.Platform;
 
 /**
  * Handles on processes and threads, which a reused id cannot fool. One becomes readable at the
@@ -20,8 +19,7 @@ public final class Pidfds {
   private static final int MOST_AT_ONCE = 1 << 16;
 
   /** Where the data lies in a {@code struct epoll_event}, in ints. Only x86-64 packs it. */
-  private static final int EVENT_DATA =
-      Platform.getNativePlatform().getCPU() == Platform.CPU.X86_64 ? 1 : 2;
+  private static final int EVENT_DATA = Libc.isX86() ? 1 : 2;
 
   private static final int EVENT_SIZE = EVENT_DATA + 2;
 

@@ -164,7 +164,7 @@ public final class ProcFs {
     return status(pid).filter(status -> !status.isZombie()).isPresent();
   }
 
-  private static Optional<ProcStatus> status(int id) {
+  public static Optional<ProcStatus> status(int id) {
     try {
       return Optional.of(new ProcStatus(read(id + "/status")));
     } catch (IOException gone) {
@@ -172,10 +172,47 @@ public final class ProcFs {
     }
   }
 
-  /** The signals that await the thread and that it does not block. Bit 0 is signal 1. */
-  public static long deliverableSignals(int tid) throws IOException {
-    var status = new ProcStatus(read(tid + "/status"));
-    return (status.mask("SigPnd") | status.mask("ShdPnd")) & ~status.mask("SigBlk");
+  public static boolean isTracedByUs(int tid) {
+    return status(tid).filter(ProcFs::isTracedByUs).isPresent();
+  }
+
+  public static boolean isTracedByUs(ProcStatus thread) {
+    int tracer = thread.number("TracerPid", 0);
+    return tracer != 0 && Files.exists(Path.of("/proc/self/task/" + tracer));
+  }
+
+  /** The number of the system call that a stopped thread is in or has just left, if any. */
+  public static String systemCall(int tid) {
+    try {
+      return read(tid + "/syscall").split(" ", 2)[0];
+    } catch (IOException hidden) {
+      return "";
+    }
+  }
+
+  /** The id of the calling thread. */
+  public static int ownThread() {
+    try {
+      Path link = Files.readSymbolicLink(Path.of("/proc/thread-self"));
+      return Integer.parseInt(String.valueOf(link.getFileName()));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Whether we are in the PID and user namespaces that Linux starts with. Their ids are fixed. */
+  public static boolean isInFirstNamespaces() {
+    return isInNamespace("pid", 0xEFFF_FFFCL) && isInNamespace("user", 0xEFFF_FFFDL);
+  }
+
+  private static boolean isInNamespace(String kind, long id) {
+    try {
+      return Files.readSymbolicLink(Path.of("/proc/self/ns", kind))
+          .toString()
+          .equals(kind + ":[" + id + "]");
+    } catch (IOException noSuchKind) {
+      return true;
+    }
   }
 
   /** A hexadecimal field of our own status. */

@@ -33,6 +33,11 @@ public final class ProcStatus {
     return Long.parseUnsignedLong(field(name), 16);
   }
 
+  /** The signals that await the thread and that it does not block. Bit 0 is signal 1. */
+  public long deliverableSignals() {
+    return (mask("SigPnd") | mask("ShdPnd")) & ~mask("SigBlk");
+  }
+
   public static List<Integer> parseAll(String numbers) {
     List<Integer> all = new ArrayList<>();
     for (var words = new StringTokenizer(numbers); words.hasMoreTokens(); ) {

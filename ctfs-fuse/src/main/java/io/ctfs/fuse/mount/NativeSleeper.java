@@ -6,9 +6,9 @@ import static io.ctfs.kernel.base.Errno.ENFILE;
 
 import io.ctfs.fuse.linux.Libc;
 import io.ctfs.fuse.linux.ProcFs;
+import io.ctfs.fuse.linux.ProcStatus;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Sleeper;
-import java.io.IOException;
 import jnr.ffi.Memory;
 import jnr.ffi.Pointer;
 
@@ -25,6 +25,10 @@ final class NativeSleeper implements Sleeper {
   /** SIGHUP, SIGINT, SIGQUIT, SIGKILL and SIGTERM. Linux adds SIGKILL to most other fatal ones. */
   private static final long ENDING_SIGNALS =
       signalBit(1) | signalBit(2) | signalBit(3) | signalBit(9) | signalBit(15);
+
+  /** SIGCHLD, SIGCONT, SIGURG and SIGWINCH, which do nothing unless they are caught. */
+  private static final long HARMLESS_SIGNALS =
+      signalBit(17) | signalBit(18) | signalBit(23) | signalBit(28);
 
   private static final long RECHECK_NANOS = 50_000_000;
 
@@ -53,7 +57,7 @@ final class NativeSleeper implements Sleeper {
       do {
         timeout = null;
         if (LibFuse2.get().fuse_interrupted() != 0) {
-          if (patience == Patience.ANY_SIGNAL || hasSeriousSignal()) {
+          if (ProcFs.status(tid).map(caller -> endsTheWait(caller, patience)).orElse(true)) {
             throw new ErrnoException(EINTR, "a signal ended the wait");
           }
           // Linux interrupts a request only once, so we must look for any further signal ourselves.
@@ -65,12 +69,14 @@ final class NativeSleeper implements Sleeper {
     }
   }
 
-  private boolean hasSeriousSignal() {
-    try {
-      return (ProcFs.deliverableSignals(tid) & ENDING_SIGNALS) != 0;
-    } catch (IOException unseen) {
-      return true;
+  private static boolean endsTheWait(ProcStatus caller, Patience patience) {
+    long signals = caller.deliverableSignals();
+    if (patience == Patience.IGNORE_ROUTINE_SIGNALS) {
+      return (signals & ENDING_SIGNALS) != 0;
     }
+    // A signal that it ignores interrupts a traced thread, which must not notice that we trace it.
+    long ignored = caller.mask("SigIgn") | (HARMLESS_SIGNALS & ~caller.mask("SigCgt"));
+    return (signals & ~ignored) != 0 || !ProcFs.isTracedByUs(caller);
   }
 
   private static Pointer recheckInterval() {

@@ -3,10 +3,7 @@ package io.ctfs.fuse.process;
 import io.ctfs.kernel.process.ProcessContracts;
 import java.util.Optional;
 
-/**
- * A process whose doings the kernel wants to hear of. Only the follower's passes use it, but for
- * its use of templates, which a request can bring about.
- */
+/** A process whose doings the kernel wants to hear of. Only the follower's passes use it. */
 final class FollowedProcess {
   /** How much of its life the reports have covered. */
   enum History {
@@ -26,7 +23,6 @@ final class FollowedProcess {
   private int parentPid;
   private Optional<String> dumpDirectory = Optional.empty();
   private long placedAt = Long.MAX_VALUE;
-  private volatile boolean usesTemplates;
 
   FollowedProcess(HostProcesses.Handle handle, long now) {
     this.handle = handle;
@@ -73,7 +69,7 @@ final class FollowedProcess {
     knownSince = nanos;
     parentPid = parent.pid();
     threads.started(pid());
-    usesTemplates = parent.usesTemplates;
+
     if (contract == parent.contract && nanos > parent.placedAt) {
       placedAt = nanos;
     }
@@ -98,14 +94,5 @@ final class FollowedProcess {
 
   void placed(long nanos) {
     placedAt = nanos;
-  }
-
-  /** Whether it matters which of its threads makes a child or a thread. */
-  boolean usesTemplates() {
-    return usesTemplates;
-  }
-
-  void usesTemplates(boolean uses) {
-    usesTemplates = uses;
   }
 }

@@ -54,7 +54,8 @@ final class FollowedProcesses {
       remove(process);
       throw new ErrnoException(Errno.ESRCH, "process " + pid + " has exited");
     }
-    if (!process.handle().announcesExit() && source.blindness().isPresent()) {
+    if (!process.handle().announcesExit()
+        && (source.blindness().isPresent() || source.attention().isPresent())) {
       remove(process);
       throw new ErrnoException(
           Errno.ENFILE, "the daemon has no descriptor left with which to watch process " + pid);

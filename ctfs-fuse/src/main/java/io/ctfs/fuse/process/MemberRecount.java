@@ -15,6 +15,7 @@ import java.util.Set;
  */
 final class MemberRecount {
   private final Boundaries boundaries;
+  private final Attention attention;
   private final HostProcesses host;
   private final FollowedProcesses followed;
   private final ThreadOwners owners;
@@ -25,7 +26,7 @@ final class MemberRecount {
   private final Set<Integer> due = new LinkedHashSet<>();
 
   MemberRecount(
-      Boundaries boundaries,
+      ProcessSource source,
       HostProcesses host,
       FollowedProcesses followed,
       ThreadOwners owners,
@@ -33,7 +34,8 @@ final class MemberRecount {
       ExitReporter exits,
       MemberPlacement placement,
       ProcessEvents kernel) {
-    this.boundaries = boundaries;
+    this.boundaries = source.boundaries();
+    this.attention = source.attention().orElse(Attention.NOT_NEEDED);
     this.host = host;
     this.followed = followed;
     this.owners = owners;
@@ -151,6 +153,9 @@ final class MemberRecount {
     if (member.handle().hasExited()) {
       exits.report(member);
       return;
+    }
+    if (!attention.attendToMember(member.pid())) {
+      member.reportsLost();
     }
     placement.add(member);
     for (int tid : host.runningThreads(member.pid())) {

@@ -8,6 +8,11 @@ import java.util.OptionalInt;
 /** Stands in where Linux lets the daemon follow no process. Only holders' exits are then seen. */
 public record NoSource(String why) implements ProcessSource {
   @Override
+  public String name() {
+    return "none";
+  }
+
+  @Override
   public Optional<String> blindness() {
     return Optional.of(why);
   }

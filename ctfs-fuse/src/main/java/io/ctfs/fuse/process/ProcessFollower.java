@@ -50,6 +50,8 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
   private final HostProcesses host;
   private final FollowedProcesses followed;
   private final MemberPlacement placement;
+  private final Attention attention;
+  private final TemplateUsers templateUsers;
   private final ThreadOwners owners = new ThreadOwners();
   private final Queue<Signal> toSend = new ConcurrentLinkedQueue<>();
   private final Queue<Integer> toCount = new ConcurrentLinkedQueue<>();
@@ -63,16 +65,18 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
     this.source = source;
     this.host = host;
     this.followed = new FollowedProcesses(source, host);
+    this.attention = source.attention().orElse(Attention.NOT_NEEDED);
+    this.templateUsers = new TemplateUsers(attention, followed);
     this.placement = new MemberPlacement(source.boundaries(), host, followed);
   }
 
   /** Finds what an earlier daemon left. Called once, when the kernel has booted. */
   public synchronized void reportTo(ProcessEvents kernel) {
     var exits = new ExitReporter(source, host, followed, owners, kernel);
-    var reports = new ReportRelay(source, host, followed, owners, exits, placement, kernel);
+    var reports =
+        new ReportRelay(source, host, followed, owners, exits, placement, templateUsers, kernel);
     var recount =
-        new MemberRecount(
-            source.boundaries(), host, followed, owners, reports, exits, placement, kernel);
+        new MemberRecount(source, host, followed, owners, reports, exits, placement, kernel);
     parts = new Parts(kernel, reports, exits, recount);
     recount.recover(recovered);
     finish(host.nanos() + LONGEST_PASS.toNanos());
@@ -126,7 +130,10 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
   }
 
   private boolean hasOrders() {
-    return !toSend.isEmpty() || !toCount.isEmpty() || !toDissolve.isEmpty();
+    return !toSend.isEmpty()
+        || !toCount.isEmpty()
+        || !toDissolve.isEmpty()
+        || templateUsers.hasReleasesDue();
   }
 
   private void report(HostProcesses.Exits exited) {
@@ -157,6 +164,7 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
     do {
       recount.mendAnyLoss();
       drain(toSend, this::send);
+      templateUsers.releaseCleared();
       placement.placeAll(deadline);
       drain(toCount, recount::add);
       recount.countAll();
@@ -223,7 +231,20 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
   @Override
   public void watchThread(ThreadId thread) {
     host.watch(thread);
-    followed.find(thread.pid()).ifPresent(process -> process.usesTemplates(true));
+  }
+
+  @Override
+  public void followForks(ThreadId thread) throws ErrnoException {
+    templateUsers.activating(thread);
+  }
+
+  @Override
+  public void templatesActive(ThreadId thread, boolean any) {
+    if (any) {
+      templateUsers.add(thread);
+    } else {
+      templateUsers.remove(thread);
+    }
   }
 
   /** The kernel calls this only at boot, and from within a pass. */
@@ -232,6 +253,9 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
     FollowedProcess process = followed.add(pid);
     process.join(contract);
     owners.started(pid, process);
+    if (process.isMember()) {
+      attention.enrolled(pid);
+    }
     return !process.handle().cameTooLate();
   }
 

@@ -11,6 +11,14 @@ import java.util.Set;
  * Each ends in a bounded time, whatever other processes do.
  */
 public interface ProcessSource extends AutoCloseable {
+  /** What {@code ctfs/status} calls it. */
+  String name();
+
+  /** Present if it hears only of the threads that it is told to. */
+  default Optional<Attention> attention() {
+    return Optional.empty();
+  }
+
   /** Why it reports nothing, if that is so. */
   Optional<String> blindness();
 

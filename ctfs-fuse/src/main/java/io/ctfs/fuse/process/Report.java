@@ -15,14 +15,15 @@ public sealed interface Report {
 
   record ThreadStarted(ThreadId thread, long nanos) implements Report {}
 
-  record Executed(int pid) implements Report {}
+  /** If it is held, the process waits until {@link Attention} is told to keep or release it. */
+  record Executed(int pid, boolean held) implements Report {}
 
   /** It has begun to write its core, and may have ended by now. */
   record Dumping(int pid) implements Report {}
 
   record UserChanged(int pid, UserIds ids) implements Report {}
 
-  record SessionStarted(int pid) implements Report {}
+  record Regrouped(int pid, int processGroup) implements Report {}
 
   /** The status is the thread's own, in the form that wait(2) gives. */
   record ThreadExited(ThreadId thread, int waitStatus, long nanos) implements Report {}

@@ -19,6 +19,7 @@ final class ReportRelay {
   private final ThreadOwners owners;
   private final ExitReporter exits;
   private final MemberPlacement placement;
+  private final TemplateUsers templateUsers;
   private final ProcessEvents kernel;
   private final AtomicLong count = new AtomicLong();
   private Duration creatorWaitLeft = CREATOR_WAIT;
@@ -31,6 +32,7 @@ final class ReportRelay {
       ThreadOwners owners,
       ExitReporter exits,
       MemberPlacement placement,
+      TemplateUsers templateUsers,
       ProcessEvents kernel) {
     this.source = source;
     this.host = host;
@@ -38,6 +40,7 @@ final class ReportRelay {
     this.owners = owners;
     this.exits = exits;
     this.placement = placement;
+    this.templateUsers = templateUsers;
     this.kernel = kernel;
   }
 
@@ -67,18 +70,25 @@ final class ReportRelay {
   private void relay(Report report) {
     if (report instanceof Report.Forked fork) {
       forked(fork);
+      templateUsers.releaseIfUnneeded(new ThreadId(fork.child(), fork.child()));
     } else if (report instanceof Report.ThreadStarted start) {
       threadStarted(start);
+      templateUsers.releaseIfUnneeded(start.thread());
     } else if (report instanceof Report.ThreadExited exit) {
       followed.find(exit.thread().pid()).ifPresent(process -> threadExited(process, exit));
     } else if (report instanceof Report.Executed exec) {
       followed.find(exec.pid()).ifPresent(this::executed);
+      if (exec.held()) {
+        templateUsers.keepOrRelease(exec.pid());
+      }
     } else if (report instanceof Report.Dumping dump) {
       followed.member(dump.pid()).ifPresent(member -> member.dumpsIn(host.directoryOf(dump.pid())));
     } else if (report instanceof Report.UserChanged change) {
       followed.find(change.pid()).ifPresent(known -> kernel.userChanged(known.pid(), change.ids()));
-    } else if (report instanceof Report.SessionStarted start) {
-      followed.find(start.pid()).ifPresent(known -> kernel.regrouped(known.pid(), known.pid()));
+    } else if (report instanceof Report.Regrouped move) {
+      followed
+          .find(move.pid())
+          .ifPresent(known -> kernel.regrouped(known.pid(), move.processGroup()));
     } else {
       lost = true;
     }
@@ -141,7 +151,7 @@ final class ReportRelay {
 
   /** The creator is waited for only where templates make it matter. */
   private OptionalInt traceCreator(int tid, long bornAt, int reportedProcess) {
-    if (followed.find(reportedProcess).filter(FollowedProcess::usesTemplates).isEmpty()) {
+    if (!templateUsers.includeAnyOf(reportedProcess)) {
       return source.creatorOf(tid, bornAt, Duration.ZERO);
     }
     long start = host.nanos();
@@ -155,7 +165,7 @@ final class ReportRelay {
     process.threads().living().forEach(tid -> owners.ended(tid, process));
     owners.started(process.pid(), process);
     process.threads().executed();
-    process.usesTemplates(false);
+
     kernel.executed(process.pid());
   }
 

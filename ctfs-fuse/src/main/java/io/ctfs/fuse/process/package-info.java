@@ -2,8 +2,8 @@
  * Tells the kernel which processes fork, exec and exit, and why, and carries out its orders.
  *
  * <p>This package is plain Java. It hears of processes through one seam, {@link
- * io.ctfs.fuse.process.ProcessSource}, whose side for root is in {@code connector}. Whatever the
- * source, it holds and looks at single processes through {@link
+ * io.ctfs.fuse.process.ProcessSource}, whose two sides are in {@code connector} and {@code ptrace}.
+ * Whatever the source, it holds and looks at single processes through {@link
  * io.ctfs.fuse.process.HostProcesses}.
  *
  * <p>{@link io.ctfs.fuse.process.ProcessFollower} runs the other classes, one pass at a time. Locks

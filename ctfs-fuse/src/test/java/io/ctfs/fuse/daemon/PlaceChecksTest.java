@@ -49,6 +49,7 @@ class PlaceChecksTest {
             List.of(scripts),
             Timing.DEFAULT,
             false,
+            Mounter.ProcessSource.AUTO,
             false));
   }
 

@@ -58,7 +58,7 @@ class ExitOrderTest extends FollowerScenario {
     startThread(21);
     linux.end(MEMBER, 4 << 8);
     linux.report(
-        new Report.Executed(MEMBER),
+        new Report.Executed(MEMBER, false),
         linux.exited(MEMBER, reportedAs, 0),
         linux.exited(MEMBER, MEMBER, 4 << 8));
     assertTold("exec 20", "exit 20 status 1024", "empty 7");
@@ -69,7 +69,7 @@ class ExitOrderTest extends FollowerScenario {
     startThread(21);
     linux.end(MEMBER, 4 << 8);
     linux.report(
-        new Report.Executed(MEMBER),
+        new Report.Executed(MEMBER, false),
         linux.exited(MEMBER, MEMBER, 4 << 8),
         linux.exited(MEMBER, 21, 0));
     assertTold("exec 20", "exit 20 status 1024", "empty 7");

@@ -19,12 +19,12 @@ class MembershipTest extends FollowerScenario {
     linux.start(90, 1);
     linux.fork(90, 91);
     linux.report(
-        new Report.Executed(91),
-        new Report.SessionStarted(91),
+        new Report.Executed(91, false),
+        new Report.Regrouped(91, 91),
         new Report.UserChanged(91, new UserIds(5, 5)));
     linux.exit(91, 0);
     linux.report(
-        new Report.SessionStarted(MEMBER), new Report.UserChanged(MEMBER, new UserIds(5, 6)));
+        new Report.Regrouped(MEMBER, MEMBER), new Report.UserChanged(MEMBER, new UserIds(5, 6)));
     assertTold("group 20 20", "uid 20 6");
   }
 

@@ -25,6 +25,7 @@ final class RecordingKernel implements ProcessEvents {
 
   /** The thread's next child is the first member of this contract. */
   void activate(int pid, int tid, int contract) throws ErrnoException {
+    host.followForks(new ThreadId(pid, tid));
     host.watchProcess(pid);
     host.watchThread(new ThreadId(pid, tid));
     templates.put(new ThreadId(pid, tid), contract);

@@ -89,6 +89,11 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   }
 
   @Override
+  public String name() {
+    return "script";
+  }
+
+  @Override
   public Optional<String> blindness() {
     return Optional.empty();
   }

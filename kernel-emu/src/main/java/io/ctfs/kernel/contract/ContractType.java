@@ -129,6 +129,24 @@ public abstract class ContractType<T> {
     return out;
   }
 
+  /**
+   * The part of an activation that can be slow, so it comes first, without the lock. If the host
+   * cannot follow this thread, the template is not passed on by its forks.
+   */
+  public final void prepareToActivate(Caller caller) throws ErrnoException {
+    try {
+      contracts.processes().followForks(caller);
+    } catch (ErrnoException e) {
+      if (isWrittenByFork()) {
+        throw e;
+      }
+    }
+  }
+
+  protected boolean isWrittenByFork() {
+    return false;
+  }
+
   /** Makes these terms the calling thread's active template, until it clears or replaces them. */
   public void activate(Caller caller, Terms<T> terms) throws ErrnoException {
     requireRightToReplace(caller);
@@ -155,6 +173,9 @@ public abstract class ContractType<T> {
     ActiveTemplate<T> old =
         active == null ? activeTemplates.remove(thread) : activeTemplates.put(thread, active);
     keep(active == null ? null : active.terms(), old == null ? null : old.terms());
+    if ((old == null) != (active == null)) {
+      contracts.processes().templatesChanged(thread);
+    }
   }
 
   protected final Optional<ActiveTemplate<T>> activeTemplate(ThreadId thread) {

@@ -11,4 +11,13 @@ public interface ExitWatch {
   void watchProcess(int pid) throws ErrnoException;
 
   void watchThread(ThreadId thread) throws ErrnoException;
+
+  /**
+   * Has the host report the forks and execs of a thread that is about to activate a template. This
+   * one can be slow, and is called without the lock.
+   */
+  default void followForks(ThreadId thread) throws ErrnoException {}
+
+  /** A thread has got its first active template, or has lost its last. */
+  default void templatesActive(ThreadId thread, boolean any) {}
 }

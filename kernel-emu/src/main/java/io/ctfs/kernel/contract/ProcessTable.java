@@ -79,6 +79,18 @@ public final class ProcessTable {
     return copied;
   }
 
+  /** Called without the lock. */
+  void followForks(Caller caller) throws ErrnoException {
+    if (caller.pid() != 0) {
+      host.followForks(caller.thread());
+    }
+  }
+
+  void templatesChanged(ThreadId thread) {
+    host.templatesActive(
+        thread, types.stream().anyMatch(type -> type.activeTemplate(thread).isPresent()));
+  }
+
   /** The process keeps its contracts, and loses its active templates and latest. */
   public void executed(int pid) {
     find(pid).ifPresent(this::forgetThreads);

@@ -24,6 +24,9 @@ abstract class CommandFile extends OpenFile {
   interface Step {
     TextRecord run(Caller caller) throws ErrnoException;
 
+    /** What must be done first, without the lock. */
+    default void prepare(Caller caller) throws ErrnoException {}
+
     /** Whether it is there for its record, which a write cannot return. */
     default boolean isQuery() {
       return false;
@@ -128,6 +131,7 @@ abstract class CommandFile extends OpenFile {
         opening.lock().giveWay();
       }
       try {
+        step.prepare(caller);
         reply = run(request, caller, step, canReply || writesMayWait());
       } catch (ErrnoException e) {
         // Like a read, a query fails in the ordinary course of things.

@@ -1,5 +1,6 @@
 package io.ctfs.kernel.fs;
 
+import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.contract.Amendment;
 import io.ctfs.kernel.contract.ContractType;
@@ -28,7 +29,7 @@ class TemplateFile<T> extends SnapshotFile {
   @Override
   Step parse(Command command) throws ErrnoException {
     return switch (command.verb()) {
-      case "activate" -> bare(command, caller -> type.activate(caller, terms));
+      case "activate" -> activate(command);
       case "clear" -> bare(command, type::clear);
       case "create" -> create(command);
       case "get" -> get(command, () -> type.describe(terms));
@@ -39,6 +40,22 @@ class TemplateFile<T> extends SnapshotFile {
   Stream<String> verbs() {
     return Stream.concat(
         type.termNames().stream(), Stream.of("activate", "clear", "create", "get"));
+  }
+
+  private Step activate(Command command) throws ErrnoException {
+    command.requireBare();
+    return new Step() {
+      @Override
+      public void prepare(Caller caller) throws ErrnoException {
+        type.prepareToActivate(caller);
+      }
+
+      @Override
+      public TextRecord run(Caller caller) throws ErrnoException {
+        type.activate(caller, terms);
+        return new TextRecord();
+      }
+    };
   }
 
   private Step create(Command command) throws ErrnoException {

@@ -28,7 +28,16 @@ public interface Mounter {
       List<Path> scriptFolders,
       Timing timing,
       boolean bypassRetireStore,
+      ProcessSource processSource,
       boolean detach) {}
+
+  /** How the daemon learns what processes do. */
+  enum ProcessSource {
+    /** The connector where that works, and else ptrace. */
+    AUTO,
+    CONNECTOR,
+    PTRACE
+  }
 
   /** One thing that a mount needs. It is in order if there is no cure. */
   record Finding(String subject, String state, Optional<String> cure) {

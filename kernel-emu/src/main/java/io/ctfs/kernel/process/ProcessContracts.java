@@ -214,6 +214,11 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
   }
 
   @Override
+  protected boolean isWrittenByFork() {
+    return true;
+  }
+
+  @Override
   public void activate(Caller caller, Terms<ProcessTerms> terms) throws ErrnoException {
     Optional<String> blindness = host.blindness();
     if (blindness.isPresent()) {

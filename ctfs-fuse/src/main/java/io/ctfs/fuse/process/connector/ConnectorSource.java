@@ -2,7 +2,6 @@ package io.ctfs.fuse.process.connector;
 
 import io.ctfs.fuse.linux.Cgroup;
 import io.ctfs.fuse.process.Boundaries;
-import io.ctfs.fuse.process.NoSource;
 import io.ctfs.fuse.process.ProcessSource;
 import io.ctfs.fuse.process.Report;
 import io.ctfs.fuse.process.SignalOrigin;
@@ -62,20 +61,17 @@ public final class ConnectorSource implements ProcessSource {
   }
 
   /**
-   * Opens it; or, where the connector is refused or silent, a source that reports nothing.
+   * Opens it.
    *
    * @param instance the name for its cgroups and traces, which no other running daemon may have
+   * @throws IOException where the connector is refused or silent
    */
   public static ProcessSource open(String instance, Storage storage, PidfdProcesses host)
-      throws SetupException {
+      throws IOException, SetupException {
     var record = new CgroupRecord(storage, host.boot(), instance);
-    try {
-      ProcConnector connector = ProcConnector.open();
-      host.include(connector.fd());
-      return new ConnectorSource(connector, instance, record);
-    } catch (IOException e) {
-      return new NoSource(String.valueOf(e.getMessage()));
-    }
+    ProcConnector connector = ProcConnector.open();
+    host.include(connector.fd());
+    return new ConnectorSource(connector, instance, record);
   }
 
   private static <T> Optional<T> attempt(Opener<T> opener) {
@@ -86,22 +82,14 @@ public final class ConnectorSource implements ProcessSource {
     }
   }
 
-  /** Says which parts Linux would give a daemon, and what is lost with each that it would not. */
-  public static List<Finding> check() {
-    Finding events =
-        check(
-            "process events",
-            () -> {
-              ProcConnector.open().close();
-              return "forks and exits are reported";
-            },
-            "there are no process contracts, and an active device template does not follow fork or exec",
-            "mount as root, outside any container");
-    if (events.cure().isPresent()) {
-      return List.of(events);
-    }
+  /**
+   * Says whether Linux would give a daemon cgroups and tracing, and what is lost without each.
+   *
+   * @throws IOException where the connector is refused or silent
+   */
+  public static List<Finding> check() throws IOException {
+    ProcConnector.open().close();
     return List.of(
-        events,
         check(
             "cgroups",
             () -> {
@@ -126,6 +114,11 @@ public final class ConnectorSource implements ProcessSource {
     } catch (IOException e) {
       return Finding.bad(subject, e.getMessage() + ", so " + loss, cure);
     }
+  }
+
+  @Override
+  public String name() {
+    return "connector";
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.ctfs.fuse.process.connector;
 
 import io.ctfs.fuse.linux.Libc;
+import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.fuse.process.Report;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ThreadId;
@@ -60,6 +61,9 @@ final class ProcConnector implements AutoCloseable {
 
   /** Opens it, and checks that events really come: in a container they silently do not. */
   static ProcConnector open() throws IOException {
+    if (!ProcFs.isInFirstNamespaces()) {
+      throw new IOException("the proc connector is silent in a PID or user namespace");
+    }
     Libc libc = Libc.get();
     int socket =
         libc.socket(AF_NETLINK, SOCK_DGRAM | Libc.O_CLOEXEC | Libc.O_NONBLOCK, NETLINK_CONNECTOR);
@@ -74,13 +78,15 @@ final class ProcConnector implements AutoCloseable {
     }
     if (!connector.hearsOwnThread()) {
       connector.close();
-      throw new IOException("the proc connector is silent, as it is in a PID or user namespace");
+      throw new IOException("the proc connector is silent, as it is in a network namespace");
     }
     return connector;
   }
 
   private boolean hearsOwnThread() {
-    listen(true);
+    if (!listen(true)) {
+      return false;
+    }
     try {
       Threads.start("ctfs-probe", () -> {});
       long deadline = System.nanoTime() + PROBE.toNanos();
@@ -103,8 +109,11 @@ final class ProcConnector implements AutoCloseable {
     return socket;
   }
 
-  /** While nobody listens, the host's forks cost nothing. */
-  void listen(boolean on) {
+  /**
+   * While nobody listens, the host's forks cost nothing. Returns whether Linux has taken the
+   * request.
+   */
+  boolean listen(boolean on) {
     ByteBuffer request = ByteBuffer.allocate(EVENT + 4).order(ByteOrder.nativeOrder());
     request
         .putInt(0, request.capacity())
@@ -113,7 +122,7 @@ final class ProcConnector implements AutoCloseable {
         .putInt(20, CN_PROC)
         .putShort(32, (short) 4)
         .putInt(EVENT, on ? LISTEN : IGNORE);
-    libc.send(socket, request.array(), request.capacity(), 0);
+    return libc.send(socket, request.array(), request.capacity(), 0) >= 0;
   }
 
   boolean await(Duration limit) {
@@ -150,9 +159,9 @@ final class ProcConnector implements AutoCloseable {
               first == second
                   ? new Report.Forked(thread, second, nanos)
                   : new Report.ThreadStarted(new ThreadId(second, first), nanos);
-          case PROC_EVENT_EXEC -> new Report.Executed(thread.pid());
+          case PROC_EVENT_EXEC -> new Report.Executed(thread.pid(), /* held= */ false);
           case PROC_EVENT_UID -> new Report.UserChanged(thread.pid(), new UserIds(first, second));
-          case PROC_EVENT_SID -> new Report.SessionStarted(thread.pid());
+          case PROC_EVENT_SID -> new Report.Regrouped(thread.pid(), thread.pid());
           case PROC_EVENT_COREDUMP -> new Report.Dumping(thread.pid());
           case PROC_EVENT_EXIT -> new Report.ThreadExited(thread, first, nanos);
           default -> null;

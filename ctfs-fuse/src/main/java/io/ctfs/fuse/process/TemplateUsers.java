@@ -1,0 +1,96 @@
+package io.ctfs.fuse.process;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.ThreadId;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentLinkedQueue;
+
+/**
+ * The threads that have an active template. The source must hear of them, and it matters exactly
+ * which thread makes a child. A thread that has none, and is no member's, is released.
+ */
+final class TemplateUsers {
+  private final Attention attention;
+  private final FollowedProcesses followed;
+  private final Map<Integer, Set<Long>> byProcess = new HashMap<>();
+  private final Queue<ThreadId> cleared = new ConcurrentLinkedQueue<>();
+
+  /** Keeps a release from coming after the start of that thread's next activation. */
+  private final Object releasing = new Object();
+
+  TemplateUsers(Attention attention, FollowedProcesses followed) {
+    this.attention = attention;
+    this.followed = followed;
+  }
+
+  /** Called without the kernel's lock, just before the kernel hears of the activation. */
+  void activating(ThreadId thread) throws ErrnoException {
+    boolean added;
+    synchronized (releasing) {
+      added = add(thread);
+    }
+    try {
+      attention.attendTo(thread);
+    } catch (ErrnoException e) {
+      if (added) {
+        remove(thread);
+      }
+      throw e;
+    }
+  }
+
+  /** Returns whether it is new. */
+  synchronized boolean add(ThreadId thread) {
+    return byProcess.computeIfAbsent(thread.pid(), pid -> new HashSet<>(2)).add(thread.tid());
+  }
+
+  synchronized void remove(ThreadId thread) {
+    byProcess.computeIfPresent(
+        thread.pid(), (pid, tids) -> tids.remove(thread.tid()) && tids.isEmpty() ? null : tids);
+    if (attention != Attention.NOT_NEEDED) {
+      cleared.add(thread);
+    }
+  }
+
+  synchronized boolean includeAnyOf(int pid) {
+    return byProcess.containsKey(pid);
+  }
+
+  private synchronized boolean include(ThreadId thread) {
+    return byProcess.getOrDefault(thread.pid(), Set.of()).contains(thread.tid());
+  }
+
+  boolean hasReleasesDue() {
+    return !cleared.isEmpty();
+  }
+
+  /** The reports must have been read, so that it is known who is a member. */
+  void releaseCleared() {
+    for (ThreadId thread = cleared.poll(); thread != null; thread = cleared.poll()) {
+      releaseIfUnneeded(thread);
+    }
+  }
+
+  void releaseIfUnneeded(ThreadId thread) {
+    if (attention != Attention.NOT_NEEDED && followed.member(thread.pid()).isEmpty()) {
+      synchronized (releasing) {
+        if (!include(thread)) {
+          attention.release((int) thread.tid());
+        }
+      }
+    }
+  }
+
+  /** Answers for a process that is held after an exec, which has left no template active. */
+  void keepOrRelease(int pid) {
+    if (followed.member(pid).isPresent()) {
+      attention.keepAfterExec(pid);
+    } else {
+      releaseIfUnneeded(new ThreadId(pid, pid));
+    }
+  }
+}

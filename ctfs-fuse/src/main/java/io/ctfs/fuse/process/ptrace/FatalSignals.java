@@ -1,0 +1,85 @@
+package io.ctfs.fuse.process.ptrace;
+
+import io.ctfs.fuse.linux.Libc;
+import io.ctfs.fuse.linux.ProcFs;
+import io.ctfs.fuse.linux.ProcStatus;
+import io.ctfs.fuse.linux.Ptrace;
+import io.ctfs.fuse.process.BoundedMap;
+import io.ctfs.fuse.process.ProcessSource;
+import io.ctfs.fuse.process.SignalOrigin;
+import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.text.Signals;
+import java.util.Collections;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Notes where each signal came from that is about to end a traced process. SIGKILL is never seen.
+ */
+final class FatalSignals {
+  private static final int REMEMBERED = 16_384;
+  private static final int SI_USER = 0;
+  private static final int SI_QUEUE = -1;
+  private static final int SI_TKILL = -6;
+
+  /** rt_sigqueueinfo, rt_tgsigqueueinfo and pidfd_send_signal, which take a sender's word. */
+  private static final Set<String> CALLS_THAT_CAN_LIE =
+      Libc.isX86() ? Set.of("129", "297", "424") : Set.of("138", "240", "424");
+
+  private record Delivery(int signal, Optional<SignalOrigin> origin, long nanos) {}
+
+  private final Ptrace ptrace;
+  private final ReportQueue reports;
+  private final Map<Integer, Delivery> byProcess =
+      Collections.synchronizedMap(new BoundedMap<>(REMEMBERED));
+
+  FatalSignals(Ptrace ptrace, ReportQueue reports) {
+    this.ptrace = ptrace;
+    this.reports = reports;
+  }
+
+  /** Called on the tracing thread, while the thread is stopped before a signal. */
+  void delivering(ThreadId thread, int signal) {
+    if (!Signals.isFatal(signal)) {
+      return;
+    }
+    int tid = (int) thread.tid();
+    Optional<ProcStatus> status =
+        ProcFs.status(tid)
+            .filter(
+                found ->
+                    ((found.mask("SigCgt") | found.mask("SigIgn")) & Libc.signalBit(signal)) == 0);
+    if (status.isPresent()) {
+      reports.addIds(thread.pid(), status.get());
+      Optional<SignalOrigin> origin =
+          ptrace.signalInfo(tid).flatMap(info -> originOf(info, tid, status.get()));
+      byProcess.put(thread.pid(), new Delivery(signal, origin, System.nanoTime()));
+    }
+  }
+
+  private static Optional<SignalOrigin> originOf(
+      Ptrace.SignalInfo info, int tid, ProcStatus status) {
+    if (info.code() != SI_USER && info.code() != SI_TKILL) {
+      // With sigqueue, the sender writes its own pid.
+      return info.code() == SI_QUEUE
+          ? Optional.empty()
+          : Optional.of(SignalOrigin.Raised.OTHERWISE);
+    }
+    // The pid is one of the receiver's namespace, and 0 for a sender outside that.
+    boolean ourNumbering = status.numbers("NSpid").size() == 1 && info.pid() > 0;
+    return ourNumbering && !CALLS_THAT_CAN_LIE.contains(ProcFs.systemCall(tid))
+        ? Optional.of(new SignalOrigin.Sent(info.pid()))
+        : Optional.empty();
+  }
+
+  Optional<SignalOrigin> originOf(ProcessSource.FatalSignal fatal) {
+    return fatal.threads().stream()
+        .map(byProcess::remove)
+        .filter(
+            last ->
+                last != null && last.signal() == fatal.number() && last.nanos() >= fatal.bornAt())
+        .findFirst()
+        .flatMap(Delivery::origin);
+  }
+}
