@@ -37,9 +37,9 @@ final class MemberPlacement {
           && !member.handle().hasExited()
           && boundaries.place(member.pid(), member.contract())) {
         member.placed(host.nanos());
-        if (host.nanos() - deadline >= 0) {
-          return;
-        }
+      }
+      if (host.nanos() - deadline >= 0) {
+        return;
       }
     }
   }

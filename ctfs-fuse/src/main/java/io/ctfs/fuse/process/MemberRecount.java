@@ -1,12 +1,10 @@
 package io.ctfs.fuse.process;
 
 import io.ctfs.kernel.process.ProcessEvents;
-import java.util.ArrayDeque;
-import java.util.HashSet;
+import java.time.Duration;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Queue;
 import java.util.Set;
 
 /**
@@ -14,6 +12,8 @@ import java.util.Set;
  * contract's boundary, and among the descendants of known members.
  */
 final class MemberRecount {
+  private static final Duration LONGEST_RECOVERY = Duration.ofSeconds(10);
+
   private final Boundaries boundaries;
   private final Attention attention;
   private final HostProcesses host;
@@ -24,6 +24,9 @@ final class MemberRecount {
   private final MemberPlacement placement;
   private final ProcessEvents kernel;
   private final Set<Integer> due = new LinkedHashSet<>();
+
+  /** The members that may have children of which no report has told. */
+  private final Set<FollowedProcess> unsearched = new LinkedHashSet<>();
 
   MemberRecount(
       ProcessSource source,
@@ -50,7 +53,7 @@ final class MemberRecount {
   }
 
   boolean isDone() {
-    return due.isEmpty() && !reports.hasLoss();
+    return due.isEmpty() && unsearched.isEmpty() && !reports.hasLoss();
   }
 
   /**
@@ -59,16 +62,10 @@ final class MemberRecount {
    */
   void recover(Set<Integer> contracts) {
     boundaries.takeOver(contracts);
-    List<FollowedProcess> named =
-        followed.all().stream().filter(FollowedProcess::isMember).toList();
-    named.forEach(this::meet);
-    Set<Integer> inside = new HashSet<>();
-    for (int contract : contracts) {
-      List<Integer> found = boundaries.processesOf(contract);
-      inside.addAll(found);
-      enrolStrays(contract, found);
-    }
-    named.stream().filter(member -> !inside.contains(member.pid())).forEach(this::enrolDescendants);
+    long deadline = host.nanos() + LONGEST_RECOVERY.toNanos();
+    followed.all().stream().filter(FollowedProcess::isMember).forEach(this::meet);
+    contracts.forEach(id -> enrolStrays(id, boundaries.processesOf(id), deadline));
+    searchChildren(deadline);
     due.addAll(contracts);
   }
 
@@ -82,42 +79,56 @@ final class MemberRecount {
     for (FollowedProcess process : all) {
       process.reportsLost();
       if (!process.handle().announcesExit()) {
-        process.threads().keepOnly(host.runningThreads(process.pid()));
+        List<Integer> running = host.runningThreads(process.pid());
+        process.threads().living().stream()
+            .filter(tid -> !running.contains(tid))
+            .forEach(tid -> owners.ended(tid, process));
+        process.threads().keepOnly(running);
       }
       if (process.isMember()) {
         due.add(process.contract());
-        enrolDescendants(process);
+        unsearched.add(process);
       }
     }
     all.stream().filter(process -> process.handle().hasExited()).forEach(exits::report);
   }
 
-  void countAll() {
-    List<Integer> contracts = List.copyOf(due);
-    due.clear();
-    for (int contract : contracts) {
-      enrolStrays(contract, boundaries.processesOf(contract));
-      // A loss that has just come to light must be mended before anything is called empty.
-      if (reports.hasLoss()) {
-        due.add(contract);
-      } else {
-        kernel.counted(contract);
+  /** Each is followed before its children are listed, so that a report names any later one. */
+  void searchChildren(long deadline) {
+    while (!unsearched.isEmpty()) {
+      FollowedProcess parent = unsearched.iterator().next();
+      List<Integer> children = host.runningChildren(parent.pid());
+      // Once it has exited, its pid may be another's, and so may these children.
+      if (!followed.has(parent)
+          || parent.handle().hasExited()
+          || enrolStrays(parent.contract(), children, deadline)) {
+        unsearched.remove(parent);
+      }
+      if (isPast(deadline)) {
+        return;
       }
     }
   }
 
-  /** Each is followed before its children are listed, so that a report names any later one. */
-  private void enrolDescendants(FollowedProcess member) {
-    Queue<FollowedProcess> parents = new ArrayDeque<>(List.of(member));
-    while (!parents.isEmpty()) {
-      FollowedProcess parent = parents.remove();
-      List<Integer> children = unknown(host.runningChildren(parent.pid()));
-      // Once it has exited, its pid may be another's, and so may these children.
-      if (followed.has(parent) && !parent.handle().hasExited()) {
-        enrolStrays(member.contract(), children);
-        children.forEach(pid -> followed.member(pid).ifPresent(parents::add));
+  /** Counts the contracts that are due, until the deadline. */
+  void countAll(long deadline) {
+    for (int contract : List.copyOf(due)) {
+      due.remove(contract);
+      boolean whole = enrolStrays(contract, boundaries.processesOf(contract), deadline);
+      // A loss that has just come to light must be mended before anything is called empty.
+      if (!whole || reports.hasLoss()) {
+        due.add(contract);
+      } else if (!due.contains(contract)) {
+        kernel.counted(contract);
+      }
+      if (isPast(deadline)) {
+        return;
       }
     }
+  }
+
+  private boolean isPast(long deadline) {
+    return host.nanos() - deadline >= 0;
   }
 
   /** The daemon is no member, even if one has started it. */
@@ -127,15 +138,17 @@ final class MemberRecount {
         .toList();
   }
 
-  /** The reports are read once more first, as a process's own may have been on its way. */
-  private void enrolStrays(int contract, List<Integer> found) {
+  /**
+   * The reports are read once more first, as a process's own may have been on its way. Returns
+   * false if the deadline has cut it short.
+   */
+  private boolean enrolStrays(int contract, List<Integer> found, long deadline) {
     List<Integer> unknown = unknown(found);
     if (!unknown.isEmpty()) {
       reports.read();
     }
     for (int pid : unknown) {
-      if (followed.member(pid).isPresent()
-          || owners.of(pid).filter(FollowedProcess::isMember).isPresent()) {
+      if (followed.member(pid).isPresent() || isDeadMember(pid)) {
         continue;
       }
       kernel.strayFound(contract, pid, host.parentOf(pid));
@@ -144,8 +157,17 @@ final class MemberRecount {
         meet(stray.get());
         // It may have forked before it was followed.
         due.add(contract);
+        if (isPast(deadline)) {
+          return false;
+        }
       }
     }
+    return true;
+  }
+
+  private boolean isDeadMember(int pid) {
+    return owners.of(pid).filter(FollowedProcess::isMember).isPresent()
+        && host.runningThreads(pid).isEmpty();
   }
 
   /** Learns what the reports would have told of a member. */
@@ -158,6 +180,7 @@ final class MemberRecount {
       member.reportsLost();
     }
     placement.add(member);
+    unsearched.add(member);
     for (int tid : host.runningThreads(member.pid())) {
       member.threads().started(tid);
       owners.started(tid, member);

@@ -163,11 +163,13 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
     boolean workLeft;
     do {
       recount.mendAnyLoss();
+      // Before any kill, which would leave orphans.
+      recount.searchChildren(deadline);
       drain(toSend, this::send);
       templateUsers.releaseCleared();
       placement.placeAll(deadline);
       drain(toCount, recount::add);
-      recount.countAll();
+      recount.countAll(deadline);
       drain(toDissolve, source.boundaries()::remove);
       source.boundaries().retryRemovals();
       workLeft = hasOrders() || !recount.isDone() || !placement.isDone();

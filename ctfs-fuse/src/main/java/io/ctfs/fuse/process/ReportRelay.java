@@ -21,6 +21,7 @@ final class ReportRelay {
   private final MemberPlacement placement;
   private final TemplateUsers templateUsers;
   private final ProcessEvents kernel;
+  private final BirthCheck birthCheck;
   private final AtomicLong count = new AtomicLong();
   private Duration creatorWaitLeft = CREATOR_WAIT;
   private boolean lost;
@@ -42,12 +43,20 @@ final class ReportRelay {
     this.placement = placement;
     this.templateUsers = templateUsers;
     this.kernel = kernel;
+    this.birthCheck = new BirthCheck(source.boundaries(), host, followed, exits);
   }
 
   void read() {
     creatorWaitLeft = CREATOR_WAIT;
     List<Report> reports = source.read();
     reports.forEach(this::relay);
+    if (reports.contains(new Report.Lost())) {
+      birthCheck.dropStrangers(
+          reports.stream()
+              .filter(Report.Forked.class::isInstance)
+              .map(Report.Forked.class::cast)
+              .toList());
+    }
     count.addAndGet(reports.size());
   }
 

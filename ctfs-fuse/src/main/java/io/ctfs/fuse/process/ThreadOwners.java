@@ -21,11 +21,12 @@ final class ThreadOwners {
 
   /** Its id has gone to a thread of a process that is not followed. */
   void reused(int tid) {
+    living.remove(tid);
     exited.remove(tid);
   }
 
   void ended(int tid, FollowedProcess process) {
-    living.remove(tid);
+    living.remove(tid, process);
     exited.put(tid, process);
   }
 

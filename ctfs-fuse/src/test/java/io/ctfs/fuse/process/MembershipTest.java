@@ -6,6 +6,8 @@ import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.UserIds;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
@@ -79,6 +81,58 @@ class MembershipTest extends FollowerScenario {
     assertTold("fork 30 by 20", "thread exit 30", "exit 30 status 0");
     assertThat(stranger.signals).isEmpty();
     assertThat(stranger.boundary).isZero();
+  }
+
+  @Test
+  void norAreSuchStrangersWhenTheReportsOfTheReuseAreLost() {
+    linux.fork(MEMBER, 30);
+    linux.fork(30, 31);
+    linux.end(30, 0);
+    linux.end(31, 0);
+    var strangers = List.of(linux.start(30, 1), linux.start(31, 30), linux.start(32, 30));
+    linux.report(new Report.Lost());
+    follower.signal(30, 9);
+    follower.signal(31, 9);
+
+    assertTold("fork 30 by 20", "fork 31 by 30", "exit 30", "exit 31", "lost");
+    assertThat(strangers).allMatch(one -> one.signals.isEmpty() && one.boundary == 0);
+  }
+
+  @Test
+  void childrenBornJustBeforeALossStayIfTheirParentOrTheirBoundaryVouchesForThem()
+      throws ErrnoException {
+    kernel.activate(HOLDER, HOLDER, 8);
+    linux.fork(HOLDER, 30);
+    linux.fork(MEMBER, 40);
+    linux.fork(40, 41);
+    linux.exit(40, 0);
+    linux.report(new Report.Lost());
+    assertTold("fork 30 by 10", "fork 40 by 20", "fork 41 by 40", "exit 40 status 0", "lost");
+  }
+
+  @Test
+  void aStrayThatHasADeadMembersPidIsFound() {
+    linux.fork(MEMBER, 30);
+    linux.exit(30, 0);
+    assertTold("fork 30 by 20", "exit 30 status 0");
+    linux.start(30, MEMBER);
+    linux.report(new Report.Lost());
+    assertTold("lost", "stray 30 in 7");
+  }
+
+  @Test
+  void aRecountOfManyStraysTakesSeveralPassesAndCallsNothingEmptyMeanwhile() {
+    IntStream.range(100, 200).forEach(pid -> linux.start(pid, MEMBER));
+    linux.end(MEMBER, 0);
+    linux.report(new Report.Lost());
+    linux.lookUpTime = Duration.ofMillis(10);
+    follower.catchUp();
+    List<String> told = new ArrayList<>(kernel.take());
+    assertThat(told).hasSizeBetween(3, 30);
+
+    IntStream.range(0, 20).forEach(pass -> follower.catchUp());
+    told.addAll(kernel.take());
+    assertThat(told).doesNotContain("empty 7").filteredOn(s -> s.startsWith("stray")).hasSize(100);
   }
 
   @Test
@@ -165,6 +219,7 @@ class MembershipTest extends FollowerScenario {
     linux.start(ScriptedLinux.DAEMON, MEMBER);
     linux.start(40, 1);
     linux.start(50, 40);
+    linux.start(60, 30).boundary = 0;
     var next = new ProcessFollower(linux, linux);
     var nextKernel = new RecordingKernel(next);
     nextKernel.enrol(40, CONTRACT);
@@ -173,7 +228,8 @@ class MembershipTest extends FollowerScenario {
     next.reportTo(nextKernel);
 
     assertThat(nextKernel.take())
-        .containsExactlyInAnyOrder("stray 20 in 7", "stray 30 in 7", "stray 50 in 7", "empty 8");
+        .containsExactlyInAnyOrder(
+            "stray 20 in 7", "stray 30 in 7", "stray 50 in 7", "stray 60 in 7", "empty 8");
   }
 
   @Test

@@ -14,7 +14,10 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 
-/** A Linux whose processes and reports a test writes out. Time passes only in a wait. */
+/**
+ * A Linux whose processes and reports a test writes out. Time passes only as the test says, or in a
+ * wait.
+ */
 final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   static final int DAEMON = 2;
 
@@ -47,6 +50,7 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   boolean hasDescriptors = true;
   boolean listening;
   Runnable beforeEachRead = () -> {};
+  Duration lookUpTime = Duration.ZERO;
   long now = 1;
 
   private final List<Report> queue = new ArrayList<>();
@@ -226,6 +230,7 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
 
   @Override
   public int parentOf(int pid) {
+    now += lookUpTime.toNanos();
     return running.containsKey(pid) ? running.get(pid).parent : 0;
   }
 

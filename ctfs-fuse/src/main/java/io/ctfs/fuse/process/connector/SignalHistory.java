@@ -63,6 +63,8 @@ final class SignalHistory {
   /** Two records this close in time are taken to be of one incident. */
   private static final long INCIDENT_MICROS = 1_000_000;
 
+  private static final long LONGEST_EXIT_MICROS = 10_000_000;
+
   /**
    * The last time that a signal was made pending.
    *
@@ -113,8 +115,14 @@ final class SignalHistory {
             target,
             Integer.parseInt(fields.group(2)),
             record.thread(),
-            !record.inInterrupt() && !exiting.containsKey(record.thread()),
+            !record.inInterrupt() && !isExiting(record),
             record.micros()));
+  }
+
+  /** An id can outlive its thread's exit: a thread that execs takes over that of the first. */
+  private boolean isExiting(TraceRecord record) {
+    Long since = exiting.get(record.thread());
+    return since != null && record.micros() - since < LONGEST_EXIT_MICROS;
   }
 
   /** Some records after the latest have been lost, or will not be read in time. */

@@ -66,6 +66,12 @@ class SignalHistoryTest {
   }
 
   @Test
+  void aThreadThatHasTakenOverTheIdOfAnExitedOneIsASender() {
+    String exit = by(30, 11, "sched_process_exit: comm=sh pid=30 prio=120");
+    assertThat(origin(15, 40, exit, by(30, 40, signal(15, 0)))).contains(new SignalOrigin.Sent(30));
+  }
+
+  @Test
   void aSigkillFromLinuxIsAnOomKillOnlyIfItsSenderMarkedTheVictim() {
     String kill = by(30, 11, signal(9, 128));
     assertThat(origin(9, 11, kill, by(30, 11, "mark_victim: pid=20 comm=x total-vm=1kB")))
