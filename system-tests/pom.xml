@@ -13,7 +13,7 @@
 
   <properties>
     <!-- Seconds for all integration tests. Raise it along with ctfs.crashes, ctfs.churn or ctfs.unmounts. -->
-    <ctfs.timeout>560</ctfs.timeout>
+    <ctfs.timeout>1000</ctfs.timeout>
   </properties>
 
   <dependencies>

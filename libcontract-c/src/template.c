@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 
 #include "call.h"
 #include "record.h"
@@ -106,6 +107,13 @@ static int get_text(int fd, const char *term, char *out, size_t size)
 
 int ct_tmpl_activate(int fd)
 {
+    /* Yama lets a daemon without privilege trace only a process that has named it. */
+    char reply[SMALL_BUFFER + 1];
+    int before = errno;
+    unsigned long tracer = ask(fd, "tracer", reply) == 0 ? record_number(reply, "pid") : 0;
+    if (tracer != 0)
+        prctl(PR_SET_PTRACER, tracer, 0UL, 0UL, 0UL);
+    errno = before;
     return tell(fd, "activate");
 }
 

@@ -12,14 +12,14 @@ from embedded_rows import embedded
 from file_rows import io, status, wake
 from measure import Bench
 from mounts import scratch
-from process_rows import detach, inside, outside
+from process_rows import detach, inside, outside, traced
 from processes import BUILT, Failure
 from scale_rows import crowd, listing, negotiation, nexus
 
 ROWS = {
     row.__name__: row
     for row in (
-        status, wake, io, inside, outside, detach, ctstat, ctrun,
+        status, wake, io, inside, traced, outside, detach, ctstat, ctrun,
         crowd, negotiation, listing, nexus, embedded, idle, heap, start,
     )
 }

@@ -65,12 +65,16 @@ def new_folder() -> Path:
 
 
 @contextmanager
-def ctfs(dist: Path, machine: str | None = machine_file()) -> Iterator[Daemon]:
+def ctfs(
+    dist: Path, machine: str | None = machine_file(), source: str | None = None
+) -> Iterator[Daemon]:
     """With no machine file, it serves the sample machine."""
     folder = new_folder()
     point = folder / "mount"
     # An empty folder of scripts keeps the host's own out.
     options = ["--state-dir", folder / "state", "--rcm-scripts", new_folder(), "--ack-timeout=1h"]
+    if source:
+        options += ["--process-source", source]
     if machine:
         (folder / "machine.toml").write_text(machine)
         options += ["--config", folder / "machine.toml"]

@@ -18,9 +18,9 @@ def fewer_rounds(bench: Bench) -> Bench:
     return replace(bench, rounds=min((bench.rounds + 1) // 2, affordable))
 
 
-def inside(bench: Bench) -> Iterator[Result]:
+def beside_tini(bench: Bench, source: str | None, work: str, most: float) -> Result:
     def contained() -> float:
-        with ctfs(bench.dist) as daemon:
+        with ctfs(bench.dist, source=source) as daemon:
 
             def loop(forks: int) -> float:
                 return client("contain", daemon.point, forks, BUILT / "forks", forks)
@@ -32,8 +32,15 @@ def inside(bench: Bench) -> Iterator[Result]:
         return float(run("tini", "-s", BUILT / "forks", FORKS))
 
     figures = fewer_rounds(bench).alternate(contained, under_tini)
-    work = f"{FORKS:,} fork+exec+exit in a contract, no event lost"
-    yield Result(work, "s", Target("at most", 1.15), *figures)
+    return Result(work, "s", Target("at most", most), *figures)
+
+
+def inside(bench: Bench) -> Iterator[Result]:
+    yield beside_tini(bench, None, f"{FORKS:,} fork+exec+exit in a contract, no event lost", 1.15)
+
+
+def traced(bench: Bench) -> Iterator[Result]:
+    yield beside_tini(bench, "ptrace", "The same, by ptrace", 1.4)
 
 
 def outside(bench: Bench) -> Iterator[Result]:

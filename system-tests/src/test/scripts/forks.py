@@ -98,6 +98,70 @@ def exec_from_thread():
     signal.pause()
 
 
+def vfork():
+    os.waitpid(os.posix_spawn("/bin/sh", ["sh", "-c", "exit 3"], {}), 0)
+
+
+def fork_from_a_thread():
+    thread = threading.Thread(target=lambda: os.waitpid(os.fork() or os._exit(6), 0))
+    thread.start()
+    thread.join()
+
+
+def many_threads():
+    """The process exits while some of its threads are starting others."""
+    def start_more():
+        for _ in range(200):
+            threading.Thread(target=time.sleep, args=(0.01,)).start()
+    starters = [threading.Thread(target=start_more) for _ in range(4)]
+    [starter.start() for starter in starters]
+    starters[0].join()
+    os._exit(7)
+
+
+def stopped_child(number):
+    """Returns a child that has stopped itself, and will exit when it is continued."""
+    child = os.fork()
+    if child == 0:
+        os.setpgid(0, 0)
+        os.kill(os.getpid(), number)
+        os._exit(0)
+    _, status = os.waitpid(child, os.WUNTRACED)
+    if not os.WIFSTOPPED(status) or os.WSTOPSIG(status) != number:
+        os._exit(1)
+    return child
+
+
+def job_control():
+    child = stopped_child(signal.SIGTSTP)
+    if str(child) not in read(f"{contracts}/{own_contract()}/status")["members"].split(","):
+        os._exit(2)
+    os.kill(child, signal.SIGCONT)
+    os.waitpid(child, 0)
+
+
+def killed_while_stopped():
+    child = stopped_child(signal.SIGSTOP)
+    os.kill(child, signal.SIGKILL)
+    os.waitpid(child, 0)
+
+
+def ignored_signals_during_a_read():
+    """Signals that do nothing must not end a wait for an event. Python would try again."""
+    reader = os.getpid()
+    events = os.open(f"{contracts}/{own_contract()}/events", os.O_RDONLY)
+    if os.fork() == 0:
+        for _ in range(20):
+            while "request_wait" not in open(f"/proc/{reader}/wchan").read():
+                os.sched_yield()
+            os.kill(reader, signal.SIGWINCH)
+        os._exit(0)
+    event = ctypes.create_string_buffer(4096)
+    while b"type=exit" not in event.value:
+        if libc.read(events, event, len(event)) < 0:
+            os._exit(1)
+
+
 def forged_machine_check():
     """Linux lets a process send itself any si_code, and this one is BUS_MCEERR_AR."""
     queue_to_self(signal.SIGBUS, 4)

@@ -87,7 +87,7 @@ public final class DeviceTemplate extends Template<DeviceTemplate, DeviceState> 
   public HeldDevice open(String path, Device.Access access) throws ContractException {
     return OwnThread.awaitUninterruptibly(
         () -> {
-          descriptor.call("activate");
+          descriptor.activate();
           Device device = Device.open(directory.transport, path, access);
           try {
             return new HeldDevice(device, directory.latest());

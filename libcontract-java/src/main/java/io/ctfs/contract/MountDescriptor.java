@@ -56,6 +56,24 @@ final class MountDescriptor implements Transport.Descriptor {
         });
   }
 
+  /** Yama lets a daemon without privilege trace only a process that has named it. */
+  @Override
+  public void activate() throws ContractException {
+    int tracer = tracer();
+    if (tracer != 0) {
+      libc.prctl(Libc.PR_SET_PTRACER, tracer, 0, 0, 0);
+    }
+    call("activate");
+  }
+
+  private int tracer() {
+    try {
+      return Reply.of(call("tracer")).integer("pid");
+    } catch (ContractException olderDaemon) {
+      return 0;
+    }
+  }
+
   /** Prefers the kernel's words, which are missing if the call never reached it. */
   private static ContractException explained(ContractException failure, String reply)
       throws ErrnoException {

@@ -66,7 +66,7 @@ public abstract sealed class Template<T, V extends Enum<V>> implements AutoClose
    */
   public final Activation activate() throws ContractException {
     OwnThread.requirePlatformThread();
-    descriptor.call("activate");
+    descriptor.activate();
     return new Activation(this);
   }
 

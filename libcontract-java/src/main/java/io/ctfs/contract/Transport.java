@@ -12,6 +12,11 @@ interface Transport {
     /** Runs commands through the ioctl, and returns the reply. */
     String call(String commands) throws ContractException;
 
+    /** Activates the template that this is. */
+    default void activate() throws ContractException {
+      call("activate");
+    }
+
     /** Returns the bytes read, or 0 at the end. A stream ignores the offset. */
     int read(ByteBuffer into, long offset) throws ContractException;
 

@@ -32,6 +32,7 @@ class BirthsAndDeathsIT {
   static void unmount() {
     if (mount != null) {
       mount.close();
+      mount = null;
     }
   }
 
@@ -48,6 +49,12 @@ class BirthsAndDeathsIT {
     "exit_beside_a_leaving_thread, fork a ;exit a 1280;empty a ;",
     "clone_parent, fork a ;fork b ;exit a 0;exit b 512;empty b ;",
     "exec_from_thread, fork a ;exit a 1024;empty a ;",
+    "vfork, fork a ;fork b ;exit b 768;exit a 0;empty a ;",
+    "fork_from_a_thread, fork a ;fork b ;exit b 1536;exit a 0;empty a ;",
+    "many_threads, fork a ;exit a 1792;empty a ;",
+    "job_control, fork a ;fork b ;exit b 0;exit a 0;empty a ;",
+    "killed_while_stopped, fork a ;fork b ;exit b 9;exit a 0;empty a ;",
+    "ignored_signals_during_a_read, fork a ;fork b ;exit b 0;exit a 0;empty a ;",
     "forged_machine_check, fork a ;core a ;exit a 7;empty a ;",
     "forged_oom_kill, fork a ;exit a 9;empty a ;",
     "own_timer, fork a ;exit a 14;empty a ;",

@@ -18,12 +18,21 @@ final class Mount implements AutoCloseable {
   static final String DISK = "/pci@0/scsi@1/sd@1,0";
   static final String WIDGET = "/pci@0/widget@6";
 
+  /** What every new mount is given. Tests run one at a time. */
+  static String processSource = "auto";
+
   final Path folder;
   final Path point;
   final Path state;
+  private final String source;
   private Child daemon;
 
   Mount() {
+    this(processSource);
+  }
+
+  Mount(String source) {
+    this.source = source;
     Host.requireFuse();
     try {
       folder =
@@ -41,7 +50,13 @@ final class Mount implements AutoCloseable {
 
   String[] command(String... options) {
     return Stream.concat(
-            Stream.of(Host.CTFS, "mount", point.toString(), "--state-dir", state.toString()),
+            Stream.of(
+                Host.CTFS,
+                "mount",
+                point.toString(),
+                "--state-dir",
+                state.toString(),
+                "--process-source=" + source),
             Stream.of(options))
         .toArray(String[]::new);
   }

@@ -28,6 +28,7 @@ class MountConformanceIT extends Conformance {
   static void unmount() {
     if (mount != null) {
       mount.close();
+      mount = null;
     }
   }
 

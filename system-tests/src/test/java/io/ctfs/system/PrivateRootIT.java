@@ -125,17 +125,48 @@ class PrivateRootIT {
             "intact");
   }
 
+  /** It prints a line from a process that has left its session and its parent, then "over". */
+  private static final String WAIT_FOR_A_DAEMON =
+      """
+      ctrun sh -c '(setsid sh -c "while [ -e /proc/$$ ]; do :; done; echo daemon" &)'
+      echo over
+      """;
+
   @Test
-  void inAContainerProcessContractsAreRefusedAndDoctorSaysWhatIsLost() throws IOException {
+  void rootInAContainerHasProcessContractsThroughPtrace() throws IOException {
     String output =
-        run("ctfs doctor; ctfs mount --daemon; ctrun true || echo status $?; ctfs unmount");
+        run(
+            "ctfs doctor; ctfs mount --daemon; grep source /system/ctfs/status\n"
+                + WAIT_FOR_A_DAEMON
+                + "ctfs unmount; ! ctfs mount --process-source connector");
+    assertThat(output)
+        .containsSubsequence(
+            "the source is ptrace",
+            "process_source=ptrace\ndaemon\nover",
+            "ctfs: --process-source connector: ");
+  }
+
+  @Test
+  void soHasAnOrdinaryUserOnAMountOfTheirOwn() throws IOException {
+    Files.writeString(
+        folder.resolve("script"), "ctfs mount --daemon\n" + WAIT_FOR_A_DAEMON + "ctfs unmount");
+    assertThat(run("export XDG_RUNTIME_DIR=$HOME; " + AS_USER + "sh -e $HOME/../script"))
+        .endsWith("\ndaemon\nover");
+  }
+
+  @Test
+  void wherePtraceIsForbiddenTooTheyAreRefusedAndDoctorGivesTheCure() throws IOException {
+    String output =
+        run(
+            "%s '%s' sh -ec 'ctfs doctor; ctfs mount --daemon; ctrun true || echo status $?; ctfs unmount'"
+                .formatted(Host.PYTHON, Host.script("forbid_ptrace.py")));
     assertThat(output)
         .containsSubsequence(
             "warn  process events",
+            "a seccomp filter forbids ptrace",
             "there are no process contracts",
-            "cure: mount as root, outside",
-            "ctrun: this mount has no process contracts",
-            "(ENOTSUP)",
+            "--cap-add SYS_PTRACE",
+            "ctrun: ",
             "status 124");
   }
 

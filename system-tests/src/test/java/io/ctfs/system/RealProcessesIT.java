@@ -54,6 +54,7 @@ class RealProcessesIT {
   static void unmount() {
     if (mount != null) {
       mount.close();
+      mount = null;
     }
   }
 

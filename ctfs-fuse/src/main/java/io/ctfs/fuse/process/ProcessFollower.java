@@ -241,6 +241,11 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
   }
 
   @Override
+  public int tracer() {
+    return attention == Attention.NOT_NEEDED ? 0 : host.self();
+  }
+
+  @Override
   public void templatesActive(ThreadId thread, boolean any) {
     if (any) {
       templateUsers.add(thread);

@@ -46,6 +46,7 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   /** Reports that come only once they are waited for. */
   final List<Report> late = new ArrayList<>();
 
+  Optional<Attention> attention = Optional.empty();
   boolean tellsStatuses;
   boolean hasDescriptors = true;
   boolean listening;
@@ -95,6 +96,11 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   @Override
   public String name() {
     return "script";
+  }
+
+  @Override
+  public Optional<Attention> attention() {
+    return attention;
   }
 
   @Override

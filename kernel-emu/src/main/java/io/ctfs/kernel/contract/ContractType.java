@@ -143,6 +143,11 @@ public abstract class ContractType<T> {
     }
   }
 
+  /** Whom a thread must let trace it before it activates a template. */
+  public final TextRecord describeTracer() {
+    return new TextRecord().put("pid", contracts.processes().tracer());
+  }
+
   protected boolean isWrittenByFork() {
     return false;
   }

@@ -18,6 +18,11 @@ public interface ExitWatch {
    */
   default void followForks(ThreadId thread) throws ErrnoException {}
 
+  /** The pid of the process that would trace such a thread, or 0 if none needs to. */
+  default int tracer() {
+    return 0;
+  }
+
   /** A thread has got its first active template, or has lost its last. */
   default void templatesActive(ThreadId thread, boolean any) {}
 }

@@ -86,6 +86,10 @@ public final class ProcessTable {
     }
   }
 
+  int tracer() {
+    return host.tracer();
+  }
+
   void templatesChanged(ThreadId thread) {
     host.templatesActive(
         thread, types.stream().anyMatch(type -> type.activeTemplate(thread).isPresent()));

@@ -33,13 +33,14 @@ class TemplateFile<T> extends SnapshotFile {
       case "clear" -> bare(command, type::clear);
       case "create" -> create(command);
       case "get" -> get(command, () -> type.describe(terms));
+      case "tracer" -> get(command, type::describeTracer);
       default -> amend(command);
     };
   }
 
   Stream<String> verbs() {
     return Stream.concat(
-        type.termNames().stream(), Stream.of("activate", "clear", "create", "get"));
+        type.termNames().stream(), Stream.of("activate", "clear", "create", "get", "tracer"));
   }
 
   private Step activate(Command command) throws ErrnoException {

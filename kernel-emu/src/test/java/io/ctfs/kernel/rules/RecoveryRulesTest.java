@@ -61,7 +61,7 @@ public class RecoveryRulesTest extends ProcessScenario {
   }
 
   @Test
-  void whatHappensMeanwhileIsHandledAsIfItHadBeenSeen() {
+  protected void whatHappensMeanwhileIsHandledAsIfItHadBeenSeen() {
     Family regent = family("params regent");
     Family ward = family(regent.first().fork(), "params inherit,noorphan");
     Family doomed = family(rig.spawn(Setup.ALICE), "params noorphan");
@@ -95,7 +95,7 @@ public class RecoveryRulesTest extends ProcessScenario {
   }
 
   @Test
-  void noorphanKillsAMemberThatWasBornMeanwhileAndIsTheOnlyOneLeft() {
+  protected void noorphanKillsAMemberThatWasBornMeanwhileAndIsTheOnlyOneLeft() {
     Family doomed = family(rig.spawn(Setup.ALICE), "params noorphan");
     List<Task> born = new ArrayList<>();
 

@@ -15,6 +15,7 @@ public interface Libc {
   int O_RDWR = 2;
   int O_CLOEXEC = 02000000;
   int POLLIN = 1;
+  int PR_SET_PTRACER = 0x59616d61;
 
   int open(@In byte[] path, int flags);
 
@@ -29,6 +30,9 @@ public interface Libc {
 
   @ssize_t
   long pwrite(int fd, @In byte[] buffer, @size_t long count, @off_t long offset);
+
+  @Variadic(fixedCount = 1)
+  int prctl(int option, long second, long third, long fourth, long fifth);
 
   int fsync(int fd);
 

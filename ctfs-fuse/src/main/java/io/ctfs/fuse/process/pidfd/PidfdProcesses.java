@@ -68,7 +68,7 @@ public final class PidfdProcesses implements HostProcesses {
 
   @Override
   public void watch(ThreadId thread) {
-    threads.watch(thread);
+    threads.watch(thread, ticks());
   }
 
   @Override

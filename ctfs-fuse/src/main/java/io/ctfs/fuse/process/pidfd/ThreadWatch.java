@@ -15,7 +15,9 @@ final class ThreadWatch {
   private final long mostPidfds;
   private final Map<Integer, ThreadId> byPidfd = new HashMap<>();
 
-  /** The start times of those that have no pidfd, which tell each from a later one. */
+  /**
+   * For each that has no pidfd, a time by which it had started, which tells it from a later one.
+   */
   private final Map<ThreadId, Long> births = new ConcurrentHashMap<>();
 
   /** Those are looked at again once there are this many, so the cost for each stays small. */
@@ -27,13 +29,13 @@ final class ThreadWatch {
     this.mostPidfds = mostPidfds;
   }
 
-  /** The thread must be waiting for our answer. */
-  synchronized void watch(ThreadId thread) {
+  /** The thread must be waiting for our answer. It may be in an exec, so its stat is not read. */
+  synchronized void watch(ThreadId thread, long ticks) {
     int pidfd = byPidfd.size() < mostPidfds ? pidfds.open(thread.tid(), true) : -1;
     if (pidfd >= 0) {
       byPidfd.put(pidfd, thread);
     } else {
-      births.put(thread, ProcFs.startTime(thread));
+      births.put(thread, ticks);
     }
   }
 
@@ -58,6 +60,6 @@ final class ThreadWatch {
   /** Whether a caller has taken over the ids of a watched thread, which is then forgotten. */
   boolean isSuccessor(ThreadId caller) {
     Long birth = births.get(caller);
-    return birth != null && birth != ProcFs.startTime(caller) && births.remove(caller, birth);
+    return birth != null && birth < ProcFs.startTime(caller) && births.remove(caller, birth);
   }
 }

@@ -40,7 +40,7 @@ final class FatalSignals {
   }
 
   /** Called on the tracing thread, while the thread is stopped before a signal. */
-  void delivering(ThreadId thread, int signal) {
+  void delivering(ThreadId thread, int signal, ThreadId parent) {
     if (!Signals.isFatal(signal)) {
       return;
     }
@@ -53,9 +53,19 @@ final class FatalSignals {
     if (status.isPresent()) {
       reports.addIds(thread.pid(), status.get());
       Optional<SignalOrigin> origin =
-          ptrace.signalInfo(tid).flatMap(info -> originOf(info, tid, status.get()));
+          ptrace
+              .signalInfo(tid)
+              .filter(info -> !mayBeParentsDeath(info, parent))
+              .flatMap(info -> originOf(info, tid, status.get()));
       byProcess.put(thread.pid(), new Delivery(signal, origin, System.nanoTime()));
     }
+  }
+
+  /** Linux names the parent as the sender of the signal that its death causes. */
+  private static boolean mayBeParentsDeath(Ptrace.SignalInfo info, ThreadId parent) {
+    return info.code() == SI_USER
+        && info.pid() == parent.pid()
+        && !ProcFs.runningThreads(parent.pid()).contains((int) parent.tid());
   }
 
   private static Optional<SignalOrigin> originOf(

@@ -21,6 +21,9 @@ final class Tracees {
   private static final class Tracee {
     private final int pid;
 
+    /** The thread that made its process. */
+    private final ThreadId parent;
+
     /** If not, it may be one all the same, of which the kernel has yet to hear. */
     private boolean member;
 
@@ -32,8 +35,9 @@ final class Tracees {
     /** It is stopped after an exec, until we know whether it is still to be traced. */
     private boolean awaitingVerdict;
 
-    Tracee(int pid) {
+    Tracee(int pid, ThreadId parent) {
       this.pid = pid;
+      this.parent = parent;
     }
   }
 
@@ -82,7 +86,7 @@ final class Tracees {
   /** An entry can be stale, after an exec by a thread that was not traced. So Linux is asked. */
   private boolean seize(int pid, int tid) {
     if (ptrace.seize(tid)) {
-      traced.put(tid, new Tracee(pid));
+      traced.put(tid, new Tracee(pid, parentOf(pid)));
     } else if (!ProcFs.isTracedByUs(tid)) {
       return false;
     }
@@ -92,6 +96,15 @@ final class Tracees {
       tracee.leaving = false;
     }
     return true;
+  }
+
+  private ThreadId parentOf(int pid) {
+    Tracee first = traced.get(pid);
+    if (first != null) {
+      return first.parent;
+    }
+    int parent = ProcFs.parentOf(pid);
+    return new ThreadId(parent, parent);
   }
 
   void enrolled(int pid) {
@@ -139,7 +152,7 @@ final class Tracees {
     int tid = stop.tid();
     switch (stop.event()) {
       case 0 -> {
-        fatalSignals.delivering(new ThreadId(tracee.pid, tid), stop.signal());
+        fatalSignals.delivering(new ThreadId(tracee.pid, tid), stop.signal(), tracee.parent);
         resume(tid, tracee, stop.signal());
       }
       case Ptrace.EVENT_STOP -> {
@@ -162,7 +175,7 @@ final class Tracees {
   }
 
   private void born(ThreadId creator, Tracee parent, int tid, boolean isThread) {
-    var child = new Tracee(isThread ? parent.pid : tid);
+    var child = isThread ? new Tracee(parent.pid, parent.parent) : new Tracee(tid, creator);
     child.member = isMember(parent);
     child.author = parent.author;
     traced.put(tid, child);
@@ -190,7 +203,7 @@ final class Tracees {
   private void executed(Ptrace.Stopped stop) {
     int pid = stop.tid();
     int former = ptrace.eventMessage(pid);
-    var tracee = new Tracee(pid);
+    var tracee = new Tracee(pid, parentOf(pid));
     Tracee first = traced.put(pid, tracee);
     Tracee execer = former == pid ? first : traced.remove(former);
     tracee.member = (first != null && first.member) || (execer != null && execer.member);

@@ -31,15 +31,22 @@ class ThreadWatchTest {
     var shortLived =
         new FutureTask<>(
             () -> {
-              watch.watch(currentThread());
+              watch.watch(currentThread(), ProcFs.startTime(currentThread()));
               return currentThread();
             });
     Threads.start("short-lived", shortLived);
     ThreadId gone = shortLived.get();
     await().until(() -> !ProcFs.exists(gone));
 
-    watch.watch(currentThread());
+    watch.watch(currentThread(), ProcFs.startTime(currentThread()));
     assertThat(watch.takeExited(List.of())).containsExactly(gone);
     assertThat(watch.isSuccessor(currentThread())).isFalse();
+  }
+
+  @Test
+  void aCallerThatStartedAfterItsIdsWereWatchedIsASuccessor() throws Exception {
+    var watch = new ThreadWatch(new Pidfds(), 0);
+    watch.watch(currentThread(), ProcFs.startTime(currentThread()) - 1);
+    assertThat(watch.isSuccessor(currentThread())).isTrue();
   }
 }
