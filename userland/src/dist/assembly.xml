@@ -7,15 +7,7 @@
   </formats>
   <includeBaseDirectory>false</includeBaseDirectory>
   <files>
-    <file><source>src/dist/run</source><destName>libexec/run</destName><fileMode>0755</fileMode></file>
     <file><source>src/dist/share-classes</source><destName>libexec/share-classes</destName><fileMode>0755</fileMode></file>
-    <file><source>src/dist/launcher</source><destName>bin/ctfs</destName><fileMode>0755</fileMode></file>
-    <file><source>src/dist/launcher</source><destName>bin/prtconf</destName><fileMode>0755</fileMode></file>
-    <file><source>src/dist/launcher</source><destName>bin/cfgadm</destName><fileMode>0755</fileMode></file>
-    <file><source>src/dist/launcher</source><destName>bin/fmadm</destName><fileMode>0755</fileMode></file>
-    <file><source>src/dist/launcher</source><destName>bin/fmdump</destName><fileMode>0755</fileMode></file>
-    <file><source>src/dist/launcher</source><destName>bin/ctstat</destName><fileMode>0755</fileMode></file>
-    <file><source>src/dist/launcher</source><destName>bin/ctwatch</destName><fileMode>0755</fileMode></file>
     <file><source>../LICENSE</source><outputDirectory>share/doc/ctfs</outputDirectory></file>
     <file><source>src/dist/THIRD-PARTY</source><outputDirectory>share/doc/ctfs</outputDirectory></file>
     <file><source>src/dist/ctfs.service</source><outputDirectory>lib/systemd/system</outputDirectory></file>

@@ -2,8 +2,10 @@ package io.ctfs.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -45,5 +47,13 @@ class InheritanceIT {
             .allSatisfy(line -> assertThat(line).matches("\\w+: same"));
       }
     }
+  }
+
+  @Test
+  void ctfsRunOnlyAddsTheLibrarysFolder() throws IOException {
+    String added = ": +variable LD_LIBRARY_PATH=" + Host.DIST.toRealPath() + "/lib";
+    assertThat(Child.ok(compare("all", Host.CTFS, "run", "--")).lines())
+        .hasSize(STARTS)
+        .allSatisfy(line -> assertThat(line).matches("\\w+" + Pattern.quote(added)));
   }
 }

@@ -76,7 +76,7 @@ class LimitsIT {
       String file = mount.machineFile("a = [" + "1,".repeat(400_000) + "]");
       try (var refused =
           new Child(
-              Map.of("JAVA_TOOL_OPTIONS", "-Xmx32m"), List.of(mount.command("--config", file)))) {
+              Map.of("CTFS_JAVA_OPTIONS", "-Xmx32m"), List.of(mount.command("--config", file)))) {
         assertThat(refused.finish().output()).contains(file + ": too large to read in this heap");
       }
     }

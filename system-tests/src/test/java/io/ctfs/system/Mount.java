@@ -81,7 +81,7 @@ final class Mount implements AutoCloseable {
   /** Starts it with {@code --daemon} and a cap on its heap, and returns its pid. */
   long startDetached(String heap, String... options) {
     // Otherwise a full collection leaves some garbage in place, disguised as arrays.
-    String jvm = "JAVA_TOOL_OPTIONS=-XX:MarkSweepDeadRatio=0 -Xmx" + heap;
+    String jvm = "CTFS_JAVA_OPTIONS=-XX:MarkSweepDeadRatio=0 -Xmx" + heap;
     List<String> words = new ArrayList<>(List.of("env", jvm));
     words.addAll(List.of(command(options)));
     words.add("--daemon");

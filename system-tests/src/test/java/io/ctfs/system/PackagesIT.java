@@ -118,6 +118,7 @@ class PackagesIT {
             ctfs demo
             cc -o client client.c $(pkg-config --cflags --libs libcontract ctfs-port)
             ctfs run -- ./client
+            echo "ctrun is of $(ctrun --version)"
             ldconfig -p | grep libcontract
             ldconfig -p | grep libctfs-port
             echo "links to the unit: $(find /etc/systemd -name ctfs.service 2>/dev/null | wc -l)"
@@ -137,6 +138,7 @@ class PackagesIT {
             "real process",
             "intact",
             "the cookie is 42",
+            "ctrun is of ctfs",
             "libcontract.so.1 (",
             "links to the unit: 0",
             "Removing ctfs",
@@ -151,7 +153,7 @@ class PackagesIT {
         """
         dpkg-deb --extract "$0" "$1"
         cd "$1/usr/lib/ctfs"
-        objdump -p lib/*.so.1 "lib/jni/$(uname -m)-Linux"/* >headers
+        objdump -p bin/* lib/*.so.1 "lib/jni/$(uname -m)-Linux"/* >headers
         grep -o 'GLIBC_[0-9][0-9.]*' headers | cut -d_ -f2 | sort -V | tail -n 1
         """;
     String needed = Child.ok("sh", "-ec", script, deb.orElseThrow(), folder.toString());

@@ -314,7 +314,7 @@ class RealProcessesIT {
   @Test
   void afterLostEventsEmptyComesOnceAndNotEarlyAndNobodyEscapesTheKill() throws Exception {
     try (Mount small =
-        new Mount().startWith(Map.of("JDK_JAVA_OPTIONS", "-Dctfs.eventBuffer=8192"))) {
+        new Mount().startWith(Map.of("CTFS_JAVA_OPTIONS", "-Dctfs.eventBuffer=8192"))) {
       ProcessContracts contracts = Ctfs.connect(small.point).processContracts();
       // The script stops the daemon itself: this JVM could start no process while its files' daemon
       // is stopped.

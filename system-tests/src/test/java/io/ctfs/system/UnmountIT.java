@@ -34,7 +34,7 @@ class UnmountIT {
     }
     try (var mount = new Mount()) {
       Path crashReport = mount.folder.resolve("hs_err.log");
-      mount.startWith(Map.of("JAVA_TOOL_OPTIONS", "-XX:ErrorFile=" + crashReport));
+      mount.startWith(Map.of("CTFS_JAVA_OPTIONS", "-XX:ErrorFile=" + crashReport));
       try (Child clients =
           Child.start(Host.PYTHON, Host.script("streaming.py"), mount.path(""), Mount.DISK)) {
         clients.awaitOutput("streaming");
@@ -45,9 +45,7 @@ class UnmountIT {
         }
         Child.Result daemon = mount.daemon().finish();
         assertThat(daemon.output().lines().filter(line -> !line.contains(" INFO ")))
-            .containsExactly(
-                "Picked up JAVA_TOOL_OPTIONS: -XX:ErrorFile=" + crashReport,
-                "ctfs is mounted at " + mount.point);
+            .containsExactly("ctfs is mounted at " + mount.point);
         assertThat(daemon.status()).isZero();
         assertThat(crashReport).doesNotExist();
         assertThat(mount.isMounted()).isFalse();

@@ -12,7 +12,7 @@ import picocli.CommandLine.Spec;
 import picocli.CommandLine.Unmatched;
 
 /**
- * The help and the usage error of {@code ctfs run}. The launcher gives a real run to libexec/run.
+ * The help and the usage error of {@code ctfs run}. A real run stays in the launcher, which is C.
  */
 @Command(
     name = "run",

@@ -189,6 +189,10 @@ final class Daemon {
     Optional<LiveKernel> booted = Optional.ofNullable(kernel);
     Optional<ProcessFollower> follower = Optional.ofNullable(processes);
     new StopSteps()
+        // A holder that has just exited, as the command of `ctfs run` has, may be owed a kill.
+        .then(
+            "catching up with exits",
+            () -> follower.filter(any -> mount.isPresent()).ifPresent(ProcessFollower::catchUp))
         .then("syncing the file systems on the disks", () -> mount.ifPresent(Daemon::syncDisks))
         // The halt lists the members in the state folder, so it comes before their cgroups go.
         .then("halting the kernel", () -> booted.ifPresent(LiveKernel::halt))

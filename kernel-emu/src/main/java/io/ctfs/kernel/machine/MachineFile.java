@@ -55,7 +55,7 @@ public final class MachineFile {
       toml = Toml.parse(text);
     } catch (OutOfMemoryError e) {
       throw new SetupException(
-          name + ": too large to read in this heap; raise -Xmx in JAVA_TOOL_OPTIONS");
+          name + ": too large to read in this heap; raise -Xmx in CTFS_JAVA_OPTIONS");
     }
     if (toml.hasErrors()) {
       TomlParseError error = toml.errors().get(0);

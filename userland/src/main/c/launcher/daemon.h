@@ -1,0 +1,26 @@
+/* The daemon of `ctfs run`. It has a session of its own, so Ctrl-C is for the command alone. */
+#ifndef DAEMON_H
+#define DAEMON_H
+
+#include <stdbool.h>
+#include <sys/types.h>
+
+struct daemon {
+    /* 0 once it has been reaped, and then its wait status is known. */
+    pid_t pid;
+    int status;
+    /* A file in memory with its messages, and how much of that has been looked at. */
+    int log;
+    off_t relayed;
+};
+
+/* Returns once /system answers. If it never does, or an ending signal comes, the process ends. */
+void start_daemon(struct daemon *daemon, const char *home, char **options, bool has_folder);
+
+/* Takes the wait status of any child. */
+void note_exit(struct daemon *daemon, pid_t pid, int status);
+
+/* Returns when it has ended, and its warnings have been passed on. */
+void stop_daemon(struct daemon *daemon);
+
+#endif

@@ -1,0 +1,55 @@
+/*
+ * Starts the command that this file is named after, from the tree that it is in, wherever that has
+ * been moved or linked. Only `ctfs run` stays in C.
+ */
+#include <errno.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/auxv.h>
+
+#include "java.h"
+#include "message.h"
+#include "run.h"
+
+static bool is_one_of(const char *word, const char *const *list)
+{
+    while (*list && strcmp(word, *list) != 0)
+        list++;
+    return *list;
+}
+
+/* Cuts the last name off a path, and returns that name. */
+static const char *cut_last(char *path)
+{
+    char *slash = strrchr(path, '/');
+    if (!slash)
+        fail("this program must stay in the bin folder of its installation");
+    *slash = '\0';
+    return slash + 1;
+}
+
+int main(int argc, char **argv)
+{
+    static const char *const OTHERS[] = {"prtconf", "cfgadm", "fmadm", "fmdump", "ctstat", "ctwatch", NULL};
+    static const char *const QUESTIONS[] = {"-h", "--help", "-V", "--version", NULL};
+
+    char *home = realpath("/proc/self/exe", NULL);
+    if (!home && !(home = realpath((const char *)getauxval(AT_EXECFN), NULL)))
+        fail("cannot find its own installation: %s", strerror(errno));
+    const char *name = cut_last(home);
+    cut_last(home);
+    if (is_one_of(name, OTHERS))
+        program_name = name;
+
+    /* Java answers the questions, and explains the usage if no command follows a --. */
+    if (program_name != name && argc > 1 && strcmp(argv[1], "run") == 0) {
+        for (int i = 2; i + 1 < argc && !is_one_of(argv[i], QUESTIONS); i++) {
+            if (strcmp(argv[i], "--") == 0) {
+                argv[i] = NULL;
+                return run(home, argv + 2, argv + i + 1);
+            }
+        }
+    }
+    exec_java(home, program_name, argv + (argc > 0));
+}
