@@ -63,7 +63,7 @@ final class EmbeddedTransport implements Transport, Request {
   @Override
   public List<String> list(String path) throws ContractException {
     try (Open directory = (Open) open(path, OpenMode.READ)) {
-      return directory.use(directory.file::list);
+      return directory.use(() -> directory.file.list(this));
     }
   }
 

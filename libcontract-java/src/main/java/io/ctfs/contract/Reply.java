@@ -76,7 +76,8 @@ final class Reply {
         name("state", ContractState.class),
         integer("holder"),
         integer("nevents"),
-        negotiation);
+        negotiation,
+        integer("zoneid"));
   }
 
   OptionalInt optional(String key) throws ContractException {

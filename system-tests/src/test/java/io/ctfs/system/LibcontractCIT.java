@@ -26,7 +26,7 @@ class LibcontractCIT {
   private static final Path INCLUDE = Host.DIST.resolve("include");
   private static final Path PORT = INCLUDE.resolve("ctfs-port");
   private static final List<String> PROGRAMS =
-      List.of("names", "templates", "devices", "processes", "regents", "signals", "ports");
+      List.of("names", "templates", "devices", "processes", "regents", "signals", "ports", "zones");
 
   @TempDir Path folder;
 

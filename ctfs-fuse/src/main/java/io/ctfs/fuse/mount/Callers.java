@@ -3,13 +3,17 @@ package io.ctfs.fuse.mount;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.ctfs.fuse.linux.PidNamespaces;
 import io.ctfs.fuse.linux.ProcStatus;
 import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.Pids;
 import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.base.Zone;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
@@ -33,9 +37,12 @@ final class Callers {
       Set<Integer> groups = new HashSet<>(thread.numbers("Groups"));
       groups.add(gid);
       String command = (pid == tid ? thread : status(pid)).command();
-      return new Caller(new ThreadId(pid, tid), command, uid, thread.number("Uid", 0), groups);
+      return new Caller(new ThreadId(pid, tid), command, uid, thread.number("Uid", 0), groups)
+          .with(new Pids(pid, Zone.GLOBAL, PidNamespaces.innerPids(thread)));
     } catch (IOException unseen) {
-      return new Caller(new ThreadId(0, 0), "unknown", uid, uid, Set.of(gid));
+      // FUSE gives no id only for a thread outside our namespace. Any other may be in a zone.
+      return new Caller(new ThreadId(0, 0), "unknown", uid, uid, Set.of(gid))
+          .with(new Pids(0, Zone.GLOBAL, tid == 0 ? List.of() : List.of(0)));
     }
   }
 

@@ -52,6 +52,7 @@ final class CtfsFileSystem extends FuseStubFS {
   private final NameInvalidator invalidator;
   private final Runnable answering;
   private final Callers callers = new Callers();
+  private final GlobalThreads globalThreads = new GlobalThreads();
   private final Map<Long, OpenHandle> handles = new ConcurrentHashMap<>();
   private final AtomicLong lastHandle = new AtomicLong();
 
@@ -96,7 +97,7 @@ final class CtfsFileSystem extends FuseStubFS {
     int result =
         perform(
             () -> {
-              FuseStructs.fill(stat, tree.attributes(path));
+              FuseStructs.fill(stat, tree.attributes(request(), path));
               if (RequestThreads.currentRequest().isLookup()) {
                 names.lookedUp(path);
               }
@@ -108,7 +109,7 @@ final class CtfsFileSystem extends FuseStubFS {
 
   @Override
   public int readlink(String path, Pointer buffer, long size) {
-    return perform(() -> buffer.putString(0, tree.readLink(path), (int) size, UTF_8));
+    return perform(() -> buffer.putString(0, tree.readLink(request(), path), (int) size, UTF_8));
   }
 
   @Override
@@ -122,7 +123,7 @@ final class CtfsFileSystem extends FuseStubFS {
         () -> {
           stat.f_bsize.set(FuseStructs.BLOCK_SIZE);
           stat.f_namemax.set(NAME_MAX);
-          stat.f_files.set(tree.contractCount());
+          stat.f_files.set(tree.contractCount(request()));
         });
   }
 
@@ -149,7 +150,7 @@ final class CtfsFileSystem extends FuseStubFS {
       String path, Pointer buffer, FuseFillDir filler, long offset, FuseFileInfo info) {
     return perform(
         () ->
-            Stream.concat(Stream.of(".", ".."), handle(info).file().list().stream())
+            Stream.concat(Stream.of(".", ".."), handle(info).file().list(request()).stream())
                 .forEach(
                     name ->
                         filler.apply(
@@ -318,6 +319,16 @@ final class CtfsFileSystem extends FuseStubFS {
                 context.pid.intValue(), context.uid.intValue(), context.gid.intValue());
         identified.accept(caller.thread());
         return caller;
+      }
+
+      @Override
+      public boolean isFromZone0() {
+        return globalThreads.include(getContext().pid.intValue());
+      }
+
+      @Override
+      public boolean isFrom(ThreadId thread) {
+        return thread.tid() != 0 && thread.tid() == getContext().pid.intValue();
       }
 
       @Override

@@ -1,7 +1,5 @@
 package io.ctfs.fuse.mount;
 
-import io.ctfs.kernel.base.Errno;
-import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.fs.FileTree;
 import io.ctfs.kernel.host.MountTable;
 import io.ctfs.kernel.host.Threads;
@@ -51,18 +49,8 @@ public final class FuseSession {
    */
   public FuseSession(FileTree tree, ProcessHooks processes, Runnable answering) {
     var names =
-        new CachedNames(
-            path -> exists(tree, path), invalidator, task -> Threads.start("ctfs-names", task));
+        new CachedNames(tree::exists, invalidator, task -> Threads.start("ctfs-names", task));
     fileSystem = new CtfsFileSystem(tree, processes, names, invalidator, answering);
-  }
-
-  private static boolean exists(FileTree tree, String path) {
-    try {
-      tree.attributes(path);
-      return true;
-    } catch (ErrnoException e) {
-      return e.errno() != Errno.ENOENT;
-    }
   }
 
   /** Returns false if it cannot. libfuse has then said why on the standard error. */

@@ -4,6 +4,7 @@ import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.process.Death;
 import io.ctfs.kernel.process.ProcessHost;
+import io.ctfs.kernel.process.ZoneHost;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -83,6 +84,15 @@ public interface HostProcesses {
 
   /** The process of a thread. One that has gone is taken to have been its process's first. */
   int processOf(int tid);
+
+  default ZoneHost zones() {
+    return ZoneHost.NONE;
+  }
+
+  /** Whether the pids of processes in a zone have lately been wanted, which go with them. */
+  default boolean isReadingZonePids() {
+    return false;
+  }
 
   /** The daemon's own pid. */
   int self();

@@ -6,6 +6,7 @@ import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.process.ProcessEvents;
 import io.ctfs.kernel.process.ProcessHost;
 import io.ctfs.kernel.process.Survivors;
+import io.ctfs.kernel.process.ZoneHost;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -84,7 +85,9 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
 
   /** Reports what happens while no request does it, until closed. */
   public void run() {
-    for (var pause = new StormPause(); !closed; pause.keep(parts().reports().count())) {
+    for (var pause = new StormPause();
+        !closed;
+        pause.keep(parts().reports().count(), host.isReadingZonePids())) {
       if (unfinished) {
         // Waiting requests get their turn first.
         LockSupport.parkNanos(NEXT_PASS.toNanos());
@@ -206,6 +209,11 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
   @Override
   public Optional<Survivors> survivors() {
     return source.blindness().isPresent() ? Optional.empty() : Optional.of(new ByStartTime());
+  }
+
+  @Override
+  public ZoneHost zones() {
+    return host.zones();
   }
 
   @Override

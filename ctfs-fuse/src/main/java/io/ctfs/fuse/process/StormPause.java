@@ -15,14 +15,18 @@ final class StormPause {
   private long reports;
   private long since = System.nanoTime();
 
-  /** Pauses in a storm, given the count of all reports so far. */
-  void keep(long total) {
+  /**
+   * Pauses in a storm, given the count of all reports so far.
+   *
+   * @param urgent whether something must be read of each child before it has gone
+   */
+  void keep(long total, boolean urgent) {
     if (total - reports >= STORM) {
       long now = System.nanoTime();
       boolean storm = now - since < 3 * PAUSE_NANOS;
       reports = total;
       since = now;
-      if (storm) {
+      if (storm && !urgent) {
         LockSupport.parkNanos(PAUSE_NANOS);
       }
     }

@@ -15,6 +15,7 @@ import java.util.stream.Collectors;
  *
  * @param command the name of its program, for messages only
  * @param groups its primary and supplementary groups
+ * @param pids a host gives only the numbers, and the kernel finds the zone. Both are the sender's.
  * @param parties present for a call on a descriptor
  */
 public record Caller(
@@ -23,6 +24,7 @@ public record Caller(
     int uid,
     int realUid,
     Set<Integer> groups,
+    Pids pids,
     Optional<Parties> parties) {
   /** Each with its own credentials. The opener's are as they were at the open. */
   public record Parties(Caller opener, Caller sender) {}
@@ -31,9 +33,21 @@ public record Caller(
     groups = Set.copyOf(groups);
   }
 
-  /** A thread that acts for itself alone. */
+  /** A thread of zone 0 that acts for itself alone. */
   public Caller(ThreadId thread, String command, int uid, int realUid, Set<Integer> groups) {
-    this(thread, command, uid, realUid, groups, Optional.empty());
+    this(thread, command, uid, realUid, groups, Pids.of(thread.pid()), Optional.empty());
+  }
+
+  /** The same thread, in a process that has these pids. */
+  public Caller with(Pids others) {
+    return new Caller(
+        thread,
+        command,
+        uid,
+        realUid,
+        groups,
+        others,
+        parties.map(both -> new Parties(both.opener(), both.sender().with(others))));
   }
 
   /** This thread, as it calls on a descriptor that the other has opened. */
@@ -45,6 +59,7 @@ public record Caller(
         shared.effective(),
         shared.real(),
         groupsSharedWith(opener),
+        pids,
         Optional.of(new Parties(opener, this)));
   }
 
@@ -84,9 +99,19 @@ public record Caller(
     return thread.pid();
   }
 
+  /** The zone whose pids it reads and writes. */
+  public Zone zone() {
+    return pids.zone();
+  }
+
+  /** Whether the opener and the sender are both in zone 0, from which nothing is hidden. */
+  public boolean isGlobal() {
+    return zone().isGlobal() && opener().zone().isGlobal();
+  }
+
   /** Names the process for a message. */
   public String label() {
-    return command + " (pid " + pid() + ")";
+    return ProcessLabels.of(command, pids);
   }
 
   public UserIds userIds() {

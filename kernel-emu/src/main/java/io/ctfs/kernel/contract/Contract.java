@@ -7,10 +7,10 @@ import static io.ctfs.kernel.base.Errno.ETIMEDOUT;
 import static java.util.Objects.requireNonNull;
 
 import io.ctfs.kernel.base.Caller;
-import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Privilege;
+import io.ctfs.kernel.base.Zone;
 import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
 import java.time.Instant;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** What every contract has: terms, a holder, events, and the commands of its {@code ctl} file. */
 public abstract class Contract<T> {
   /** What the core decides about a contract. The first has no holder; a restored one may not. */
-  public record Origin(int id, int author, @Nullable Holder holder) {}
+  public record Origin(int id, int author, Zone zone, @Nullable Holder holder) {}
 
   private enum NegotiationEvent {
     NEGEND
@@ -42,6 +42,7 @@ public abstract class Contract<T> {
 
   private ContractState state = ContractState.OWNED;
   private @Nullable Holder holder;
+  private Zone zone;
   private int regentId;
   private @Nullable Negotiation<T> negotiation;
   private int pendingCount;
@@ -54,6 +55,7 @@ public abstract class Contract<T> {
   protected Contract(Origin origin, ContractType<T> type, Terms<T> terms) {
     this.id = origin.id();
     this.author = origin.author();
+    this.zone = origin.zone();
     this.holder = origin.holder();
     this.type = type;
     this.terms = terms;
@@ -65,8 +67,8 @@ public abstract class Contract<T> {
   /** Adds the status items that are neither common nor terms. */
   protected abstract void describeState(TextRecord status);
 
-  /** Gathers what {@link #status} needs and is slow to come by. Called without the lock. */
-  public void prepareStatus(KernelLock lock) throws ErrnoException {}
+  /** Gathers what a zone's status needs and is slow to come by. Called without the lock. */
+  public void prepareStatus(KernelLock lock, Zone reader) throws ErrnoException {}
 
   /** Nobody holds it any more. It must {@link #die}, now or later. */
   protected abstract void orphaned();
@@ -118,6 +120,11 @@ public abstract class Contract<T> {
     return author;
   }
 
+  /** Where it was made. Only a process of that zone can hold it. */
+  public final Zone zone() {
+    return holder == null ? zone : holder.pids().zone();
+  }
+
   /** The pid of its holder, the id of its regent, or 0. */
   public final int holderId() {
     return holder == null ? regentId : holder.pid();
@@ -141,7 +148,7 @@ public abstract class Contract<T> {
         new TextRecord()
             .put("id", id)
             .put("type", type.name())
-            .put("zoneid", 0)
+            .put("zoneid", zone().id())
             .put("state", state)
             .put("holder", holderId())
             .put("nevents", pendingCount)
@@ -188,20 +195,20 @@ public abstract class Contract<T> {
     Event event = requireProposal(caller, eventId);
     type.contracts().privileges().require(caller, Privilege.SYS_DEVICES, "a veto");
     acknowledge(event);
-    openBallot(event).orElseThrow(() -> tooLate(ETIMEDOUT, event)).veto();
+    openBallot(event).orElseThrow(() -> event.tooLate(ETIMEDOUT)).veto();
   }
 
   /** Asks for another quantum of time. */
   public final void qack(Caller caller, long eventId) throws ErrnoException {
     Event event = requireProposal(caller, eventId);
-    openBallot(event).orElseThrow(() -> tooLate(ERANGE, event)).extend();
+    openBallot(event).orElseThrow(() -> event.tooLate(ERANGE)).extend();
   }
 
   /** Asks for a successor, on this contract's terms as amended, should the change happen. */
   public final void newct(Caller caller, long eventId, List<Amendment<T>> amendments)
       throws ErrnoException {
     Event event = requireProposal(caller, eventId);
-    Ballot<T> ballot = openBallot(event).orElseThrow(() -> tooLate(ESRCH, event));
+    Ballot<T> ballot = openBallot(event).orElseThrow(() -> event.tooLate(ESRCH));
     Terms<T> successor = terms;
     for (Amendment<T> amendment : amendments) {
       successor = amendment.apply(caller, successor);
@@ -246,6 +253,7 @@ public abstract class Contract<T> {
 
   /** Whoever held it has let go, and sees its events no more. */
   private void become(ContractState next) {
+    zone = zone();
     if (holder != null) {
       holder.letGo(this);
       holder.bundle(type).remove(queuedEvents());
@@ -345,19 +353,12 @@ public abstract class Contract<T> {
         .filter(Ballot::isOpen);
   }
 
-  private static ErrnoException tooLate(Errno errno, Event event) {
-    return new ErrnoException(errno, "the time to answer event " + event.id() + " has run out");
-  }
-
   private Event requirePending(long eventId) throws ErrnoException {
     Event event = queued.get(eventId);
     if (event == null || !event.isPending()) {
+      String number = Long.toUnsignedString(eventId);
       throw new ErrnoException(
-          ESRCH,
-          "contract "
-              + id
-              + " has no unacknowledged critical event "
-              + Long.toUnsignedString(eventId));
+          ESRCH, "contract " + id + " has no unacknowledged critical event " + number);
     }
     return event;
   }

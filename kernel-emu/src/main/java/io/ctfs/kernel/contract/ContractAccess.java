@@ -10,9 +10,10 @@ import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Privilege;
 import io.ctfs.kernel.text.Names;
+import io.ctfs.kernel.text.TextRecord;
 import org.jspecify.annotations.Nullable;
 
-/** Who may watch a contract, and who may command it, as it stands at one moment. */
+/** Who may see a contract, who may watch it, and who may command it, as it stands at one moment. */
 public final class ContractAccess {
   private final Contract<?> contract;
   private final @Nullable Holder holder;
@@ -20,6 +21,35 @@ public final class ContractAccess {
   ContractAccess(Contract<?> contract, @Nullable Holder holder) {
     this.contract = contract;
     this.holder = holder;
+  }
+
+  /** A caller sees the contracts that were made in its zone or below, and the one that it is in. */
+  public boolean isVisibleTo(Caller caller) {
+    return caller.eachParty(
+        party ->
+            party.zone().contains(contract.zone())
+                || contract.type().zoneView().hasMember(contract, party.pid()));
+  }
+
+  /** The status as the reader's zone sees it. */
+  public TextRecord statusFor(Caller reader) throws ErrnoException {
+    requireVisible(reader);
+    TextRecord status = contract.status();
+    if (!reader.zone().isGlobal()) {
+      if (holder != null) {
+        status.put("holder", holder.pids().in(reader.zone()).orElse(0));
+      }
+      contract.type().zoneView().translateStatus(contract, status, reader);
+    }
+    return status;
+  }
+
+  /** Only a descriptor that was opened in another zone can lead to such a contract. */
+  private void requireVisible(Caller caller) throws ErrnoException {
+    if (!isVisibleTo(caller)) {
+      throw new ErrnoException(
+          EACCES, "this descriptor is of a contract outside the caller's zone");
+    }
   }
 
   /** Refuses with EACCES unless the caller may open {@code ctl}. Root gets no exception. */
@@ -45,6 +75,7 @@ public final class ContractAccess {
   }
 
   void requireHolder(Caller caller, Errno errno) throws ErrnoException {
+    requireVisible(caller);
     if (holder == null) {
       ContractState state = contract.state();
       throw refusal(
@@ -59,11 +90,15 @@ public final class ContractAccess {
   }
 
   void requireAdopter(Caller caller) throws ErrnoException {
+    requireVisible(caller);
     if (contract.state() == ContractState.OWNED) {
       throw refusal(EBUSY, "is owned, so it cannot be adopted");
     }
     if (!contract.mayAdopt(caller)) {
       throw refusal(EINVAL, "has not been inherited by this process's contract");
+    }
+    if (!caller.zone().equals(contract.zone())) {
+      throw refusal(EINVAL, "was made in another zone");
     }
     if (!contract.mayAdopt(caller.opener())) {
       requireOpenersSay(caller, EINVAL);

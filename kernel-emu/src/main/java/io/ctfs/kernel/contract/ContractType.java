@@ -11,6 +11,7 @@ import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
 import java.time.Instant;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -72,6 +73,10 @@ public abstract class ContractType<T> {
   /** The contract that these terms name, which stays listed for as long as they are kept. */
   protected Optional<? extends Contract<?>> referent(T terms) {
     return Optional.empty();
+  }
+
+  protected ZoneView zoneView() {
+    return ZoneView.PLAIN;
   }
 
   /** Whether a term is text, and so can be empty. */
@@ -143,13 +148,21 @@ public abstract class ContractType<T> {
     }
   }
 
-  /** Whom a thread must let trace it before it activates a template. */
-  public final TextRecord describeTracer() {
-    return new TextRecord().put("pid", contracts.processes().tracer());
+  /** Whom a thread must let trace it before it activates a template. In a zone it has no pid. */
+  public final TextRecord describeTracer(Caller reader) {
+    return new TextRecord()
+        .put("pid", reader.zone().isGlobal() ? contracts.processes().tracer() : 0);
   }
 
   protected boolean isWrittenByFork() {
     return false;
+  }
+
+  /** A template's terms, as the reader's zone sees them. */
+  public final TextRecord describeTo(Caller reader, Terms<T> terms) {
+    TextRecord out = describe(terms);
+    zoneView().translateTerms(out, reader);
+    return out;
   }
 
   /** Makes these terms the calling thread's active template, until it clears or replaces them. */
@@ -215,6 +228,16 @@ public abstract class ContractType<T> {
     return Collections.unmodifiableSet(listed.keySet());
   }
 
+  /** Those of them that the caller's zone sees. */
+  public final Collection<Integer> idsVisibleTo(Caller caller) {
+    return caller.isGlobal()
+        ? ids()
+        : listed.values().stream()
+            .filter(contract -> contract.access().isVisibleTo(caller))
+            .map(Contract::id)
+            .toList();
+  }
+
   public final Instant lastCreation() {
     return lastCreation;
   }
@@ -244,7 +267,9 @@ public abstract class ContractType<T> {
   /** Writes a contract. Gives EAGAIN at the author's limit. */
   protected final <C extends Contract<T>> C writeFor(
       Holder holder, int author, Function<Contract.Origin, C> writer) throws ErrnoException {
-    C contract = writer.apply(new Contract.Origin(contracts.admit(author), author, holder));
+    C contract =
+        writer.apply(
+            new Contract.Origin(contracts.admit(author), author, holder.pids().zone(), holder));
     contracts.charge(contract);
     list(contract);
     holder.acquire(contract);

@@ -1,9 +1,13 @@
 package io.ctfs.kernel.contract;
 
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.Errno;
+import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -88,6 +92,19 @@ final class Event {
         .put("type", type)
         .put("flags", flags)
         .putAll(details);
+  }
+
+  /** The event as a reader's zone sees it, if it does. */
+  Optional<TextRecord> describeTo(Caller reader) {
+    TextRecord record = describe();
+    return contract.access().isVisibleTo(reader)
+            && contract.type().zoneView().translateEvent(record, reader)
+        ? Optional.of(record)
+        : Optional.empty();
+  }
+
+  ErrnoException tooLate(Errno errno) {
+    return new ErrnoException(errno, "the time to answer event " + id + " has run out");
   }
 
   @Nullable Long positionOn(EventQueue queue) {

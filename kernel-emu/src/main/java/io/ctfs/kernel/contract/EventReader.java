@@ -44,13 +44,16 @@ public final class EventReader {
       }
       moveTo(entry.getKey() + 1);
       Event event = entry.getValue();
-      if ((!criticalOnly || event.isPending()) && shows.test(event.contract(), caller)) {
-        TextRecord record = event.describe();
+      Optional<TextRecord> record =
+          (!criticalOnly || event.isPending()) && shows.test(event.contract(), caller)
+              ? event.describeTo(caller)
+              : Optional.empty();
+      if (record.isPresent()) {
         if (lost > 0) {
-          record.put("lost", lost);
+          record.get().put("lost", lost);
           lost = 0;
         }
-        return Optional.of(record);
+        return record;
       }
     }
     return Optional.empty();

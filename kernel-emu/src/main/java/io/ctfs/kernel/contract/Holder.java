@@ -1,6 +1,8 @@
 package io.ctfs.kernel.contract;
 
 import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.Pids;
+import io.ctfs.kernel.base.ProcessLabels;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.base.UserIds;
 import java.util.LinkedHashMap;
@@ -17,15 +19,38 @@ public final class Holder {
   private final Set<ThreadId> threads = new LinkedHashSet<>();
   private String command;
   private UserIds userIds;
+  private Pids pids;
+  private boolean called;
 
-  Holder(int pid, String command, UserIds userIds) {
-    this.pid = pid;
+  Holder(Pids pids, String command, UserIds userIds) {
+    this.pid = pids.global();
+    this.pids = pids;
     this.command = command;
     this.userIds = userIds;
   }
 
   public int pid() {
     return pid;
+  }
+
+  public Pids pids() {
+    return pids;
+  }
+
+  /** If not, it has only copied its parent's templates, and may be in a zone below that one's. */
+  public boolean hasCalled() {
+    return called;
+  }
+
+  /** More has been learnt of its zone. */
+  public void place(Pids found) {
+    pids = found;
+  }
+
+  void calledAs(Caller caller) {
+    called = true;
+    place(caller.pids());
+    seenAs(caller.command(), caller.sender().userIds());
   }
 
   public int uid() {
@@ -41,12 +66,12 @@ public final class Holder {
   }
 
   public String label() {
-    return command + " (pid " + pid + ")";
+    return ProcessLabels.of(command, pids);
   }
 
   /** One of its threads, with the ids that were last seen. Its groups are not known. */
   public Caller as(ThreadId thread) {
-    return new Caller(thread, command, userIds.effective(), userIds.real(), Set.of());
+    return new Caller(thread, command, userIds.effective(), userIds.real(), Set.of()).with(pids);
   }
 
   public void seenAs(String newCommand, UserIds newIds) {

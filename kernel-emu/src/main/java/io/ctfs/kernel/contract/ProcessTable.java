@@ -4,8 +4,8 @@ import static io.ctfs.kernel.base.Errno.ESRCH;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Pids;
 import io.ctfs.kernel.base.ThreadId;
-import io.ctfs.kernel.base.UserIds;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -38,14 +38,14 @@ public final class ProcessTable {
       throw new ErrnoException(
           ESRCH, "the caller is outside the daemon's PID namespace, so it cannot use contracts");
     }
-    UserIds ids = caller.sender().userIds();
+
     Holder holder = holders.get(caller.pid());
     if (holder == null) {
       host.watchProcess(caller.pid());
-      holder = new Holder(caller.pid(), caller.command(), ids);
+      holder = new Holder(caller.pids(), caller.command(), caller.sender().userIds());
       holders.put(caller.pid(), holder);
     }
-    holder.seenAs(caller.command(), ids);
+    holder.calledAs(caller);
     return holder;
   }
 
@@ -72,7 +72,10 @@ public final class ProcessTable {
     if (copied && parent != null) {
       holders
           .computeIfAbsent(
-              created.pid(), pid -> new Holder(pid, parent.command(), parent.userIds()))
+              created.pid(),
+              pid ->
+                  new Holder(
+                      Pids.unread(pid, parent.pids().zone()), parent.command(), parent.userIds()))
           .threads()
           .add(created);
     }

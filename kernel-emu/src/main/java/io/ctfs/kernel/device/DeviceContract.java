@@ -1,5 +1,6 @@
 package io.ctfs.kernel.device;
 
+import io.ctfs.kernel.base.ProcessLabels;
 import io.ctfs.kernel.contract.Ballot;
 import io.ctfs.kernel.contract.Contract;
 import io.ctfs.kernel.contract.Terms;
@@ -93,7 +94,7 @@ final class DeviceContract extends Contract<DeviceTerms> {
   }
 
   String label() {
-    return "contract " + id() + " of " + holder().label();
+    return ProcessLabels.ofContract(id(), holder().label());
   }
 
   @Override

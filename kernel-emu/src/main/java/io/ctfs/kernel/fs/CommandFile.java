@@ -5,6 +5,7 @@ import static io.ctfs.kernel.base.Errno.EINVAL;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.ProcessLabels;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.Sleeper;
@@ -67,7 +68,19 @@ abstract class CommandFile extends OpenFile {
   }
 
   /** Does the slow part of an answer. Called without the lock, before an ioctl or a snapshot. */
-  void prepare() throws ErrnoException {}
+  void prepare(Caller reader) throws ErrnoException {}
+
+  /** A record with each process that its values name worded for the reader's zone. */
+  static TextRecord translated(TextRecord record, Caller reader) {
+    if (reader.zone().isGlobal()) {
+      return record;
+    }
+    var copy = new TextRecord();
+    record
+        .pairs()
+        .forEach((key, value) -> copy.put(key, ProcessLabels.translate(value, reader.zone())));
+    return copy;
+  }
 
   static ErrnoException noCommands() {
     return new ErrnoException(EINVAL, "this file takes no commands");
@@ -102,8 +115,15 @@ abstract class CommandFile extends OpenFile {
   @Override
   final String serveCall(Request request, String commands) throws ErrnoException {
     opening.requireWithinWriteSize(commands.length(), "one write");
-    prepare();
-    return execute(request, request.caller(), commands, true).asLine();
+    Caller caller = request.caller();
+    try {
+      prepare(caller);
+      return execute(request, caller, commands, true).asLine();
+    } catch (ErrnoException e) {
+      throw caller.zone().isGlobal()
+          ? e
+          : new ErrnoException(e.errno(), ProcessLabels.translate(e.why(), caller.zone()));
+    }
   }
 
   private TextRecord execute(Request request, Caller caller, String text, boolean canReply)

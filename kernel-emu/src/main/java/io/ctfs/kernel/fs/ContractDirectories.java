@@ -52,10 +52,13 @@ final class ContractDirectories {
   private static OpenFile status(Opening opening, Contract<?> contract) {
     return holding(
         contract,
-        new StatusFile(opening, contract::status, () -> contract.prepareStatus(opening.lock())));
+        new StatusFile(
+            opening,
+            reader -> contract.access().statusFor(reader),
+            reader -> contract.prepareStatus(opening.lock(), reader.zone())));
   }
 
-  private static final class All extends Directory {
+  private static final class All extends ZonedDirectory {
     private final Contracts contracts;
 
     All(Times times, Contracts contracts) {
@@ -64,23 +67,24 @@ final class ContractDirectories {
     }
 
     @Override
-    List<String> names() {
+    List<String> namesFor(Caller caller) {
       return contracts.types().stream()
-          .flatMapToInt(type -> type.ids().stream().mapToInt(Integer::intValue))
+          .flatMapToInt(type -> type.idsVisibleTo(caller).stream().mapToInt(Integer::intValue))
           .sorted()
           .mapToObj(String::valueOf)
           .toList();
     }
 
     @Override
-    Optional<Node> child(String name) {
+    Optional<Node> childFor(Caller caller, String name) {
       return id(name)
           .flatMap(contracts::find)
+          .filter(c -> c.access().isVisibleTo(caller))
           .map(c -> new Link(timesOf(c), "../" + c.type().name() + "/" + c.id()));
     }
   }
 
-  private static final class OfType<T> extends Directory {
+  private static final class OfType<T> extends ZonedDirectory {
     private final ContractType<T> type;
     private final Times fileTimes;
     private final ProcessControl processes;
@@ -93,15 +97,15 @@ final class ContractDirectories {
     }
 
     @Override
-    List<String> names() {
+    List<String> namesFor(Caller caller) {
       return Stream.concat(
               Stream.of("bundle", "pbundle", "template", "latest"),
-              type.ids().stream().map(String::valueOf))
+              type.idsVisibleTo(caller).stream().map(String::valueOf))
           .toList();
     }
 
     @Override
-    Optional<Node> child(String name) {
+    Optional<Node> childFor(Caller caller, String name) {
       return switch (name) {
         case "bundle" ->
             Optional.of(endpoint(opening -> new EventFile(opening, type.openBundle())));
@@ -117,7 +121,11 @@ final class ContractDirectories {
                     0444,
                     this::requireLatest,
                     opening -> status(opening, type.latest(opening.caller()))));
-        default -> id(name).flatMap(type::find).map(OfContract::new);
+        default ->
+            id(name)
+                .flatMap(type::find)
+                .filter(c -> c.access().isVisibleTo(caller))
+                .map(OfContract::new);
       };
     }
 

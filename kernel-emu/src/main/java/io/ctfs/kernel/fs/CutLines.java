@@ -144,10 +144,11 @@ final class CutLines {
     if (last == null) {
       return;
     }
-    Caller caller = request.caller();
-    if (caller.pid() != last.writer().pid() || !leftover.compareAndSet(last, null)) {
+    Caller closer = request.caller();
+    if (closer.pid() != last.writer().pid() || !leftover.compareAndSet(last, null)) {
       return;
     }
+    Caller caller = closer.with(last.writer().pids());
     release(last);
     if (last instanceof Tail tail) {
       String line;

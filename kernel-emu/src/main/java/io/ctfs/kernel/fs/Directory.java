@@ -2,7 +2,9 @@ package io.ctfs.kernel.fs;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.base.ThreadId;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -11,6 +13,9 @@ import java.util.regex.Pattern;
 
 /** A directory. Anyone may list and search it, and nobody may change it. */
 abstract class Directory implements Node {
+  /** Stands for any caller of zone 0, in a lookup. */
+  static final Caller ZONE_0 = new Caller(new ThreadId(0, 0), "unknown", -1, -1, Set.of());
+
   private static final Pattern ID = Pattern.compile("[0-9]{1,10}");
   private static final int MODE = 0555;
 
@@ -53,6 +58,16 @@ abstract class Directory implements Node {
 
   abstract Optional<Node> child(String name);
 
+  /** The names that a caller's zone sees. */
+  List<String> namesFor(Caller caller) {
+    return names();
+  }
+
+  /** The child as a caller's zone sees it. Only one whose name is a number can depend on that. */
+  Optional<Node> childFor(Caller caller, String name) {
+    return child(name);
+  }
+
   final Times times() {
     return times;
   }
@@ -71,8 +86,9 @@ abstract class Directory implements Node {
   public OpenFile open(Opening opening) {
     return new OpenFile(opening) {
       @Override
-      public List<String> list() throws ErrnoException {
-        return opening.lock().call(() -> keepSnapshot(Directory.this::names, Directory::size));
+      List<String> serveList(Request request) throws ErrnoException {
+        Caller reader = reader(request);
+        return opening.lock().call(() -> keepSnapshot(() -> namesFor(reader), Directory::size));
       }
     };
   }

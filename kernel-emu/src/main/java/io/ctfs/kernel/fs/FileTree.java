@@ -15,12 +15,14 @@ import io.ctfs.kernel.base.Ownership;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.contract.Contracts;
+import io.ctfs.kernel.process.Zones;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Set;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 
 /** The system calls that take a path. Paths start at the top of the mount. Safe from any thread. */
 public final class FileTree {
@@ -28,12 +30,14 @@ public final class FileTree {
   private static final int FREE_GROUPS = 256;
 
   private static final int GROUP_BYTES = 24;
+  private static final Pattern NUMBERED = Pattern.compile("/[0-9]");
 
   private final KernelLock lock;
   private final Journal journal;
   private final Limits limits;
   private final Quotas quotas;
   private final Contracts contracts;
+  private final Zones zones;
   private final Directory root;
 
   public FileTree(
@@ -43,16 +47,43 @@ public final class FileTree {
     this.limits = limits;
     this.quotas = Quotas.of(limits, subsystems.privileges());
     this.contracts = subsystems.contracts();
+    this.zones = subsystems.processes().zones();
     this.root = subsystems.layOut(Times.at(boot));
   }
 
   /** lstat(2). */
-  public Attributes attributes(String path) throws ErrnoException {
-    return lock.call(() -> resolve(path, false).attributes());
+  public Attributes attributes(Request request, String path) throws ErrnoException {
+    Node node = lookUp(request, path);
+    return lock.call(node::attributes);
   }
 
-  public String readLink(String path) throws ErrnoException {
-    if (lock.call(() -> resolve(path, false)) instanceof Link link) {
+  /** Whether zone 0 has this name. */
+  public boolean exists(String path) {
+    try {
+      lock.call(() -> resolve(Directory.ZONE_0, path, false));
+      return true;
+    } catch (ErrnoException e) {
+      return e.errno() != ENOENT;
+    }
+  }
+
+  /** The caller is identified only for a name that some zone may lack. */
+  private Node lookUp(Request request, String path) throws ErrnoException {
+    Caller caller =
+        NUMBERED.matcher(path).find() && !request.isFromZone0()
+            ? identify(request)
+            : Directory.ZONE_0;
+    Node node = lock.call(() -> resolve(caller, path, false));
+    node.confirm(lock);
+    return node;
+  }
+
+  private Caller identify(Request request) throws ErrnoException {
+    return zones.place(lock, request.caller());
+  }
+
+  public String readLink(Request request, String path) throws ErrnoException {
+    if (lookUp(request, path) instanceof Link link) {
       return link.target();
     }
     throw new ErrnoException(EINVAL, path + " is not a link");
@@ -60,24 +91,26 @@ public final class FileTree {
 
   /** access(2). With write access it also serves truncate(2), which changes no file here. */
   public void access(Request request, String path, Set<Right> rights) throws ErrnoException {
-    Caller caller = request.caller();
-    lock.perform(() -> resolve(path, true).requireAccess(caller, rights));
+    Caller caller = identify(request);
+    Node node = lock.call(() -> resolve(caller, path, true));
+    node.confirm(lock);
+    lock.perform(() -> node.requireAccess(caller, rights));
   }
 
   /** chmod(2), chown(2), or with no change, utimes(2). */
   public void changeOwnership(Request request, String path, UnaryOperator<Ownership> change)
       throws ErrnoException {
-    Caller caller = request.caller();
-    lock.perform(() -> resolve(path, true).changeOwnership(caller, change));
+    Caller caller = identify(request);
+    lock.perform(() -> resolve(caller, path, true).changeOwnership(caller, change));
   }
 
   public OpenFile open(Request request, String path, OpenMode mode) throws ErrnoException {
-    Caller caller = request.caller();
+    Caller caller = identify(request);
     try {
       OpenFile file =
           lock.call(
               () -> {
-                Node node = resolve(path, true);
+                Node node = resolve(caller, path, true);
                 node.requireAccess(caller, mode.rights());
                 quotas.openFiles().requireRoom(caller);
                 long groupBytes =
@@ -86,7 +119,7 @@ public final class FileTree {
                   quotas.snapshotBytes().requireRoom(caller);
                 }
                 OpenFile opened =
-                    node.open(new Opening(path, caller, mode, lock, journal, limits, quotas))
+                    node.open(new Opening(path, caller, mode, lock, journal, limits, quotas, zones))
                         .onClose(quotas.openFiles().charge(caller, 1));
                 return groupBytes > 0
                     ? opened.onClose(quotas.snapshotBytes().charge(caller, groupBytes))
@@ -115,11 +148,13 @@ public final class FileTree {
   }
 
   /** What statvfs(3) shows as the number of files. */
-  public int contractCount() throws ErrnoException {
-    return lock.call(contracts::count);
+  public int contractCount(Request request) throws ErrnoException {
+    Caller caller = identify(request);
+    return lock.call(
+        () -> contracts.types().stream().mapToInt(type -> type.idsVisibleTo(caller).size()).sum());
   }
 
-  private Node resolve(String path, boolean followLast) throws ErrnoException {
+  private Node resolve(Caller caller, String path, boolean followLast) throws ErrnoException {
     Deque<String> names = new ArrayDeque<>(List.of(path.split("/", -1)));
     Deque<Node> trail = new ArrayDeque<>(List.of(root));
     while (!names.isEmpty()) {
@@ -130,7 +165,7 @@ public final class FileTree {
       if (name.equals("..") && trail.size() > 1) {
         trail.removeLast();
       } else if (!name.isEmpty() && !name.equals(".")) {
-        Node node = directory.child(name).orElseThrow(() -> noSuchFile(path));
+        Node node = directory.childFor(caller, name).orElseThrow(() -> noSuchFile(path));
         if (node instanceof Link link && (followLast || !names.isEmpty())) {
           new ArrayDeque<>(List.of(link.target().split("/", -1)))
               .descendingIterator()

@@ -23,7 +23,7 @@ final class FmEventsFile extends StreamFile {
   @Override
   Optional<TextRecord> next(Caller caller, boolean nonBlocking) throws ErrnoException {
     Map.Entry<Long, TextRecord> event = logs.after(last).orElseThrow(() -> nothingYet(nonBlocking));
-    TextRecord record = new TextRecord().putAll(event.getValue());
+    TextRecord record = new TextRecord().putAll(translated(event.getValue(), caller));
     if (event.getKey() > last + 1) {
       record.put("lost", event.getKey() - last - 1);
     }

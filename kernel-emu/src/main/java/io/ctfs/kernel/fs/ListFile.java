@@ -1,5 +1,6 @@
 package io.ctfs.kernel.fs;
 
+import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.TextRecord;
@@ -17,8 +18,10 @@ final class ListFile extends SnapshotFile {
   }
 
   @Override
-  String snapshot() {
-    return records.get().stream().map(TextRecord::asLine).collect(Collectors.joining());
+  String snapshot(Caller reader) {
+    return records.get().stream()
+        .map(record -> translated(record, reader).asLine())
+        .collect(Collectors.joining());
   }
 
   @Override

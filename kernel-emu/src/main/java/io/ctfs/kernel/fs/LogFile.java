@@ -5,6 +5,7 @@ import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.Privilege;
 import io.ctfs.kernel.base.Privileges;
+import io.ctfs.kernel.base.ProcessLabels;
 import io.ctfs.kernel.base.WaitQueue;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.TextRecord;
@@ -29,17 +30,26 @@ final class LogFile extends StreamFile {
         found = opening.journal().after(last)) {
       Journal.Entry entry = found.get();
       last = entry.number();
-      if (caller.eachParty(
-          party ->
-              entry.user().orElse(party.uid()) == party.uid()
-                  || privileges.has(party, Privilege.CONTRACT_OBSERVER))) {
-        return Optional.of(describe(entry));
+      if (caller.eachParty(party -> isForUser(entry, party) && isForZone(entry, party))) {
+        return Optional.of(translated(describe(entry), caller));
       }
     }
     if (!follows) {
       return Optional.empty();
     }
     throw nothingYet(nonBlocking);
+  }
+
+  private boolean isForUser(Journal.Entry entry, Caller reader) {
+    return entry.user().orElse(reader.uid()) == reader.uid()
+        || privileges.has(reader, Privilege.CONTRACT_OBSERVER);
+  }
+
+  /** Every zone reads of the machine and its devices, and of its own processes' refusals. */
+  private static boolean isForZone(Journal.Entry entry, Caller reader) {
+    return entry.user().isEmpty()
+        || !entry.subject().isEmpty()
+        || ProcessLabels.concerns(entry.message(), reader.zone());
   }
 
   private static TextRecord describe(Journal.Entry entry) {

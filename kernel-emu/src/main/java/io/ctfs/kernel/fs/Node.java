@@ -5,6 +5,7 @@ import static io.ctfs.kernel.base.Errno.EPERM;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Ownership;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.text.Names;
@@ -14,6 +15,9 @@ import java.util.function.UnaryOperator;
 /** A name in the tree. Nodes are made as a path is walked, under the lock, and then dropped. */
 interface Node {
   Attributes attributes();
+
+  /** Gives ENOENT if a slow look shows that it is not there. Called without the lock. */
+  default void confirm(KernelLock lock) throws ErrnoException {}
 
   /** Refuses access for the same reason that an open would. */
   void requireAccess(Caller caller, Set<Right> rights) throws ErrnoException;

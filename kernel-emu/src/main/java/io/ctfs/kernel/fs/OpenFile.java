@@ -5,12 +5,13 @@ import static io.ctfs.kernel.base.Errno.ENOTDIR;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Sleeper;
+import io.ctfs.kernel.base.ThreadId;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -50,7 +51,8 @@ public abstract class OpenFile {
    * Takes a snapshot that is kept, here or by the host, until the next one or the close. It counts
    * against the opener. Called under the lock.
    */
-  final <T> T keepSnapshot(Supplier<T> snapshot, ToLongFunction<T> bytes) throws ErrnoException {
+  final <T> T keepSnapshot(KernelLock.Call<T> snapshot, ToLongFunction<T> bytes)
+      throws ErrnoException {
     dropSnapshot();
     Quota quota = opening.quotas().snapshotBytes();
     try {
@@ -59,7 +61,7 @@ public abstract class OpenFile {
       throw Refusals.log(
           opening.lock(), opening.journal(), opening.caller(), "a read of " + opening.path(), e);
     }
-    T taken = snapshot.get();
+    T taken = snapshot.run();
     refundSnapshot = quota.charge(opening.caller(), bytes.applyAsLong(taken));
     return taken;
   }
@@ -93,10 +95,29 @@ public abstract class OpenFile {
   }
 
   private Request throughOpener(Request request) {
+    return calledBy(
+        request,
+        () -> opening.zones().place(opening.lock(), request.caller()).through(opening.caller()));
+  }
+
+  /**
+   * Who reads, as far as zones care. The opener itself, who is nearly always the one, need not be
+   * identified again.
+   */
+  final Caller reader(Request request) throws ErrnoException {
+    return request.isFrom(opening.caller().thread()) ? opening.caller() : request.caller();
+  }
+
+  private static Request calledBy(Request request, KernelLock.Call<Caller> caller) {
     return new Request() {
       @Override
       public Caller caller() throws ErrnoException {
-        return request.caller().through(opening.caller());
+        return caller.run();
+      }
+
+      @Override
+      public boolean isFrom(ThreadId thread) {
+        return request.isFrom(thread);
       }
 
       @Override
@@ -120,7 +141,11 @@ public abstract class OpenFile {
   }
 
   /** A directory's names, without the dot entries. */
-  public List<String> list() throws ErrnoException {
+  public final List<String> list(Request request) throws ErrnoException {
+    return serveList(throughOpener(request));
+  }
+
+  List<String> serveList(Request request) throws ErrnoException {
     throw new ErrnoException(ENOTDIR, opening.path() + " is not a directory");
   }
 
@@ -140,7 +165,8 @@ public abstract class OpenFile {
 
   /** One of its descriptors is being closed, perhaps the last. A refusal is close(2)'s result. */
   public final void flush(Request request) throws ErrnoException {
-    serveFlush(throughOpener(request));
+    // The caller may be in the middle of an exec, when its zone cannot be asked for.
+    serveFlush(calledBy(request, () -> request.caller().through(opening.caller())));
   }
 
   void serveFlush(Request request) throws ErrnoException {}

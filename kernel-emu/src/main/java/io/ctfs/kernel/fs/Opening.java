@@ -8,6 +8,7 @@ import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Limits;
 import io.ctfs.kernel.base.OpenMode;
+import io.ctfs.kernel.process.Zones;
 
 /** An open that has been allowed, and what any open file needs. */
 record Opening(
@@ -17,7 +18,8 @@ record Opening(
     KernelLock lock,
     Journal journal,
     Limits limits,
-    Quotas quotas) {
+    Quotas quotas,
+    Zones zones) {
   void requireWithinWriteSize(int size, String what) throws ErrnoException {
     if (size > limits.writeSize()) {
       throw new ErrnoException(

@@ -1,16 +1,19 @@
 package io.ctfs.kernel.fs;
 
+import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Pids;
 import io.ctfs.kernel.process.ProcessControl;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.Signals;
+import io.ctfs.kernel.text.TextRecord;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
 /** {@code proc/}: each process's contracts, and the way to signal a contract. */
-final class ProcDirectory extends Directory {
+final class ProcDirectory extends ZonedDirectory {
   private final ProcessControl processes;
 
   ProcDirectory(Times times, ProcessControl processes) {
@@ -19,13 +22,14 @@ final class ProcDirectory extends Directory {
   }
 
   @Override
-  List<String> names() {
-    return Stream.concat(Stream.of("self", "ctl"), processes.pids().stream().map(String::valueOf))
+  List<String> namesFor(Caller caller) {
+    return Stream.concat(
+            Stream.of("self", "ctl"), processes.pids(caller).stream().map(String::valueOf))
         .toList();
   }
 
   @Override
-  Optional<Node> child(String name) {
+  Optional<Node> childFor(Caller caller, String name) {
     return switch (name) {
       case "self" ->
           Optional.of(
@@ -33,13 +37,19 @@ final class ProcDirectory extends Directory {
                   times(),
                   0444,
                   opening ->
-                      new StatusFile(opening, () -> processes.describe(opening.caller().pid()))));
+                      new StatusFile(
+                          opening, reader -> describeOpener(opening, reader, processes))));
       case "ctl" -> Optional.of(TextNode.forAnyone(times(), 0222, SignalFile::new));
       default ->
           id(name)
-              .filter(processes::exists)
-              .map(pid -> TextNode.snapshot(times(), () -> processes.describe(pid)));
+              .filter(pid -> !caller.zone().isGlobal() || processes.exists(pid))
+              .map(pid -> new ProcessNode(times(), processes, caller.zone(), pid));
     };
+  }
+
+  static TextRecord describeOpener(Opening opening, Caller reader, ProcessControl processes) {
+    Pids pids = opening.caller().pids();
+    return processes.describe(reader, pids.global(), pids.in(reader.zone()).orElse(0));
   }
 
   static CommandFile.Step signal(Command command, ProcessControl processes) throws ErrnoException {

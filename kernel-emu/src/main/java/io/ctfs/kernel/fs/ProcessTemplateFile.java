@@ -21,7 +21,8 @@ final class ProcessTemplateFile<T> extends TemplateFile<T> {
   @Override
   Step parse(Command command) throws ErrnoException {
     return switch (command.verb()) {
-      case "self" -> get(command, () -> processes.describe(opening.caller().pid()));
+      case "self" ->
+          get(command, reader -> ProcDirectory.describeOpener(opening, reader, processes));
       case "signal" -> ProcDirectory.signal(command, processes);
       default -> super.parse(command);
     };

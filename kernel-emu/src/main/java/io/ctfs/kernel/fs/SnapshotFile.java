@@ -2,13 +2,13 @@ package io.ctfs.kernel.fs;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.TextRecord;
 import java.nio.ByteBuffer;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,6 +16,11 @@ import org.jspecify.annotations.Nullable;
  * write has left the offset, so that a script can set a term and read it back on one descriptor.
  */
 abstract class SnapshotFile extends CommandFile {
+  /** A record that depends on its reader's zone. It is taken under the lock. */
+  interface View {
+    TextRecord of(Caller reader) throws ErrnoException;
+  }
+
   private volatile byte @Nullable [] text;
 
   /** The offset at which the text starts. */
@@ -26,24 +31,25 @@ abstract class SnapshotFile extends CommandFile {
   }
 
   /** Called under the lock. */
-  abstract String snapshot();
+  abstract String snapshot(Caller reader) throws ErrnoException;
 
   /** {@code get [KEY]}: the record, or one of its pairs. */
-  static Query get(Command command, Supplier<TextRecord> record) throws ErrnoException {
+  static Query get(Command command, View record) throws ErrnoException {
     command.requireSize(0, 1, "[KEY]");
     if (command.size() == 0) {
-      return caller -> record.get();
+      return record::of;
     }
     String key = command.argument(0);
-    return caller -> new TextRecord().put(key, record.get().get(key));
+    return caller -> new TextRecord().put(key, record.of(caller).get(key));
   }
 
   @Override
   final int serveRead(Request request, ByteBuffer into, long offset, boolean nonBlocking)
       throws ErrnoException {
     opening.mode().require(Right.READ);
+    Caller reader = reader(request);
     if (offset == 0 || text == null) {
-      prepare();
+      prepare(reader);
     }
     return opening
         .lock()
@@ -56,7 +62,7 @@ abstract class SnapshotFile extends CommandFile {
               if (text == null || offset == origin) {
                 // A refusal must not leave the old text, which no longer counts.
                 text = null;
-                text = keepSnapshot(() -> snapshot().getBytes(UTF_8), bytes -> bytes.length);
+                text = keepSnapshot(() -> snapshot(reader).getBytes(UTF_8), bytes -> bytes.length);
               }
               int start = (int) Math.min(offset - origin, text.length);
               int count = Math.min(into.remaining(), text.length - start);

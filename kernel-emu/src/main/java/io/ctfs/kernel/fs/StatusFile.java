@@ -1,34 +1,37 @@
 package io.ctfs.kernel.fs;
 
+import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
-import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.text.Command;
-import io.ctfs.kernel.text.TextRecord;
-import java.util.function.Supplier;
 
 /** A read-only record: the status of a contract, a node or the daemon. */
 final class StatusFile extends SnapshotFile {
-  private final Supplier<TextRecord> record;
-  private final KernelLock.Action preparation;
-
-  StatusFile(Opening opening, Supplier<TextRecord> record) {
-    this(opening, record, () -> {});
+  /** See {@link #prepare}. */
+  interface Preparation {
+    void run(Caller reader) throws ErrnoException;
   }
 
-  StatusFile(Opening opening, Supplier<TextRecord> record, KernelLock.Action preparation) {
+  private final View record;
+  private final Preparation preparation;
+
+  StatusFile(Opening opening, View record) {
+    this(opening, record, reader -> {});
+  }
+
+  StatusFile(Opening opening, View record, Preparation preparation) {
     super(opening);
     this.record = record;
     this.preparation = preparation;
   }
 
   @Override
-  void prepare() throws ErrnoException {
-    preparation.run();
+  void prepare(Caller reader) throws ErrnoException {
+    preparation.run(reader);
   }
 
   @Override
-  String snapshot() {
-    return record.get().asLines();
+  String snapshot(Caller reader) throws ErrnoException {
+    return record.of(reader).asLines();
   }
 
   @Override

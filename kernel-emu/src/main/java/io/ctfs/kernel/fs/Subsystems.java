@@ -1,5 +1,6 @@
 package io.ctfs.kernel.fs;
 
+import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.contract.Contracts;
 import io.ctfs.kernel.devinfo.DevInfo;
@@ -72,9 +73,18 @@ public record Subsystems(
     return Directory.of(times, files);
   }
 
+  /** The daemon has no pid in any zone but its own. */
+  private TextRecord aboutFor(Caller reader) {
+    return reader.zone().isGlobal() || about.find("pid").isEmpty()
+        ? about
+        : new TextRecord().putAll(about).put("pid", 0);
+  }
+
   private Directory daemon(Times times) {
     Map<String, Node> files = new LinkedHashMap<>();
-    files.put("status", TextNode.snapshot(times, () -> about));
+    files.put(
+        "status",
+        TextNode.forAnyone(times, 0444, opening -> new StatusFile(opening, this::aboutFor)));
     files.put(
         "ctl",
         TextNode.forAnyone(times, 0222, opening -> new DaemonCtlFile(opening, privileges, stop)));

@@ -22,8 +22,8 @@ class TemplateFile<T> extends SnapshotFile {
   }
 
   @Override
-  String snapshot() {
-    return type.describe(terms).asLines();
+  String snapshot(Caller reader) {
+    return type.describeTo(reader, terms).asLines();
   }
 
   @Override
@@ -32,7 +32,7 @@ class TemplateFile<T> extends SnapshotFile {
       case "activate" -> activate(command);
       case "clear" -> bare(command, type::clear);
       case "create" -> create(command);
-      case "get" -> get(command, () -> type.describe(terms));
+      case "get" -> get(command, reader -> type.describeTo(reader, terms));
       case "tracer" -> get(command, type::describeTracer);
       default -> amend(command);
     };

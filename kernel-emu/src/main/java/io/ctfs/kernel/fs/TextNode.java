@@ -32,7 +32,10 @@ record TextNode(Times times, int mode, Guard guard, Opener opener) implements No
 
   /** A file that anyone may read, and whose text is taken afresh for each reading. */
   static TextNode snapshot(Times times, Supplier<TextRecord> record) {
-    return forAnyone(times, 0444, opening -> new StatusFile(opening, record));
+    return forAnyone(
+        times,
+        0444,
+        opening -> new StatusFile(opening, reader -> CommandFile.translated(record.get(), reader)));
   }
 
   /** A write-only file for those who have the sys_devices privilege. */

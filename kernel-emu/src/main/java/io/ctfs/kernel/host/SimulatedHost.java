@@ -5,13 +5,16 @@ import static java.util.Objects.requireNonNull;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Pids;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.base.UserIds;
+import io.ctfs.kernel.base.Zone;
 import io.ctfs.kernel.process.Death;
 import io.ctfs.kernel.process.ProcessContracts;
 import io.ctfs.kernel.process.ProcessEvents;
 import io.ctfs.kernel.process.ProcessHost;
 import io.ctfs.kernel.process.Survivors;
+import io.ctfs.kernel.process.ZoneHost;
 import io.ctfs.kernel.text.Signals;
 import java.util.Deque;
 import java.util.List;
@@ -22,6 +25,7 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -73,7 +77,7 @@ public final class SimulatedHost implements ProcessHost {
   /** Starts a process that has no parent, in a process group of its own. */
   public Simulated spawn(String command, int uid) {
     int pid = nextId();
-    return new Simulated(pid, command, uid, pid);
+    return new Simulated(pid, command, uid, pid, List.of());
   }
 
   /** Does what the kernel has asked for. It is called around each call on the kernel. */
@@ -108,6 +112,12 @@ public final class SimulatedHost implements ProcessHost {
   @Override
   public Optional<String> blindness() {
     return Optional.empty();
+  }
+
+  @Override
+  public ZoneHost zones() {
+    return new SimulatedZone.Host(
+        pid -> Optional.ofNullable(processes.get(pid)).map(process -> process.places));
   }
 
   @Override
@@ -186,13 +196,16 @@ public final class SimulatedHost implements ProcessHost {
   public final class Simulated {
     private final int pid;
     private final String command;
+    private final List<SimulatedZone.Place> places;
     private final Set<Integer> caught = ConcurrentHashMap.newKeySet();
     private volatile int uid;
     private volatile int group;
     private volatile int contract = ProcessContracts.FIRST;
     private volatile Runnable closeFiles = () -> {};
 
-    private Simulated(int pid, String command, int uid, int group) {
+    private Simulated(
+        int pid, String command, int uid, int group, List<SimulatedZone.Place> places) {
+      this.places = places;
       this.pid = pid;
       this.command = command;
       this.uid = uid;
@@ -209,7 +222,18 @@ public final class SimulatedHost implements ProcessHost {
     }
 
     public Caller caller(long tid) {
-      return new Caller(new ThreadId(pid, tid), command, uid, uid, Set.of(uid));
+      return new Caller(new ThreadId(pid, tid), command, uid, uid, Set.of(uid))
+          .with(new Pids(pid, Zone.GLOBAL, innerPids()));
+    }
+
+    /** Its pid in each zone below zone 0, from the outermost down. */
+    public List<Integer> innerPids() {
+      return places.stream().map(SimulatedZone.Place::pid).toList();
+    }
+
+    /** The init of each of those zones. */
+    public List<Integer> inits() {
+      return places.stream().map(place -> place.zone().init()).toList();
     }
 
     /** Sets what closes its files, which a death does before it is reported. */
@@ -218,7 +242,29 @@ public final class SimulatedHost implements ProcessHost {
     }
 
     public Simulated fork(long tid, String name) {
-      var child = new Simulated(nextId(), name, uid, group);
+      return forkInto(tid, name, this);
+    }
+
+    /** The child is the init of a new zone below this process's. */
+    public Simulated forkZone(long tid, String name) {
+      int child = nextId();
+      return fork(
+          tid, name, child, Stream.concat(zonesOf(this), Stream.of(new SimulatedZone(child))));
+    }
+
+    /** The child is in the zone of another process, which must be this one's or below it. */
+    public Simulated forkInto(long tid, String name, Simulated resident) {
+      return fork(tid, name, nextId(), zonesOf(resident));
+    }
+
+    private Stream<SimulatedZone> zonesOf(Simulated process) {
+      return process.places.stream().map(SimulatedZone.Place::zone);
+    }
+
+    private Simulated fork(long tid, String name, int childPid, Stream<SimulatedZone> zones) {
+      var child =
+          new Simulated(
+              childPid, name, uid, group, zones.map(zone -> zone.admit(childPid, places)).toList());
       child.contract = contract;
       report(() -> kernel().forked(new ThreadId(pid, tid), child.pid));
       return child;
@@ -254,7 +300,16 @@ public final class SimulatedHost implements ProcessHost {
       }
     }
 
+    /** An init takes its zone with it, and is the last to go. */
     public void die(Death death) {
+      if (inits().contains(pid)) {
+        processes.keySet().stream()
+            .sorted()
+            .flatMap(other -> Stream.ofNullable(processes.get(other)))
+            .filter(other -> other != this && other.inits().contains(pid))
+            .toList()
+            .forEach(other -> other.die(Death.of(Signals.KILL, Death.Cause.UNSENT)));
+      }
       report(
           () -> {
             if (processes.remove(pid) != null) {

@@ -1,5 +1,7 @@
 package io.ctfs.kernel.process;
 
+import io.ctfs.kernel.text.Percent;
+import io.ctfs.kernel.text.TextRecord;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -16,6 +18,9 @@ public record Death(
   public static final Death UNKNOWN =
       new Death(OptionalInt.empty(), Cause.OTHER, Optional.empty(), List.of());
 
+  /** Encoded. Clients count on every event to fit the ioctl's smallest buffer. */
+  private static final int LONGEST_CORE_NAME = 800;
+
   /** Where a fatal signal came from. */
   public enum Cause {
     /** Another process, or the process itself. */
@@ -29,7 +34,10 @@ public record Death(
   }
 
   /** A process, and the contract that it was a member of. */
-  public record Sender(int pid, int contract) {}
+  public record Sender(int pid, int contract) {
+    /** All that the host knows is that it was outside its victim's zone. */
+    public static final Sender OUTSIDE_ZONE = new Sender(-1, 0);
+  }
 
   /** A file's absolute path, and the uid of its owner. */
   public record CoreFile(String path, int owner) {}
@@ -49,6 +57,21 @@ public record Death(
   /** Whether the host has written a core, be it to a file or to a program. */
   public boolean dumpedCore() {
     return (waitStatus.orElse(0) & 0x80) != 0;
+  }
+
+  /** Anyone can make a file that looks like a core, but only the true one is the member's own. */
+  TextRecord coreDetails(int uid) {
+    List<String> paths =
+        coreFiles.stream()
+            .filter(file -> file.owner() == uid || file.owner() == 0)
+            .map(CoreFile::path)
+            .toList();
+    var details = new TextRecord();
+    return dumpedCore()
+            && paths.size() == 1
+            && Percent.encode(paths.get(0)).length() <= LONGEST_CORE_NAME
+        ? details.put("pcorefile", paths.get(0))
+        : details;
   }
 
   /** The signal that killed it, or 0. */

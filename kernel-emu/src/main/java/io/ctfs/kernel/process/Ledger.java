@@ -42,6 +42,7 @@ public final class Ledger {
 
   private static final String JOINED = "joined";
   private static final String LEFT = "left";
+  private static final String ZONE_ID = "zoneid";
   private static final Duration RETRY = Duration.ofSeconds(1);
 
   /** A critical event that nobody has acknowledged. */
@@ -50,17 +51,28 @@ public final class Ledger {
   /** A process was a member of a contract at some time on the host's clock. */
   record Sighting(int contract, int pid, long seen) {}
 
+  /** A zone had this init at some time on the host's clock. */
+  record ZoneSighting(ZoneIds.Entry zone, long seen) {}
+
   /** What an earlier kernel left. */
   static final class Contents {
     final Map<Integer, SavedContract> contracts = new TreeMap<>();
     final Map<Long, Pending> events = new TreeMap<>();
     final Map<Integer, Sighting> members = new LinkedHashMap<>();
+    final List<ZoneSighting> zones = new ArrayList<>();
     long lastEventId;
 
     /** A later line about a contract, a member or an event replaces the earlier ones. */
     private Contents replay(TextRecord line) throws ErrnoException {
       if (line.find(LAST_EVENT).isPresent()) {
         lastEventId = Numbers.parseUnsigned(line.get(LAST_EVENT));
+        return this;
+      }
+      if (line.find(ZONE_ID).isPresent()) {
+        var zone =
+            new ZoneIds.Entry(
+                ZoneIds.parse(line.get(ZONE_ID)).id(), SavedContract.number(line.get("init")));
+        zones.add(new ZoneSighting(zone, Numbers.parseUnsigned(line.get("seen"))));
         return this;
       }
       int contract = SavedContract.idOf(line);
@@ -153,6 +165,10 @@ public final class Ledger {
     changed.add(contract);
   }
 
+  void note(ZoneIds.Entry zone) {
+    note(lineOf(zone));
+  }
+
   /** A member can move out of whatever boundary the host has put it in, so each is recorded. */
   void noteJoined(Member member) {
     note(
@@ -212,6 +228,13 @@ public final class Ledger {
     }
   }
 
+  private TextRecord lineOf(ZoneIds.Entry zone) {
+    return new TextRecord()
+        .put(ZONE_ID, zone.id())
+        .put("init", zone.init())
+        .put("seen", host.now());
+  }
+
   private TextRecord lineOf(ProcessContract contract) {
     return contract.state() == ContractState.DEAD
         ? new TextRecord().put("ctid", contract.id()).put("state", ContractState.DEAD)
@@ -221,8 +244,9 @@ public final class Ledger {
   private void rewrite() throws ErrnoException {
     List<TextRecord> lines = new ArrayList<>();
     lines.add(new TextRecord().put(LAST_EVENT, type.lastEventId()));
+    type.zones().ids().entries().forEach(zone -> lines.add(lineOf(zone)));
     for (int id : type.ids()) {
-      ProcessContract contract = type.require(id);
+      ProcessContract contract = type.withId(id).orElseThrow();
       if (id != ProcessContracts.FIRST && contract.state() != ContractState.DEAD) {
         lines.add(lineOf(contract));
         lines.addAll(contract.unacknowledged());

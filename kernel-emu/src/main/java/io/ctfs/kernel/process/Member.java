@@ -1,5 +1,6 @@
 package io.ctfs.kernel.process;
 
+import io.ctfs.kernel.base.Pids;
 import io.ctfs.kernel.base.UserIds;
 import java.util.HashMap;
 import java.util.Map;
@@ -8,15 +9,19 @@ import org.jspecify.annotations.Nullable;
 
 /** A process in a contract other than the first. */
 final class Member {
+  /** Whoever has had the kernel send a signal. */
+  record Sender(Pids pids, int contract) {}
+
   final int pid;
   final ProcessContract contract;
+  Pids pids;
   UserIds userIds;
 
   /** As last seen. By the time its death is known, the process cannot be asked. */
   int processGroup;
 
   /** Who is behind each signal that the kernel itself has sent it. */
-  final Map<Integer, Death.Sender> senders = new HashMap<>(0);
+  final Map<Integer, Sender> senders = new HashMap<>(0);
 
   /** Set once it has been sent SIGKILL: which of its children that was meant for too. */
   @Nullable Predicate<Member> doom;
@@ -24,8 +29,9 @@ final class Member {
   /** Whether the ledger may name it, and so must hear of its exit. */
   boolean onRecord;
 
-  Member(int pid, ProcessContract contract, UserIds userIds, int processGroup) {
-    this.pid = pid;
+  Member(Pids pids, ProcessContract contract, UserIds userIds, int processGroup) {
+    this.pid = pids.global();
+    this.pids = pids;
     this.contract = contract;
     this.userIds = userIds;
     this.processGroup = processGroup;

@@ -5,13 +5,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.Pids;
 import io.ctfs.kernel.base.UserIds;
+import io.ctfs.kernel.base.Zone;
 import io.ctfs.kernel.contract.Contract;
 import io.ctfs.kernel.contract.ContractState;
 import io.ctfs.kernel.contract.Holder;
 import io.ctfs.kernel.contract.Terms;
 import io.ctfs.kernel.process.ProcessTerms.Parameter;
-import io.ctfs.kernel.text.Percent;
 import io.ctfs.kernel.text.Signals;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.Collection;
@@ -32,15 +33,13 @@ final class ProcessContract extends Contract<ProcessTerms> {
    * Where a contract came from.
    *
    * @param serviceId the contract that set the FMRI
+   * @param serviceDepth that of the zone in which that contract was made
    * @param authorIds with which its kills are made
    */
-  record Lineage(String fmri, int serviceId, String creator, UserIds authorIds) {}
+  record Lineage(String fmri, int serviceId, int serviceDepth, String creator, UserIds authorIds) {}
 
   /** Each so many bytes of its texts count as one more contract. */
   private static final int TEXT_PER_WEIGHT = 256;
-
-  /** Encoded. Clients count on every event to fit the ioctl's smallest buffer. */
-  private static final int LONGEST_CORE_NAME = 800;
 
   private final ProcessContracts type;
   private final Lineage lineage;
@@ -51,7 +50,10 @@ final class ProcessContract extends Contract<ProcessTerms> {
   /** The last kill of the contract, which a stray must not escape. */
   private @Nullable Predicate<Member> doom;
 
-  private int lastPid;
+  /** Once a zone can see it: the members whose zones are not yet known. */
+  private @Nullable Set<Member> unplaced;
+
+  private Pids last;
   private boolean empty;
 
   /** Whether the members that it had under an earlier kernel are still being looked for. */
@@ -62,16 +64,18 @@ final class ProcessContract extends Contract<ProcessTerms> {
     super(origin, type, terms);
     this.type = type;
     this.lineage = lineage;
+    this.unplaced = zone().isGlobal() ? null : new LinkedHashSet<>();
+    this.last = Pids.unread(0, zone());
   }
 
   /** One that an earlier kernel wrote. */
   ProcessContract(SavedContract saved, ProcessContracts type, @Nullable Holder holder) {
     this(
-        new Origin(saved.id(), saved.lineage().authorIds().effective(), holder),
+        new Origin(saved.id(), saved.lineage().authorIds().effective(), saved.zone(), holder),
         type,
         saved.terms(),
         saved.lineage());
-    lastPid = saved.members().stream().findFirst().orElse(0);
+    last = Pids.unread(saved.members().stream().findFirst().orElse(0), zone());
     empty = saved.empty();
     recovering = true;
   }
@@ -81,6 +85,7 @@ final class ProcessContract extends Contract<ProcessTerms> {
         id(),
         terms(),
         lineage,
+        zone(),
         state(),
         holderId(),
         state() == ContractState.OWNED ? type.contractOf(holderId()).id() : 0,
@@ -115,6 +120,23 @@ final class ProcessContract extends Contract<ProcessTerms> {
     return members.values();
   }
 
+  boolean isShownToZones() {
+    return unplaced != null;
+  }
+
+  /** A member has called from a zone. Returns the members whose zones must be found. */
+  List<Member> showToZones() {
+    if (unplaced == null) {
+      unplaced = new LinkedHashSet<>(members.values());
+    }
+    return List.copyOf(unplaced);
+  }
+
+  /** Returns false if the member has gone, or has been placed, since it was listed. */
+  boolean takeUnplaced(Member member) {
+    return unplaced != null && unplaced.remove(member);
+  }
+
   /** Whether its last member has gone, and the host has found no other. */
   boolean isEmpty() {
     return empty;
@@ -125,10 +147,13 @@ final class ProcessContract extends Contract<ProcessTerms> {
   }
 
   /** A child whose parent had been killed dies too, as does any stray of a contract that was. */
-  void join(Member member, int parentPid, Optional<Member> parent) {
+  void join(Member member, Pids parentPids, Optional<Member> parent) {
     members.put(member.pid, member);
+    if (unplaced != null && !member.pids.isPlaced()) {
+      unplaced.add(member);
+    }
     if (!recovering) {
-      send(ProcessEvent.FORK, member.pid, new TextRecord().put("ppid", parentPid));
+      send(ProcessEvent.FORK, member.pids, ProcessZoneView.naming("ppid", parentPids));
     }
     Predicate<Member> owed = parent.isPresent() ? parent.get().doom : doom;
     if (owed != null && owed.test(member)) {
@@ -140,10 +165,11 @@ final class ProcessContract extends Contract<ProcessTerms> {
   /** The first part of a death: its event, and the kill that the fatal set asks for. */
   void dying(Member member, Death death) {
     int signal = death.signal();
-    Optional<Death.Sender> sender =
-        death.cause() == Death.Cause.OTHER
+    boolean fromOutside = death.sender().equals(Optional.of(Death.Sender.OUTSIDE_ZONE));
+    Optional<Member.Sender> sender =
+        death.cause() == Death.Cause.OTHER || fromOutside
             ? Optional.ofNullable(member.senders.get(signal))
-            : death.sender();
+            : death.sender().map(this::identify);
     if (signal == 0
         || (signal == Signals.KILL && member.doom != null && !member.senders.containsKey(signal))) {
       return;
@@ -151,49 +177,52 @@ final class ProcessContract extends Contract<ProcessTerms> {
     if (death.cause() == Death.Cause.MACHINE_CHECK) {
       fail(ProcessEvent.HWERR, member, new TextRecord(), List.of());
     } else if (death.cause() == Death.Cause.OUT_OF_MEMORY
-        || sender.filter(this::isOutsider).isPresent()) {
+        || sender.map(this::isOutsider).orElse(fromOutside && enclosesAll(member.pids))) {
       TextRecord details = new TextRecord().put("signal", signal);
-      sender.ifPresent(from -> details.put("sender", from.pid()).put("senderct", from.contract()));
+      sender.ifPresent(
+          from ->
+              details
+                  .putAll(ProcessZoneView.naming("sender", from.pids()))
+                  .put("senderct", from.contract()));
       fail(ProcessEvent.SIGNAL, member, details, List.of());
     } else if (Signals.dumpsCore(signal)) {
-      fail(ProcessEvent.CORE, member, coreDetails(member, death), List.of());
+      fail(ProcessEvent.CORE, member, death.coreDetails(member.userIds.effective()), List.of());
     }
   }
 
-  /** Anyone can make a file that looks like a core, but only the true one is the member's own. */
-  private static TextRecord coreDetails(Member member, Death death) {
-    List<String> paths =
-        death.coreFiles().stream()
-            .filter(file -> file.owner() == member.userIds.effective() || file.owner() == 0)
-            .map(Death.CoreFile::path)
-            .toList();
-    var details = new TextRecord();
-    return death.dumpedCore()
-            && paths.size() == 1
-            && Percent.encode(paths.get(0)).length() <= LONGEST_CORE_NAME
-        ? details.put("pcorefile", paths.get(0))
-        : details;
+  private Member.Sender identify(Death.Sender sender) {
+    Pids pids = isShownToZones() ? type.zones().of(sender) : Pids.of(sender.pid());
+    return new Member.Sender(pids, sender.contract());
   }
 
-  private boolean isOutsider(Death.Sender sender) {
-    return sender.contract() != id() && !isHeldBy(sender.pid());
+  /** Whether this member's zone is sure to contain the holder and the other members. */
+  private boolean enclosesAll(Pids member) {
+    return !zone().isGlobal() && member.isPlaced() && member.zone().equals(zone());
+  }
+
+  private boolean isOutsider(Member.Sender sender) {
+    return sender.contract() != id() && !isHeldBy(sender.pids().global());
   }
 
   /** A hardware error that an administrator has injected. The member is then killed. */
-  void hardwareError(Member member, UserIds injector) {
+  void hardwareError(Member member, Signaller injector) {
     fail(ProcessEvent.HWERR, member, new TextRecord(), List.of(injector));
     strike(member, child -> false);
   }
 
   /** A fatal event kills those whom the author, the culprit or an injector could have signalled. */
-  private void fail(ProcessEvent event, Member culprit, TextRecord details, List<UserIds> others) {
-    send(event, culprit.pid, details);
+  private void fail(
+      ProcessEvent event, Member culprit, TextRecord details, List<Signaller> others) {
+    send(event, culprit.pids, details);
     if (terms().specific().fatal().contains(event)) {
-      List<UserIds> rights =
-          Stream.concat(Stream.of(lineage.authorIds(), culprit.userIds), others.stream()).toList();
+      List<Signaller> rights =
+          Stream.concat(Stream.of(Signaller.author(this), Signaller.of(culprit)), others.stream())
+              .toList();
       Predicate<Member> inReach =
           has(Parameter.PGRPONLY) ? inGroup(groupOf(culprit)) : member -> true;
-      kill(inReach.and(member -> member != culprit && type.maySignal(rights, member)));
+      kill(
+          inReach.and(
+              member -> member != culprit && Signaller.anyMaySignal(rights, member, type.host())));
     }
   }
 
@@ -222,13 +251,14 @@ final class ProcessContract extends Contract<ProcessTerms> {
   /** The last part of a death. */
   void leave(Member member, Death death) {
     members.remove(member.pid);
+    takeUnplaced(member);
     if (member.onRecord) {
       type.ledger().ifPresent(ledger -> ledger.noteLeft(member));
     }
-    lastPid = member.pid;
+    last = member.pids;
     var details = new TextRecord();
     death.waitStatus().ifPresent(status -> details.put("status", status));
-    send(ProcessEvent.EXIT, member.pid, details);
+    send(ProcessEvent.EXIT, member.pids, details);
     if (members.isEmpty()) {
       type.host().count(id());
     }
@@ -240,15 +270,15 @@ final class ProcessContract extends Contract<ProcessTerms> {
       empty = true;
       changed();
       type.host().dissolve(id());
-      send(ProcessEvent.EMPTY, lastPid, new TextRecord());
+      send(ProcessEvent.EMPTY, last, new TextRecord());
       if (state() == ContractState.ORPHAN) {
         end();
       }
     }
   }
 
-  private void send(ProcessEvent event, int pid, TextRecord details) {
-    sendIfSubscribed(event, new TextRecord().put("pid", pid).putAll(details));
+  private void send(ProcessEvent event, Pids pids, TextRecord details) {
+    sendIfSubscribed(event, ProcessZoneView.naming("pid", pids).putAll(details));
   }
 
   /** Takes over what an empty contract has inherited, and ends that one. */
@@ -309,7 +339,7 @@ final class ProcessContract extends Contract<ProcessTerms> {
     }
     abandonInherited();
     if (has(Parameter.NOORPHAN)) {
-      kill(member -> type.maySignal(List.of(lineage.authorIds()), member));
+      kill(member -> Signaller.anyMaySignal(List.of(Signaller.author(this)), member, type.host()));
     }
   }
 
@@ -327,10 +357,25 @@ final class ProcessContract extends Contract<ProcessTerms> {
   }
 
   @Override
-  public void prepareStatus(KernelLock lock) throws ErrnoException {
+  public void prepareStatus(KernelLock lock, Zone reader) throws ErrnoException {
     if (id() == ProcessContracts.FIRST) {
-      type.firstMembers().refresh(lock);
+      type.firstMembers().refresh(lock, reader);
     }
+  }
+
+  /** The pids in a zone of the members that are in it, rising. */
+  List<Integer> memberPids(Zone zone) {
+    return id() == ProcessContracts.FIRST
+        ? type.firstMembers().pids(zone)
+        : members.values().stream()
+            .map(member -> member.pids.in(zone).orElse(0))
+            .filter(pid -> pid != 0)
+            .sorted()
+            .toList();
+  }
+
+  List<Integer> inheritedIds() {
+    return inherited.stream().map(Contract::id).sorted().toList();
   }
 
   @Override
@@ -338,12 +383,8 @@ final class ProcessContract extends Contract<ProcessTerms> {
     status
         .remove("transfer")
         .put("fmri", lineage.fmri())
-        .putIds(
-            "members",
-            id() == ProcessContracts.FIRST
-                ? type.firstMembers().pids()
-                : members.keySet().stream().sorted().toList())
-        .putIds("contracts", inherited.stream().map(Contract::id).sorted().toList())
+        .putIds("members", memberPids(Zone.GLOBAL))
+        .putIds("contracts", inheritedIds())
         .put("svc_ctid", lineage.serviceId())
         .put("creator", lineage.creator());
   }

@@ -9,11 +9,13 @@ import static io.ctfs.kernel.base.Errno.ESRCH;
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.Pids;
 import io.ctfs.kernel.base.Privilege;
 import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.base.UserIds;
+import io.ctfs.kernel.base.Zone;
 import io.ctfs.kernel.contract.ActiveTemplate;
 import io.ctfs.kernel.contract.Amendment;
 import io.ctfs.kernel.contract.Contract;
@@ -55,6 +57,8 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
   private final ProcessContract first;
   private final Map<Integer, Member> members = new HashMap<>();
   private final FirstContractMembers firstMembers;
+  private final Zones zones;
+  private final ProcessZoneView zoneView = new ProcessZoneView(this);
   private Optional<Ledger> ledger = Optional.empty();
 
   public ProcessContracts(
@@ -69,7 +73,8 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
     this.privileges = privileges;
     this.scheduler = scheduler;
     this.journal = journal;
-    this.firstMembers = new FirstContractMembers(host, members.keySet());
+    this.zones = new Zones(this, processes, host);
+    this.firstMembers = new FirstContractMembers(host, zones, members.keySet());
     var terms =
         new Terms<>(
             0,
@@ -78,11 +83,11 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
             defaults().specific().withParameters(Set.of(Parameter.NOORPHAN)));
     this.first =
         new ProcessContract(
-            new Contract.Origin(FIRST, 0, null),
+            new Contract.Origin(FIRST, 0, Zone.GLOBAL, null),
             this,
             terms,
             new ProcessContract.Lineage(
-                "svc:/system/init:default", FIRST, "sched", new UserIds(0, 0)));
+                "svc:/system/init:default", FIRST, 0, "sched", new UserIds(0, 0)));
     list(first);
   }
 
@@ -103,6 +108,11 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
   @Override
   protected List<String> specificTerms() {
     return List.of("fatal", "params", "transfer", "fmri", "aux");
+  }
+
+  @Override
+  protected ProcessZoneView zoneView() {
+    return zoneView;
   }
 
   @Override
@@ -189,7 +199,7 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
   private Amendment<ProcessTerms> transferAmendment(long id) {
     return (caller, terms) -> {
       if (id != 0) {
-        ProcessContract old = require(id);
+        ProcessContract old = require(caller, id);
         old.access().requireTransferor(caller);
         if (!old.isEmpty()) {
           throw new ErrnoException(ENOTEMPTY, "contract " + id + " still has members");
@@ -245,6 +255,9 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
     }
     Terms<ProcessTerms> terms = template.get().terms();
     Holder author = processes.find(thread.pid()).orElseThrow();
+    if (!author.hasCalled()) {
+      zones.placeAgain(author);
+    }
     Caller forker = author.as(thread).through(template.get().opener());
     ProcessContract.Lineage home = contractOf(thread.pid()).lineage();
     Optional<String> fmri = terms.specific().fmri();
@@ -261,6 +274,7 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
                       new ProcessContract.Lineage(
                           fmri.orElse(home.fmri()),
                           fmri.isPresent() ? origin.id() : home.serviceId(),
+                          fmri.isPresent() ? origin.zone().depth() : home.serviceDepth(),
                           author.command(),
                           forker.userIds())));
       makeLatest(thread, contract);
@@ -309,24 +323,30 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
     return ledger;
   }
 
-  void enrol(Member member, int parentPid, Optional<Member> parent) {
+  void enrol(Member member, Pids parentPids, Optional<Member> parent) {
     members.put(member.pid, member);
     member.onRecord = host.follow(member.pid, member.contract.id());
     if (member.onRecord) {
       ledger.ifPresent(open -> open.noteJoined(member));
     }
-    member.contract.join(member, parentPid, parent);
+    member.contract.join(member, parentPids, parent);
   }
 
   /** A stray that has died since it was found has the rights of nobody. */
   void enrolStray(ProcessContract contract, int pid, int parentPid) {
     ProcessHost.Facts facts = host.inspect(pid).orElse(new ProcessHost.Facts(-1, -1, 0));
     var ids = new UserIds(facts.realUid(), facts.realUid());
-    enrol(new Member(pid, contract, ids, facts.processGroup()), parentPid, Optional.empty());
+    Pids pids = zones.ofNewMember(pid, contract, contract.zone());
+    Pids parent = zones.known(parentPid).orElse(Pids.of(parentPid));
+    enrol(new Member(pids, contract, ids, facts.processGroup()), parent, Optional.empty());
   }
 
   Map<Integer, Member> members() {
     return members;
+  }
+
+  Zones zones() {
+    return zones;
   }
 
   FirstContractMembers firstMembers() {
@@ -342,23 +362,13 @@ public final class ProcessContracts extends ContractType<ProcessTerms> {
     return id == (int) id ? find((int) id).map(ProcessContract.class::cast) : Optional.empty();
   }
 
-  ProcessContract require(long id) throws ErrnoException {
+  ProcessContract require(Caller caller, long id) throws ErrnoException {
     return withId(id)
+        .filter(contract -> contract.access().isVisibleTo(caller))
         .orElseThrow(
             () ->
                 new ErrnoException(
                     ESRCH, "there is no process contract " + Long.toUnsignedString(id)));
-  }
-
-  /** A member that has gone counts by its last known ids, as its children may be yet to come. */
-  boolean maySignal(List<UserIds> signallers, Member target) {
-    if (signallers.stream().anyMatch(ids -> ids.effective() == 0)) {
-      return true;
-    }
-    ProcessHost.Facts facts =
-        host.inspect(target.pid)
-            .orElse(new ProcessHost.Facts(target.userIds.real(), target.userIds.real(), 0));
-    return signallers.stream().anyMatch(ids -> ids.maySignal(facts.realUid(), facts.savedUid()));
   }
 
   int processGroup(Member member) {

@@ -18,6 +18,10 @@ public interface ProcessHost extends ExitWatch {
   /** Present if its processes outlive the kernel, so that their contracts must too. */
   Optional<Survivors> survivors();
 
+  default ZoneHost zones() {
+    return ZoneHost.NONE;
+  }
+
   Optional<Facts> inspect(int pid);
 
   /**

@@ -1,6 +1,7 @@
 package io.ctfs.kernel.process;
 
 import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.Pids;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.base.UserIds;
 import io.ctfs.kernel.contract.ProcessTable;
@@ -32,21 +33,33 @@ public final class ProcessTracker implements ProcessEvents {
           Optional<Member> parent = member(thread.pid());
           Optional<ProcessContract> written = type.writeAtFork(thread);
           boolean hasTemplates = processes.copyTemplates(thread, new ThreadId(child, child));
+          Zones zones = type.zones();
+          Pids from = zones.known(thread.pid()).orElse(Pids.of(thread.pid()));
           if (written.isPresent()) {
             int group =
                 type.host().inspect(thread.pid()).map(ProcessHost.Facts::processGroup).orElse(0);
             type.enrol(
-                new Member(child, written.get(), written.get().lineage().authorIds(), group),
-                thread.pid(),
+                new Member(
+                    zones.ofNewMember(child, written.get(), from.zone()),
+                    written.get(),
+                    written.get().lineage().authorIds(),
+                    group),
+                from,
                 Optional.empty());
           } else if (parent.isPresent()) {
             type.enrol(
                 new Member(
-                    child, parent.get().contract, parent.get().userIds, parent.get().processGroup),
-                thread.pid(),
+                    zones.ofNewMember(child, parent.get().contract, from.zone()),
+                    parent.get().contract,
+                    parent.get().userIds,
+                    parent.get().processGroup),
+                from,
                 parent);
           } else if (hasTemplates) {
             type.host().follow(child, ProcessContracts.FIRST);
+          }
+          if (hasTemplates) {
+            zones.placeChild(child, from.zone());
           }
         });
   }
@@ -102,6 +115,7 @@ public final class ProcessTracker implements ProcessEvents {
         () -> {
           Optional<Member> member = member(pid);
           member.ifPresent(dying -> dying.contract.dying(dying, death));
+          type.zones().exiting(pid);
           processes.exited(pid);
           members.remove(pid);
           member.ifPresent(dead -> dead.contract.leave(dead, death));

@@ -31,6 +31,7 @@ final class Recovery {
 
   void restore(Ledger.Contents left) {
     type.resumeEventIds(left.lastEventId);
+    left.zones.forEach(this::resume);
     left.contracts.values().forEach(this::relist);
     left.members.values().forEach(this::enrol);
     left.contracts.values().forEach(this::enrolHolder);
@@ -53,6 +54,12 @@ final class Recovery {
     if (!restored.isEmpty()) {
       journal.announce("process contracts taken over from the last run: " + restored.size());
     }
+  }
+
+  private void resume(Ledger.ZoneSighting sighting) {
+    ZoneIds.Entry zone = sighting.zone();
+    boolean lives = zone.init() != 0 && survivors.find(zone.init(), sighting.seen()).isPresent();
+    type.zones().ids().restore(lives ? zone : new ZoneIds.Entry(zone.id(), 0));
   }
 
   private void relist(SavedContract saved) {
@@ -83,7 +90,9 @@ final class Recovery {
   private Optional<Holder> livingHolder(SavedContract saved) {
     Optional<Caller> process =
         saved.state() == ContractState.OWNED
-            ? survivors.find(saved.holder(), saved.seen())
+            ? survivors
+                .find(saved.holder(), saved.seen())
+                .map(found -> found.with(type.zones().read(found.pid(), saved.zone())))
             : Optional.empty();
     try {
       return process.isPresent() ? Optional.of(processes.holder(process.get())) : Optional.empty();

@@ -4,6 +4,7 @@ import static io.ctfs.kernel.base.Errno.EINVAL;
 
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.UserIds;
+import io.ctfs.kernel.base.Zone;
 import io.ctfs.kernel.contract.ContractState;
 import io.ctfs.kernel.contract.Terms;
 import io.ctfs.kernel.text.Names;
@@ -25,6 +26,7 @@ record SavedContract(
     int id,
     Terms<ProcessTerms> terms,
     ProcessContract.Lineage lineage,
+    Zone zone,
     ContractState state,
     int holder,
     int home,
@@ -34,34 +36,33 @@ record SavedContract(
 
   TextRecord encode() {
     ProcessTerms specific = terms.specific();
-    return new TextRecord()
-        .put("ctid", id)
-        .put("state", state)
-        .put("holder", holder)
-        .put("home", home)
-        .putIds("members", members)
-        .put("empty", Names.onOff(empty))
-        .put("seen", seen)
-        .put("cookie", Long.toUnsignedString(terms.cookie()))
-        .put("critical", terms.critical())
-        .put("informative", terms.informative())
-        .put("fatal", specific.fatal())
-        .put("params", specific.parameters())
-        .put("aux", specific.aux())
-        .put("fmri", lineage.fmri())
-        .put("svc_ctid", lineage.serviceId())
-        .put("creator", lineage.creator())
-        .put("ruid", Integer.toUnsignedLong(lineage.authorIds().real()))
-        .put("euid", Integer.toUnsignedLong(lineage.authorIds().effective()));
+    TextRecord line =
+        new TextRecord()
+            .put("ctid", id)
+            .put("state", state)
+            .put("holder", holder)
+            .put("home", home)
+            .putIds("members", members)
+            .put("empty", Names.onOff(empty))
+            .put("seen", seen)
+            .put("cookie", Long.toUnsignedString(terms.cookie()))
+            .put("critical", terms.critical())
+            .put("informative", terms.informative())
+            .put("fatal", specific.fatal())
+            .put("params", specific.parameters())
+            .put("aux", specific.aux())
+            .put("fmri", lineage.fmri())
+            .put("svc_ctid", lineage.serviceId())
+            .put("creator", lineage.creator())
+            .put("ruid", Integer.toUnsignedLong(lineage.authorIds().real()))
+            .put("euid", Integer.toUnsignedLong(lineage.authorIds().effective()));
+    return zone.isGlobal()
+        ? line
+        : line.putIds("zone", zone.path()).put("svc_depth", lineage.serviceDepth());
   }
 
   static SavedContract decode(TextRecord line) throws ErrnoException {
-    List<Integer> members = new ArrayList<>();
-    if (!line.get("members").equals("none")) {
-      for (String pid : line.get("members").split(",", -1)) {
-        members.add(number(pid));
-      }
-    }
+
     return new SavedContract(
         idOf(line),
         new Terms<>(
@@ -77,12 +78,14 @@ record SavedContract(
         new ProcessContract.Lineage(
             line.get("fmri"),
             number(line.get("svc_ctid")),
+            number(line.find("svc_depth").orElse("0")),
             line.get("creator"),
             new UserIds(number(line.get("ruid")), number(line.get("euid")))),
+        ZoneIds.parse(line.find("zone").orElse("none")),
         Names.parse(ContractState.class, line.get("state")),
         number(line.get("holder")),
         number(line.get("home")),
-        members,
+        numbers(line.get("members")),
         Names.parseOnOff(line.get("empty")),
         Numbers.parseUnsigned(line.get("seen")));
   }
@@ -94,6 +97,16 @@ record SavedContract(
       throw new ErrnoException(EINVAL, "ctid must be from 2 to " + Integer.MAX_VALUE);
     }
     return id;
+  }
+
+  static List<Integer> numbers(String list) throws ErrnoException {
+    List<Integer> numbers = new ArrayList<>();
+    if (!list.equals("none")) {
+      for (String word : list.split(",", -1)) {
+        numbers.add(number(word));
+      }
+    }
+    return numbers;
   }
 
   static int number(String word) throws ErrnoException {

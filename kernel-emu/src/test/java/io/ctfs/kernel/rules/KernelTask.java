@@ -125,8 +125,22 @@ public final class KernelTask implements Task, Request {
 
   @Override
   public KernelTask fork() {
+    return forkInto(this);
+  }
+
+  /** The child is the init of a new zone. */
+  KernelTask forkZone() {
+    return child(process.forkZone(tid, "test"));
+  }
+
+  /** The child is in another process's zone, as after setns(2). */
+  KernelTask forkInto(KernelTask resident) {
+    return child(process.forkInto(tid, "test", resident.process));
+  }
+
+  private KernelTask child(SimulatedHost.Simulated child) {
     descriptors.values().forEach(descriptor -> descriptor.users++);
-    return new KernelTask(rig, process.fork(tid, "test"), new ConcurrentHashMap<>(descriptors));
+    return new KernelTask(rig, child, new ConcurrentHashMap<>(descriptors));
   }
 
   @Override
@@ -248,7 +262,7 @@ public final class KernelTask implements Task, Request {
 
   @Override
   public Stat stat(String path) {
-    Attributes file = call(() -> rig.kernel().files().attributes(path));
+    Attributes file = call(() -> rig.kernel().files().attributes(this, path));
     int kind =
         switch (file.kind()) {
           case DIRECTORY -> 0040000;
@@ -268,13 +282,13 @@ public final class KernelTask implements Task, Request {
   @Override
   public List<String> list(String path) {
     try (Fd directory = open(path, "r")) {
-      return call(file(directory)::list);
+      return call(() -> file(directory).list(this));
     }
   }
 
   @Override
   public String readLink(String path) {
-    return call(() -> rig.kernel().files().readLink(path));
+    return call(() -> rig.kernel().files().readLink(this, path));
   }
 
   @Override
@@ -293,6 +307,6 @@ public final class KernelTask implements Task, Request {
 
   @Override
   public long fileCount() {
-    return call(rig.kernel().files()::contractCount);
+    return call(() -> rig.kernel().files().contractCount(this));
   }
 }

@@ -132,7 +132,8 @@ class LimitsTest extends ProcessScenario {
     nodes.close();
 
     Fd listed = alice.open("fm", "r");
-    KernelTask.perform(((KernelTask) alice).file(listed)::list);
+    var lister = (KernelTask) alice;
+    KernelTask.perform(() -> lister.file(listed).list(lister));
     assertErrno("ENOMEM", () -> alice.cat("ctfs/minors"));
     listed.close();
     assertThat(alice.cat("ctfs/minors")).contains(disk);

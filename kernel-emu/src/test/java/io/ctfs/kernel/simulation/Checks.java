@@ -13,6 +13,7 @@ final class Checks {
   final FileSystems fileSystems;
   final ScriptNotices notices;
   final Departures departures;
+  final ZoneSights zones;
   private final Boot boot;
   private final Finalizes finalizes;
   private final Negends negends;
@@ -33,6 +34,7 @@ final class Checks {
     notices = new ScriptNotices(boot, transcript, new Dependents(run.plan()));
     fileSystems = new FileSystems(boot, run.plan(), transcript);
     ownerships = new Ownerships(boot, transcript, seats);
+    zones = new ZoneSights(boot, transcript, seats);
     boot.scripts.reportTo(notices);
     boot.followJournal(fileSystems::logged);
     departures =
@@ -57,6 +59,7 @@ final class Checks {
     holdings.catchUp();
     holdings.checkTold();
     ownerships.check();
+    zones.check();
     events.check();
     negends.check(holdings);
     finalizes.check(boot);

@@ -44,24 +44,28 @@ record ProcessSteps(Boot boot, Transcript transcript, Seats seats, Holdings hold
     List<Entry> spent =
         seats.model.that(e -> e.is(ContractState.OWNED, parent.pid()) && e.members.isEmpty());
     if (!spent.isEmpty() && !dice.oneIn(3)) {
-      forkInto(dice.pick(PARAMS), Optional.of(dice.pick(spent)), parent, seat);
+      forkInto(dice.pick(PARAMS), Optional.of(dice.pick(spent)), parent, seat, dice);
     } else if (dice.oneIn(3) || !holdings.hasRoom(parent)) {
       parent.command(transcript, TEMPLATE, "clear");
-      seats.model.forked(parent.pid(), seats.fork(parent, seat).pid());
+      seats.model.forked(parent.pid(), seats.fork(parent, seat, dice).pid());
     } else {
-      forkInto(dice.pick(PARAMS), Optional.empty(), parent, seat);
+      forkInto(dice.pick(PARAMS), Optional.empty(), parent, seat, dice);
     }
   }
 
-  private void forkInto(String params, Optional<Entry> transfer, User parent, int seat)
+  private void forkInto(String params, Optional<Entry> transfer, User parent, int seat, Dice dice)
       throws ErrnoException {
     int old = transfer.map(entry -> entry.id).orElse(0);
-    parent.command(transcript, TEMPLATE, "params " + params + "\ntransfer " + old + "\nactivate");
+    parent.command(
+        transcript,
+        TEMPLATE,
+        "params " + params + "\ntransfer " + old + "\ninformative fork,exit\nactivate");
     holdings.forget(holding -> holding.contract.id() == old);
-    User child = seats.fork(parent, seat);
+    User child = seats.fork(parent, seat, dice);
     String latest = parent.call("contract/process/latest", OpenMode.READ, "get");
     int id = Integer.parseInt(TextRecord.parse(latest).get("id"));
     transcript.tell("    into contract " + id);
+    seats.zones.made(id, parent.pid());
     seats.model.forkedInto(id, Set.of(params.split(",")), parent.pid(), child.pid(), transfer);
   }
 
@@ -79,8 +83,13 @@ record ProcessSteps(Boot boot, Transcript transcript, Seats seats, Holdings hold
       return;
     }
     Entry entry = dice.pick(candidates);
-    List<User> entitled = living.stream().filter(u -> model.mayAdopt(u.pid(), entry)).toList();
-    User user = dice.pick(entitled.isEmpty() || dice.oneIn(4) ? living : entitled);
+    List<User> heirs = living.stream().filter(u -> model.mayAdopt(u.pid(), entry)).toList();
+    List<User> entitled =
+        heirs.stream().filter(u -> seats.zones.isMadeInZoneOf(u.pid(), entry.id)).toList();
+    User user = dice.pick(heirs.isEmpty() || dice.oneIn(4) ? living : heirs);
+    if (heirs.contains(user) && !entitled.contains(user)) {
+      transcript.saw(Sight.ADOPTION_FROM_ANOTHER_ZONE);
+    }
     boolean adopted = tryToAdopt(user, entry.id);
     transcript.saw(adopted ? Sight.ADOPTION : Sight.REFUSED_ADOPTION);
     if (adopted != entitled.contains(user)) {
@@ -108,7 +117,7 @@ record ProcessSteps(Boot boot, Transcript transcript, Seats seats, Holdings hold
     int seat = anySeat(dice);
     if (seats.isVacant(seat) && !seats.living().isEmpty()) {
       User parent = dice.pick(seats.living());
-      seats.model.forked(parent.pid(), seats.fork(parent, seat).pid());
+      seats.model.forked(parent.pid(), seats.fork(parent, seat, dice).pid());
     }
     int before = owned();
     // No kernel can tell in which order two went, and with a regent at stake that decides who

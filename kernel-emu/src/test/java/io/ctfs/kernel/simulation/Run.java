@@ -103,6 +103,7 @@ final class Run {
       case EXIT -> processes.exit(dice);
       case FORK -> processes.fork(step, dice);
       case ADOPT -> processes.adopt(dice);
+      case LOOK -> checks.zones.look(dice);
       case FAULT -> admin.fault(step, dice);
       case REPAIR -> admin.repair(step, dice);
       case RETIRE -> admin.retire(step);
@@ -251,6 +252,7 @@ final class Run {
     check();
     detachDrivers();
     checks.holdings.close();
+    checks.zones.close();
     checkErrorLog();
     leftovers.check();
   }

@@ -25,6 +25,7 @@ final class Seats {
 
   final SimulatedHost host = new SimulatedHost(false);
   final OwnershipModel model;
+  final ZoneModel zones;
   private final Transcript transcript;
   private final @Nullable User[] users = new User[COUNT];
   private IntConsumer beforeDeath = pid -> {};
@@ -33,6 +34,8 @@ final class Seats {
     this.transcript = transcript;
     this.model = new OwnershipModel(transcript);
     host.outliveKernels();
+    host.reportTo(NO_KERNEL);
+    this.zones = new ZoneModel(host);
   }
 
   /** Sets who hears of each death, a kill included, before the kernel does. */
@@ -72,16 +75,22 @@ final class Seats {
     return living().stream().filter(user -> user.pid() == pid).findFirst().orElseThrow();
   }
 
-  /** The caller tells the model, as it knows whether the fork writes a contract. */
-  User fork(User parent, int vacantSeat) {
-    User child = parent.fork();
+  /**
+   * The caller tells the model, as it knows whether the fork writes a contract. Some children enter
+   * a zone.
+   */
+  User fork(User parent, int vacantSeat, Dice dice) {
+    User child =
+        parent.fork(dice.oneIn(3) ? dice.pick(zones.zonesUnder(parent.pid())) : parent.process());
     seat(vacantSeat, child);
-    transcript.tell("pid " + parent.pid() + ": fork " + child.pid());
+    transcript.tell(
+        "pid " + parent.pid() + ": fork " + child.pid() + " " + child.process().innerPids());
     return child;
   }
 
   private void seat(int seat, User user) {
     users[seat] = user;
+    zones.born(user.process());
     user.onDeath(
         () -> {
           transcript.tell("    pid " + user.pid() + " ends");

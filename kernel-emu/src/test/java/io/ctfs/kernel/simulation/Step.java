@@ -31,6 +31,7 @@ record Step(Kind kind, int user, String node, String minor, long seed, int jobs)
     EXIT(3),
     FORK(6),
     ADOPT(3),
+    LOOK(2),
     FAULT(4),
     REPAIR(6),
     RETIRE(3),

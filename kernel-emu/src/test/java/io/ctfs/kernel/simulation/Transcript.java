@@ -20,6 +20,7 @@ final class Transcript {
     TOLD("everyone who depends on a device is told when it goes, and when it is back"),
     FILE_SYSTEM("a file system lets go only when it may, and returns with its device"),
     OWNERSHIP("each process contract has the holder and the members that the model gives it"),
+    ZONES("each caller sees the contracts, events and pids of its zone, and no others"),
     BYPASS("a bypass of the retire store is announced, and changes nothing unasked"),
     STORE("store and flags agree"),
     MIRROR("a mirror never serves stale data"),
@@ -71,6 +72,10 @@ final class Transcript {
     ORPHANS_KILLED,
     HOLDER_DEAD_AT_RESTART,
     INHERITED_AT_RESTART,
+    EVENT_IN_A_ZONE,
+    CONTRACT_HIDDEN_FROM_A_ZONE,
+    HELD_FROM_OUTSIDE_A_ZONE,
+    ADOPTION_FROM_ANOTHER_ZONE,
     BYPASSED_STORE,
     BYPASSED_DEVICE_RETIRED_AGAIN
   }

@@ -49,7 +49,7 @@ final class User implements Request {
     this(boot, boot.processes.spawn("user", uid));
   }
 
-  private User(Boot boot, SimulatedHost.Simulated process) {
+  User(Boot boot, SimulatedHost.Simulated process) {
     this.boot = boot;
     this.process = process;
     this.caller = process.caller(process.pid());
@@ -116,8 +116,13 @@ final class User implements Request {
     }
   }
 
-  User fork() {
-    var child = new User(boot, process.fork(pid(), "user"));
+  SimulatedHost.Simulated process() {
+    return process;
+  }
+
+  /** The child is in the resident's zone. */
+  User fork(SimulatedHost.Simulated resident) {
+    var child = new User(boot, process.forkInto(pid(), "user", resident));
     descriptors.forEach(descriptor -> descriptor.users++);
     child.descriptors.addAll(descriptors);
     return child;

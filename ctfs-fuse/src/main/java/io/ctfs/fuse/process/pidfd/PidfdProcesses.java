@@ -2,6 +2,7 @@ package io.ctfs.fuse.process.pidfd;
 
 import io.ctfs.fuse.linux.ExitStatuses;
 import io.ctfs.fuse.linux.Libc;
+import io.ctfs.fuse.linux.PidNamespaces;
 import io.ctfs.fuse.linux.Pidfds;
 import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.fuse.process.HostProcesses;
@@ -32,6 +33,7 @@ public final class PidfdProcesses implements HostProcesses {
   private final Pidfds pidfds = new Pidfds();
   private final Map<Integer, Handle> byPidfd = new HashMap<>();
   private final CoreFileSearch cores = new CoreFileSearch();
+  private final PidNamespaces namespaces = new PidNamespaces();
   private final ThreadWatch threads;
   private final long mostPidfds = ProcFs.descriptorLimit() / 4;
   private final int wakeUp = libc.eventfd(0, Libc.O_CLOEXEC | Libc.O_NONBLOCK);
@@ -151,6 +153,16 @@ public final class PidfdProcesses implements HostProcesses {
   @Override
   public int processOf(int tid) {
     return ProcFs.processOf(tid);
+  }
+
+  @Override
+  public PidNamespaces zones() {
+    return namespaces;
+  }
+
+  @Override
+  public boolean isReadingZonePids() {
+    return namespaces.wasAskedLately();
   }
 
   @Override
