@@ -36,7 +36,7 @@ final class ServiceManager implements AutoCloseable {
         .allMatch(
             line ->
                 line.matches(
-                    "(Type|KillMode|Restart|PIDFile|EnvironmentFile|ExecStart|ExecStop)=[^%;\\\\]*"));
+                    "(Type|KillMode|Restart|PIDFile|EnvironmentFile|ExecStart|ExecStop|TimeoutStopSec)=[^%;\\\\]*"));
     String setUp =
         """
         for folder in /run /etc/default /usr/local/bin; do mount -t tmpfs -o mode=755 none $folder; done

@@ -53,7 +53,8 @@ class SurroundingsIT {
   void underNohupAHangUpIsStillIgnored() throws IOException {
     mount.startUnder("env", "--ignore-signal=HUP");
     assertThat(Files.readString(Path.of("/proc/" + mount.daemon().pid() + "/status")))
-        .containsPattern("SigIgn:.*0001\n");
+        .as("the lowest bit of the mask")
+        .containsPattern("SigIgn:.*[13579bdf]\n");
   }
 
   @Test
