@@ -3,6 +3,7 @@ package io.ctfs.system;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -60,6 +61,26 @@ class ReleasesIT {
       mount.start("--config", release.sampleMachine().toString());
 
       assertNothingIsMissing(release.files(), MountListing.filesAndKeys(mount));
+    }
+  }
+
+  @Test
+  void theSampleMachineOnlyAddsToItsOwnAndItsLargeDiskIsSparse() throws IOException {
+    Host.requireFuse();
+    try (var mount = new Mount()) {
+      mount.start("--config", release.sampleMachine().toString());
+      Path mirror = Path.of(mount.path("dev/md/d0"));
+      Files.writeString(mirror, "kept");
+      Path minors = Path.of(mount.path("ctfs/minors"));
+      String released = Files.readString(minors);
+      mount.stop();
+
+      mount.start();
+      assertThat(minors).content().startsWith(released).contains("size=" + (1 << 30));
+      assertThat(Child.ok("head", "-c", "4", mirror.toString())).isEqualTo("kept");
+      Files.writeString(Path.of(mount.path("dev/dsk/c4t0d0s0")), "label");
+      assertThat(Child.ok("du", "-sm", mount.state.toString())).startsWith("1\t");
+      assertThat(mount.ok("ctfs", "log")).doesNotContain("warning");
     }
   }
 
