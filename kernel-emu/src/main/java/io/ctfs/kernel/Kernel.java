@@ -129,7 +129,7 @@ public final class Kernel {
     storage.watchBackings(machine, this::warn);
     var tree = new DeviceTree(machine, settings.uid(), settings.gid(), storage, journal);
     var store = new RetireStore(storage, settings.bypassRetireStore(), scheduler, journal);
-    var devids = new Devids(storage, tree, scheduler);
+    var devids = new Devids(storage, tree, scheduler, journal);
     logs = new FmLogs(storage, scheduler, journal);
     ids = new ContractIds(storage, scheduler, journal);
 

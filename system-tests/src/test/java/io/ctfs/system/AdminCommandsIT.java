@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Map;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
@@ -133,7 +134,8 @@ class AdminCommandsIT {
   }
 
   @Test
-  void cfgadmDisconnectsAControllerAndSwapsADiskThatStaysRetired() {
+  void cfgadmDisconnectsAControllerReplacesADiskAndPutsBackOneThatStaysRetired()
+      throws IOException {
     assertThat(mount.run("cfgadm", "-x", "remove_device", "c1t0d0").output())
         .contains("the system cannot run without it");
     assertThat(mount.run("cfgadm", "-x", "remove_device", "c3").status()).isEqualTo(2);
@@ -144,8 +146,14 @@ class AdminCommandsIT {
     assertThat(mount.ok("prtconf", "c3t0d0")).endsWith(" (driver not attached)");
     mount.ok("cfgadm", "-c", "connect", "c3");
     mount.ok("cfgadm", "-c", "configure", "c3");
+    Path disk = Path.of(mount.path("dev/dsk/c3t0d0s0"));
+    Files.writeString(disk, "old data");
     mount.change("/pci@0/scsi@3/sd@0,0", "retire");
     mount.ok("cfgadm", "-y", "-x", "replace_device", "c3::dsk/c3t0d0");
+    assertThat(slots("c3")).contains("c3t0d0 disk connected configured unknown");
+    Child.ok("cmp", "-n", "8", disk.toString(), "/dev/zero");
+    assertThat(mount.ok("ctfs", "log")).contains("the old image is kept as " + mount.state);
+    mount.change("/pci@0/scsi@3/sd@0,0", "retire");
     mount.ok("cfgadm", "-x", "remove_device", "c3::dsk/c3t0d0", "c3::dsk/c3t1d0");
     assertThat(slots("c3")).isEqualTo("c3 scsi-bus connected configured unknown");
     mount.ok("cfgadm", "-x", "insert_device", "c3");

@@ -73,7 +73,7 @@ public final class Cfgadm implements Callable<Integer> {
       paramLabel = "HW_FUNCTION",
       completionCandidates = HardwareFunctions.class,
       description =
-          "remove_device takes a disk offline and pulls it out. insert_device puts a disk back, or all of a controller's, and brings it online unless it is retired. replace_device does both.")
+          "remove_device takes a disk offline and pulls it out. insert_device puts a disk back, or all of a controller's, and brings it online unless it is retired. replace_device pulls a disk out and puts in a new, blank one, which counts as a repair.")
   private @Nullable String hardwareFunction;
 
   @Option(names = "-y", description = "Accepted and ignored: cfgadm asks for no confirmation.")

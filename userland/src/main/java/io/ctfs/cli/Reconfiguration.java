@@ -4,6 +4,7 @@ import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Errno;
 import io.ctfs.kernel.base.SetupException;
 import java.util.List;
+import java.util.UUID;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -21,7 +22,11 @@ record Reconfiguration(MountView mount, String function, boolean force) {
         case "insert_device" -> insert(path);
         default -> {
           remove(path);
-          insert(path);
+          send(path, "insert", "disk-" + UUID.randomUUID());
+          // A new devid is a repair, so the disk's flags are known only now.
+          for (Row slot : nodes().filter(node -> node.is("path", path)).toList()) {
+            bringOnline(slot);
+          }
         }
       }
       return true;
@@ -60,9 +65,14 @@ record Reconfiguration(MountView mount, String function, boolean force) {
     }
     for (Row slot : slots) {
       send(slot.get("path"), "insert");
-      if (!slot.set("flags").contains("retired") && !slot.is("receptacle", "disconnected")) {
-        send(slot.get("path"), "online");
-      }
+      bringOnline(slot);
+    }
+  }
+
+  private void bringOnline(Row slot)
+      throws ContractException, SetupException, InterruptedException {
+    if (!slot.set("flags").contains("retired") && !slot.is("receptacle", "disconnected")) {
+      send(slot.get("path"), "online");
     }
   }
 

@@ -1,6 +1,7 @@
 package io.ctfs.kernel.retire;
 
 import io.ctfs.kernel.base.Completion;
+import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.devinfo.DevInfo;
@@ -19,9 +20,11 @@ public final class Devids {
   private record Replacement(DevicePath path, String configured, String devid) {}
 
   private final Durable<List<Replacement>> replacements;
+  private final DiskImages images;
 
-  /** Loads them, and gives each to its node. */
-  public Devids(Storage storage, DeviceTree tree, Scheduler scheduler) throws SetupException {
+  /** Loads them, and gives each node its identity and the images that go with that. */
+  public Devids(Storage storage, DeviceTree tree, Scheduler scheduler, Journal journal)
+      throws SetupException {
     var file = new StateFile(storage, "devids");
     List<Replacement> loaded =
         file.load(
@@ -37,6 +40,8 @@ public final class Devids {
     }
     this.replacements =
         new Durable<>(file, loaded, list -> list.stream().map(Devids::encode).toList(), scheduler);
+    this.images = new DiskImages(storage, scheduler, journal);
+    images.assignAtBoot(tree.minors());
   }
 
   private static TextRecord encode(Replacement replacement) {
@@ -46,7 +51,12 @@ public final class Devids {
         .put("devid", replacement.devid());
   }
 
+  /** The devid is stored first: from then on the disk is the new one, whatever happens. */
   Completion assign(DevInfo node, String devid) {
+    return store(node, devid).then(() -> images.bringUpToDate(node));
+  }
+
+  private Completion store(DevInfo node, String devid) {
     if (devid.equals(node.devid())) {
       return Completion.succeeded();
     }
@@ -58,6 +68,10 @@ public final class Devids {
                         old.stream().filter(other -> !other.path().equals(node.path())),
                         Stream.of(replacement))
                     .toList())
-        .thenRun(() -> node.identifyAs(devid));
+        .thenRun(
+            () -> {
+              node.identifyAs(devid);
+              images.devidChanged(node);
+            });
   }
 }

@@ -15,8 +15,9 @@ import java.util.UUID;
  * @param size what it has at least, or 0 while it is yet to be made
  * @param generation grows with each loss of the data. It is 0 for a file that ctfs found there and
  *     has never seen lost, and at least 1 for an image that ctfs made.
+ * @param devid the disk whose data an image holds, or empty if that has never been recorded
  */
-record BackingRecord(MinorPath minor, String source, long size, long generation) {
+record BackingRecord(MinorPath minor, String source, long size, long generation, String devid) {
   static final String FOLDER = "backings";
 
   /** A minor's path can be longer than a file's name. */
@@ -29,7 +30,8 @@ record BackingRecord(MinorPath minor, String source, long size, long generation)
         minor,
         record.find("backing").orElse(""),
         Numbers.parseUnsigned(record.get("size")),
-        Numbers.parseUnsigned(record.get("generation")));
+        Numbers.parseUnsigned(record.get("generation")),
+        record.find("devid").orElse(""));
   }
 
   TextRecord encode() {
@@ -37,15 +39,22 @@ record BackingRecord(MinorPath minor, String source, long size, long generation)
     if (!source.isEmpty()) {
       record.put("backing", source);
     }
+    if (!devid.isEmpty()) {
+      record.put("devid", devid);
+    }
     return record.put("size", size).put("generation", generation);
   }
 
   BackingRecord holding(String newSource, long newSize) {
-    return new BackingRecord(minor, newSource, newSize, generation);
+    return new BackingRecord(minor, newSource, newSize, generation, devid);
+  }
+
+  BackingRecord ofDisk(String newDevid) {
+    return new BackingRecord(minor, source, size, generation, newDevid);
   }
 
   /** The record of a backing whose data starts afresh. */
   BackingRecord next() {
-    return new BackingRecord(minor, source, 0, generation + 1);
+    return new BackingRecord(minor, source, 0, generation + 1, devid);
   }
 }

@@ -8,8 +8,11 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** Storage on the heap, for a machine that need not outlive its JVM. */
 public final class MemoryStorage implements Storage {
+  private record Disk(MinorPath slot, String devid) {}
+
   private final Map<String, String> files = new ConcurrentHashMap<>();
-  private final Map<MinorPath, MemoryImage> images = new ConcurrentHashMap<>();
+  private final Map<MinorPath, String> devids = new ConcurrentHashMap<>();
+  private final Map<Disk, MemoryImage> images = new ConcurrentHashMap<>();
 
   @Override
   public Optional<String> read(String name) {
@@ -33,7 +36,15 @@ public final class MemoryStorage implements Storage {
 
   @Override
   public Backing openImage(BackingSpec.Image image, boolean writable) {
-    return images.computeIfAbsent(image.minor(), minor -> new MemoryImage(image.size()));
+    return images.computeIfAbsent(
+        new Disk(image.minor(), devids.getOrDefault(image.minor(), "")),
+        disk -> new MemoryImage(image.size()));
+  }
+
+  @Override
+  public Optional<String> assignImage(BackingSpec.Image image, String devid) {
+    devids.put(image.minor(), devid);
+    return Optional.empty();
   }
 
   @Override

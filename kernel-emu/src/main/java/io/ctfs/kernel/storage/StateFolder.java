@@ -265,7 +265,16 @@ public final class StateFolder implements Storage {
 
   @Override
   public Backing open(BackingSpec spec, boolean writable) throws IOException {
-    return requireNonNull(backings.get(spec), "the backing is not watched").open(writable);
+    return watched(spec).open(writable);
+  }
+
+  @Override
+  public Optional<String> assignImage(BackingSpec.Image image, String devid) throws IOException {
+    return watched(image).assignTo(devid);
+  }
+
+  private WatchedFile watched(BackingSpec spec) {
+    return requireNonNull(backings.get(spec), "the backing is not watched");
   }
 
   /** {@code images/pci@0/scsi@1/sd@1,0/minor=a.img}: no node can have that name, for its '='. */

@@ -37,6 +37,15 @@ public interface Storage extends AutoCloseable {
    */
   default void watchBackings(Machine machine, Consumer<String> warn) throws SetupException {}
 
+  /**
+   * Says which disk is in an image's slot. The first that is named owns the image that is there.
+   * For any other, that image is kept aside, and the slot has what was kept of this disk, or else
+   * zeros. Opens from before stay on the old image. Slow.
+   *
+   * @return where the old image is kept, if one was put aside where a user can find it
+   */
+  Optional<String> assignImage(BackingSpec.Image image, String devid) throws IOException;
+
   /** The size that the image has, or will have once it is opened. */
   long sizeOf(BackingSpec.Image image) throws IOException;
 

@@ -54,7 +54,7 @@ final class WatchedFile {
     this.recordFile = new StateFile(folder, BackingRecord.fileName(minor), "backing");
     this.samplesName = BackingRecord.fileName(minor) + ".samples";
     this.samplesFile = new StateFile(folder, samplesName, "samples");
-    this.record = new BackingRecord(minor, source(), 0, 0);
+    this.record = new BackingRecord(minor, source(), 0, 0, "");
   }
 
   Path path() {
@@ -84,6 +84,39 @@ final class WatchedFile {
     try (Backing backing = FileBacking.open(file, false)) {
       return samples.match(samplesFile, backing);
     }
+  }
+
+  /**
+   * Makes it the image of the disk with this devid: see {@link Storage#assignImage}. The record
+   * expects no data while the files are renamed, and names the old disk until that one's image is
+   * aside for good. So after a crash at any step, the same call finishes the job.
+   */
+  synchronized Optional<String> assignTo(String devid) throws IOException {
+    var oldImages = new OldImages(file);
+    Optional<String> aside = Optional.empty();
+    if (record.devid().isEmpty()) {
+      record = record.ofDisk(devid);
+      if (record.size() > 0) {
+        save(record);
+      }
+    } else if (!record.devid().equals(devid)) {
+      save(record.next());
+      samples.clear();
+      inode = null;
+      if (Files.exists(file)) {
+        aside = Optional.of(oldImages.putAside(record.devid()).toString());
+      }
+      // A run that was killed may have done the renaming, and not synced it.
+      Path images = file.resolveSibling("");
+      if (Files.isDirectory(images)) {
+        HostFiles.syncFolder(images);
+      }
+      save(record.ofDisk(devid));
+    }
+    if (oldImages.bringBack(devid)) {
+      recordPresence();
+    }
+    return aside;
   }
 
   /** Opens it. An image is made, or grown to the size that the machine file asks for. */

@@ -20,6 +20,7 @@ import java.util.concurrent.TimeoutException;
 /** One run of a kernel on a simulated disk. Each call returns when no background work is left. */
 final class Lab implements AutoCloseable {
   static final String LONE = "/lone@0";
+  static final String SWAPPED = "/swapped@0";
   static final String FIRST_SIDE = "/side@0";
   static final String SECOND_SIDE = "/side@1";
   static final String MIRROR = "/mirror@0";
@@ -28,6 +29,10 @@ final class Lab implements AutoCloseable {
       """
       [[device]]
       path = "/lone@0"
+      size = "512B"
+      [[device]]
+      path = "/swapped@0"
+      devid = "first"
       size = "512B"
       [[device]]
       path = "/side@0"

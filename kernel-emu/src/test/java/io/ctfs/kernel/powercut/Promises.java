@@ -19,14 +19,14 @@ record Promises(
     Map<Promises.Fact, Set<String>> possible, int lastId, boolean mirrored, boolean imageDeleted) {
   static final String FAULTY = "/bus@0/sd@10";
   static final String RETIRED = "/bus@0/sd@1";
-  static final String SWAPPED = "/bus@1/sd@1";
 
   enum Fact {
     IS_RETIRED,
     HAS_CASE,
     /** Whatever the crash cut short, a start-up retires what is faulty and nothing else. */
     RETIRE_FOLLOWS_CASE,
-    IS_SWAPPED,
+    /** The data in a slot, after "spare" while that disk is in it. */
+    SLOT,
     ERROR_LOGGED,
     FAULT_LOGGED,
     LONE_DATA,
@@ -38,7 +38,9 @@ record Promises(
         case HAS_CASE -> lab.cat("fm/faulty").contains(FAULTY);
         case RETIRE_FOLLOWS_CASE ->
             HAS_CASE.seenIn(lab).equals(lab.status(FAULTY).get("flags").contains("retired"));
-        case IS_SWAPPED -> lab.status(SWAPPED).get("devid").equals("spare");
+        case SLOT ->
+            (lab.status(Lab.SWAPPED).get("devid").equals("spare") ? "spare " : "")
+                + lab.read(Lab.SWAPPED);
         case ERROR_LOGGED -> lab.cat("fm/errlog").contains("ereport.io.test");
         case FAULT_LOGGED -> lab.cat("fm/fltlog").contains("list.suspect");
         case LONE_DATA -> lab.read(Lab.LONE);
@@ -54,6 +56,7 @@ record Promises(
     }
     return promises
         .done(Fact.RETIRE_FOLLOWS_CASE, "true")
+        .done(Fact.SLOT, "0")
         .done(Fact.LONE_DATA, "0")
         .done(Fact.MIRROR_DATA, "0");
   }
@@ -96,6 +99,10 @@ record Promises(
         });
     assertThat(lab.newContract()).as("a new contract's id").isGreaterThan(lastId);
     assertThat(lab.warnings()).allMatch(line -> imageDeleted && line.contains(Lab.FIRST_SIDE));
+    if (Fact.SLOT.seenIn(lab).equals("spare 0")) {
+      lab.change(Lab.SWAPPED, "remove\nwait\ninsert first", () -> {});
+      assertThat(lab.read(Lab.SWAPPED)).as("the disk that was replaced").isEqualTo("o");
+    }
     if (mirrored) {
       assertThat(lab.status(Lab.MIRROR)).containsEntry("state", "online");
       assertThat(List.of(lab.read(Lab.FIRST_SIDE), lab.read(Lab.SECOND_SIDE)))

@@ -48,7 +48,8 @@ final class Story {
     faultLogged.run();
     lab.command("fm/ctl", "repair " + Promises.FAULTY, ask(Fact.HAS_CASE, "false"));
     lab.change(Promises.RETIRED, "unretire", ask(Fact.IS_RETIRED, "false"));
-    lab.change(Promises.SWAPPED, "remove\nwait\ninsert spare", ask(Fact.IS_SWAPPED, "true"));
+    write(lab, Lab.SWAPPED, Fact.SLOT, "o", true);
+    lab.change(Lab.SWAPPED, "remove\nwait\ninsert spare", ask(Fact.SLOT, "spare 0"));
     Runnable errorLogged = ask(Fact.ERROR_LOGGED, "true");
     lab.command("fm/ctl", "ereport ereport.io.test " + Promises.FAULTY, () -> {});
     errorLogged.run();
@@ -73,6 +74,7 @@ final class Story {
       write(lab, Lab.LONE, Fact.LONE_DATA, "b", true);
       write(lab, Lab.LONE, Fact.LONE_DATA, "c", false);
       write(lab, Lab.MIRROR, Fact.MIRROR_DATA, "d", false);
+      lab.change(Lab.SWAPPED, "remove\nwait\ninsert first", ask(Fact.SLOT, "o"));
     }
     promise(old -> old.done(Fact.LONE_DATA, "c").done(Fact.MIRROR_DATA, "d"));
   }

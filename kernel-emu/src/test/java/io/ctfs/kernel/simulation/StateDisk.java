@@ -132,5 +132,10 @@ final class StateDisk implements Storage {
   }
 
   @Override
+  public Optional<String> assignImage(BackingSpec.Image image, String devid) throws IOException {
+    return files.assignImage(image, devid);
+  }
+
+  @Override
   public void close() {}
 }
