@@ -27,6 +27,11 @@ public interface Driver {
   /** Makes what was written durable. */
   void sync(String minor) throws IOException;
 
+  /** Frees a range within the size, which must then read as zeros. By default it gives ENOTSUP. */
+  default void discard(String minor, long offset, long length) throws IOException {
+    throw new LdiException("ENOTSUP", "its driver cannot discard");
+  }
+
   /**
    * Its own node has been retired while still open, or with {@code false} has been unretired. A
    * driver can fail I/O in between, so that its users let go sooner.

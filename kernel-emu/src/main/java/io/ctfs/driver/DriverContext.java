@@ -1,6 +1,7 @@
 package io.ctfs.driver;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -110,4 +111,12 @@ public interface DriverContext {
 
   /** Adds a line to {@code ctfs log}. */
   void log(String message);
+
+  /**
+   * Returns how long a driver that has another copy of its data should wait for a device: {@code
+   * --io-timeout}. It is meant for {@link LdiHandle#setTimeout}.
+   */
+  default Duration ioTimeout() {
+    return Duration.ofSeconds(60);
+  }
 }

@@ -2,6 +2,7 @@ package io.ctfs.driver;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -83,6 +84,24 @@ public interface LdiHandle extends AutoCloseable {
 
   /** Makes what was written durable. */
   void sync() throws LdiException;
+
+  /**
+   * Frees a range, which then reads as zeros: {@code DKIOCFREE}.
+   *
+   * @throws LdiException ENOTSUP if the driver below cannot
+   */
+  default void discard(long offset, long length) throws LdiException {
+    throw new LdiException("ENOTSUP", path() + " cannot discard");
+  }
+
+  /**
+   * Limits how long each later I/O waits for a disk that is slow or hung, on the machine's clock.
+   * It then fails with {@link IoError#TIMEOUT}. The limit also binds the I/O that a driver below
+   * does for it on the same thread. Closing the handle ends a wait too.
+   */
+  default void setTimeout(Duration limit) {
+    throw new UnsupportedOperationException("only the handle that ctfs gives has this");
+  }
 
   /**
    * Registers for an event: {@code ldi_ev_register_callbacks}. The callbacks of one device run one

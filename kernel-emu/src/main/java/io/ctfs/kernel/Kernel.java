@@ -16,6 +16,7 @@ import io.ctfs.kernel.contract.Contracts;
 import io.ctfs.kernel.device.DeviceContracts;
 import io.ctfs.kernel.devinfo.Callouts;
 import io.ctfs.kernel.devinfo.DeviceTree;
+import io.ctfs.kernel.disk.DiskFaults;
 import io.ctfs.kernel.fm.ErrorTelemetry;
 import io.ctfs.kernel.fm.FaultManager;
 import io.ctfs.kernel.fm.FmLogs;
@@ -42,11 +43,13 @@ import io.ctfs.kernel.retire.DeviceChanges;
 import io.ctfs.kernel.retire.Devids;
 import io.ctfs.kernel.retire.Parties;
 import io.ctfs.kernel.retire.RetireStore;
+import io.ctfs.kernel.specfs.Hardware;
 import io.ctfs.kernel.specfs.Specfs;
 import io.ctfs.kernel.storage.BackingCheck;
 import io.ctfs.kernel.storage.Storage;
 import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
@@ -97,6 +100,7 @@ public final class Kernel {
   private final FmLogs logs;
   private final Optional<Ledger> ledger;
   private final Drivers drivers;
+  private final DiskFaults disks;
   private final Scheduler scheduler;
   private final Rcm rcm;
   private final DeviceChanges changes;
@@ -156,16 +160,22 @@ public final class Kernel {
             new FaultManager.Services(
                 tree, changes, logs, storage, scheduler, host.uuids(), journal),
             settings.policy());
+    // A seed that a person may have to type again is kept short.
+    disks =
+        new DiskFaults(
+            tree,
+            scheduler,
+            callouts,
+            journal,
+            () -> Integer.toUnsignedLong(host.uuids().get().hashCode()));
+    var telemetry = new ErrorTelemetry(faults, scheduler);
     var specfs =
         new Specfs(
             lock,
-            host.clock(),
             privileges,
             deviceContracts,
-            multipath,
-            new ErrorTelemetry(faults, scheduler));
-
-    Stream.of(deviceContracts, ldi, multipath, rcm).forEach(tree::listen);
+            new Hardware(disks, multipath, telemetry, scheduler, timing.ioTimeout()));
+    Stream.of(deviceContracts, ldi, multipath, rcm, disks).forEach(tree::listen);
     lock.run(() -> tree.root().subtree().forEach(tree::serviceChanged));
     rcm.attach(machine.rcmClients());
     var names =
@@ -199,7 +209,8 @@ public final class Kernel {
             .putAll(settings.about())
             .put("ack_timeout", Numbers.format(timing.ackTimeout()))
             .put("max_quanta", timing.maxQuanta())
-            .put("retry_interval", Numbers.format(timing.retryInterval()));
+            .put("retry_interval", Numbers.format(timing.retryInterval()))
+            .put("io_timeout", Numbers.format(timing.ioTimeout()));
     var subsystems =
         new Subsystems(
             contracts,
@@ -207,6 +218,7 @@ public final class Kernel {
             tree,
             multipath,
             specfs,
+            disks,
             changes,
             faults,
             logs,
@@ -260,6 +272,11 @@ public final class Kernel {
     }
   }
 
+  /** Keeps the disks from holding up a stop: slow I/O goes on at once, and hung I/O fails. */
+  public void stopWaiting() {
+    lock.run(disks::stopWaiting);
+  }
+
   /**
    * The first step of a clean stop: it calls off the changes under way, so that each RCM client
    * that has let go gets its notice. It runs {@code told}, under the lock, when they all have.
@@ -278,6 +295,19 @@ public final class Kernel {
   public void halt() {
     lock.halt();
     lock.run(() -> ledger.ifPresent(Ledger::close));
+  }
+
+  /** Writes out the disks' caches, as a clean stop does. Called after {@link #halt}. */
+  public void flushCaches() {
+    List<KernelLock.Action> flushes = new ArrayList<>();
+    lock.run(() -> flushes.addAll(disks.stopCaches()));
+    for (KernelLock.Action flush : flushes) {
+      try {
+        flush.run();
+      } catch (ErrnoException e) {
+        LOG.warn("{}", e.why());
+      }
+    }
   }
 
   /** Saves what only a clean stop can. Called after {@link #halt}, once the workers are idle. */

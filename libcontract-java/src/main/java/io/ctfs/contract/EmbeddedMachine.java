@@ -105,19 +105,25 @@ public final class EmbeddedMachine implements AutoCloseable {
 
     /** Sets the time that a holder has to answer: {@code --ack-timeout}. */
     public Builder ackTimeout(Duration timeout) {
-      timing = new Timing(timeout, timing.maxQuanta(), timing.retryInterval());
+      timing = new Timing(timeout, timing.maxQuanta(), timing.retryInterval(), timing.ioTimeout());
       return this;
     }
 
     /** Sets how many such times a holder can have in all: {@code --max-quanta}. */
     public Builder maxQuanta(int quanta) {
-      timing = new Timing(timing.ackTimeout(), quanta, timing.retryInterval());
+      timing = new Timing(timing.ackTimeout(), quanta, timing.retryInterval(), timing.ioTimeout());
       return this;
     }
 
     /** Sets the pause between tries to offline a fenced device: {@code --retry-interval}. */
     public Builder retryInterval(Duration interval) {
-      timing = new Timing(timing.ackTimeout(), timing.maxQuanta(), interval);
+      timing = new Timing(timing.ackTimeout(), timing.maxQuanta(), interval, timing.ioTimeout());
+      return this;
+    }
+
+    /** Sets how long the mirror and multipath wait for a side or path: {@code --io-timeout}. */
+    public Builder ioTimeout(Duration timeout) {
+      timing = new Timing(timing.ackTimeout(), timing.maxQuanta(), timing.retryInterval(), timeout);
       return this;
     }
 

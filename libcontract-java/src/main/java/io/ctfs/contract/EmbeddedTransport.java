@@ -134,7 +134,7 @@ final class EmbeddedTransport implements Transport, Request {
     public void sync() throws ContractException {
       transfer(
           () -> {
-            file.sync();
+            file.sync(EmbeddedTransport.this);
             return 0;
           });
     }

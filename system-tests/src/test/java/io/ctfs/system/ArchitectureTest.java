@@ -35,6 +35,7 @@ class ArchitectureTest {
           "process",
           "devinfo",
           "device",
+          "disk",
           "mpxio",
           "specfs",
           "mirror",

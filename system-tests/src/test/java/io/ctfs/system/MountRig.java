@@ -44,6 +44,7 @@ final class MountRig implements Rig {
         "--io-retire-conf=" + mount.file("io-retire.conf", setup.policy()),
         "--ack-timeout=" + Numbers.format(setup.timing().ackTimeout()),
         "--max-quanta=" + setup.timing().maxQuanta(),
+        "--io-timeout=" + Numbers.format(setup.timing().ioTimeout()),
         "--retry-interval=" + Numbers.format(setup.timing().retryInterval()),
         "--bypass-retire-store=" + setup.bypass());
   }

@@ -101,6 +101,14 @@ final class MountCommand implements Callable<Integer> {
   private Duration retryInterval = Timing.DEFAULT.retryInterval();
 
   @Option(
+      names = "--io-timeout",
+      paramLabel = "TIME",
+      description =
+          "How long the mirror and multipath wait for a side or path before they give it up."
+              + " Default: 60s.")
+  private Duration ioTimeout = Timing.DEFAULT.ioTimeout();
+
+  @Option(
       names = "--bypass-retire-store",
       description = "Put retired devices in service for this run. The store is kept.")
   private boolean bypassRetireStore;
@@ -189,7 +197,7 @@ final class MountCommand implements Callable<Integer> {
 
   private Timing timing() {
     try {
-      return new Timing(ackTimeout, maxQuanta, retryInterval);
+      return new Timing(ackTimeout, maxQuanta, retryInterval, ioTimeout);
     } catch (IllegalArgumentException e) {
       throw new ParameterException(requireNonNull(spec).commandLine(), e.getMessage());
     }

@@ -2,6 +2,7 @@ package io.ctfs.fuse.daemon;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.ctfs.fuse.linux.Holes;
 import io.ctfs.fuse.linux.Libc;
 import io.ctfs.fuse.mount.FuseSession;
 import io.ctfs.fuse.mount.ProcessHooks;
@@ -112,7 +113,7 @@ final class Daemon {
   }
 
   private synchronized Kernel start() throws SetupException {
-    StateFolder storage = StateFolder.open(plan.stateFolder());
+    StateFolder storage = StateFolder.open(plan.stateFolder(), new Holes());
     // The lock on the state folder makes this name ours alone, and the same after a crash.
     String instance =
         "ctfs-"
@@ -193,6 +194,9 @@ final class Daemon {
         .then(
             "catching up with exits",
             () -> follower.filter(any -> mount.isPresent()).ifPresent(ProcessFollower::catchUp))
+        .then(
+            "ending the waits for disks",
+            () -> booted.ifPresent(live -> live.kernel().stopWaiting()))
         .then("syncing the file systems on the disks", () -> mount.ifPresent(Daemon::syncDisks))
         // The halt lists the members in the state folder, so it comes before their cgroups go.
         .then("halting the kernel", () -> booted.ifPresent(LiveKernel::halt))

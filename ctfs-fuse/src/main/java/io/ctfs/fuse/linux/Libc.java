@@ -32,6 +32,11 @@ public interface Libc {
   int SIG_SETMASK = 2;
   int SIGSET_LONGS = 16;
   int FIOCLEX = 0x5451;
+  int FALLOC_FL_KEEP_SIZE = 1;
+  int FALLOC_FL_PUNCH_HOLE = 2;
+  int FALLOC_FL_ZERO_RANGE = 16;
+
+  int fallocate(int fd, int mode, long offset, long length);
 
   int eventfd(int initial, int flags);
 

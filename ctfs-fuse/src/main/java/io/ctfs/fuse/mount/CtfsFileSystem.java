@@ -5,7 +5,9 @@ import static io.ctfs.kernel.base.Errno.EIO;
 import static io.ctfs.kernel.base.Errno.ENOENT;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.ctfs.fuse.linux.Libc;
 import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Ownership;
@@ -172,8 +174,24 @@ final class CtfsFileSystem extends FuseStubFS {
 
   @Override
   public int write(String path, Pointer buffer, long size, long offset, FuseFileInfo info) {
+    // Linux sends no fsync after a synchronous write. Its flags, RWF_DSYNC too, come with it.
     return serve(
-        () -> handle(info).file().write(request(), FuseStructs.view(buffer, size), offset));
+        () ->
+            handle(info)
+                .file()
+                .write(
+                    request(),
+                    FuseStructs.view(buffer, size),
+                    offset,
+                    FuseStructs.openMode(info).synchronous()));
+  }
+
+  /** A loop device turns a discard into a hole, and a request for zeros into either mode. */
+  @Override
+  public int fallocate(String path, int mode, long offset, long length, FuseFileInfo info) {
+    return (mode & (Libc.FALLOC_FL_PUNCH_HOLE | Libc.FALLOC_FL_ZERO_RANGE)) == 0
+        ? -Errno.ENOTSUP.number()
+        : perform(() -> handle(info).file().discard(request(), offset, length));
   }
 
   @Override
@@ -199,7 +217,7 @@ final class CtfsFileSystem extends FuseStubFS {
 
   @Override
   public int fsync(String path, int dataOnly, FuseFileInfo info) {
-    return perform(() -> handle(info).file().sync());
+    return perform(() -> handle(info).file().sync(request()));
   }
 
   /**

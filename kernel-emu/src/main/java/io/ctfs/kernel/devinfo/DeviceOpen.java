@@ -17,4 +17,7 @@ public interface DeviceOpen {
 
   /** The device has been pulled out: this open is over, and its I/O fails for good. */
   void sever();
+
+  /** The device has lost its power: this open's I/O fails for good, and it counts until closed. */
+  void losePower();
 }

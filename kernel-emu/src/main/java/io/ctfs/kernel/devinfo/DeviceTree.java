@@ -43,6 +43,12 @@ public final class DeviceTree {
     /** The node has been pulled out. */
     default void removed(DevInfo node) {}
 
+    /** The node is being put back, with all below it. */
+    default void inserted(DevInfo top) {}
+
+    /** The node has been taken offline in good order. */
+    default void detached(DevInfo node) {}
+
     /** The node may have gone out of service, or come back. */
     default void serviceChanged(DevInfo node) {}
   }
@@ -199,6 +205,9 @@ public final class DeviceTree {
     if (node.isAttached()) {
       announce(node, "is offline");
     }
+    if (!node.is(DeviceFlag.OFFLINE)) {
+      listeners.forEach(listener -> listener.detached(node));
+    }
     node.set(DeviceFlag.OFFLINE, true);
     node.set(DeviceFlag.DEGRADED, false);
     node.set(DeviceFlag.FENCED, false);
@@ -269,6 +278,7 @@ public final class DeviceTree {
   public void insert(DevInfo top) throws ErrnoException {
     requireEmptySlot(top);
     announce(top, "has been inserted");
+    listeners.forEach(listener -> listener.inserted(top));
     for (DevInfo node : top.subtree()) {
       node.set(DeviceFlag.REMOVED, false);
       node.set(DeviceFlag.FAILING, false);

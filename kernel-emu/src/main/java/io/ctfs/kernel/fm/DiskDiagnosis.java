@@ -15,7 +15,7 @@ final class DiskDiagnosis {
   static final String ASSESSMENT = "driver-assessment";
   static final String FATAL = "fatal";
 
-  private static final String MEDIUM_ERROR = "ereport.io.scsi.cmd.disk.dev.rqs.merr";
+  static final String MEDIUM_ERROR = "ereport.io.scsi.cmd.disk.dev.rqs.merr";
   private static final String SELF_REPORT = "ereport.io.scsi.disk.";
   private static final int MEDIUM_ERRORS_ALLOWED = 1;
   private static final Duration MEDIUM_ERROR_PERIOD = Duration.ofHours(24);

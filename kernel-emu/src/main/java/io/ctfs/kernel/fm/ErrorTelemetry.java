@@ -2,9 +2,14 @@ package io.ctfs.kernel.fm;
 
 import static java.util.Objects.requireNonNull;
 
+import io.ctfs.driver.IoError;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.disk.Io;
+import io.ctfs.kernel.disk.IoFailure;
+import io.ctfs.kernel.disk.Op;
 import io.ctfs.kernel.specfs.IoWatcher;
+import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.TextRecord;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -21,7 +26,6 @@ public final class ErrorTelemetry implements IoWatcher {
   public static final Duration GATHERING = Duration.ofMillis(500);
 
   private static final int MOST_REPORTS = 10;
-  private static final int SECTOR = 512;
 
   private record Report(String ereportClass, TextRecord payload) {}
 
@@ -35,19 +39,26 @@ public final class ErrorTelemetry implements IoWatcher {
   }
 
   @Override
-  public void mediumFailed(DevInfo disk, String operation, long offset) {
+  public void diskFailed(Io io, IoFailure failure) {
+    String ereportClass =
+        switch (failure.error()) {
+          case MEDIUM -> DiskDiagnosis.MEDIUM_ERROR;
+          case TIMEOUT -> DiskDiagnosis.TRANSPORT_ERROR;
+          default -> DiskDiagnosis.DEVICE_ERROR;
+        };
+    boolean fatal = failure.error() == IoError.FATAL || failure.error() == IoError.MEDIUM;
     gather(
-        disk,
+        io.minor().node(),
         new Report(
-            DiskDiagnosis.DEVICE_ERROR,
+            ereportClass,
             new TextRecord()
-                .put(DiskDiagnosis.ASSESSMENT, DiskDiagnosis.FATAL)
-                .put("op", operation)
-                .put("lba", offset / SECTOR)));
+                .put(DiskDiagnosis.ASSESSMENT, fatal ? DiskDiagnosis.FATAL : "retry")
+                .put("op", io.op() == Op.FLUSH ? "sync" : Names.of(io.op()))
+                .put("lba", failure.lba())));
   }
 
   @Override
-  public void pathFailed(DevInfo adapter) {
+  public void pathFailed(DevInfo adapter, Io io, IoFailure failure) {
     gather(
         adapter,
         new Report(

@@ -12,13 +12,13 @@ import org.jspecify.annotations.Nullable;
  */
 final class BlockingCall implements Request, AutoCloseable {
   private final Opening opening;
-  private final Request request;
+  private final Sleeper.Source sleepers;
   private final Caller caller;
   private @Nullable Runnable refund;
 
-  BlockingCall(Opening opening, Request request, Caller caller) {
+  BlockingCall(Opening opening, Sleeper.Source sleepers, Caller caller) {
     this.opening = opening;
-    this.request = request;
+    this.sleepers = sleepers;
     this.caller = caller;
   }
 
@@ -44,7 +44,7 @@ final class BlockingCall implements Request, AutoCloseable {
       throw Refusals.log(
           opening.lock(), opening.journal(), caller, "a wait on " + opening.path(), e);
     }
-    return request.sleeper();
+    return sleepers.sleeper();
   }
 
   @Override

@@ -4,9 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Request;
+import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.specfs.Snode;
 import io.ctfs.kernel.specfs.Specfs;
+import io.ctfs.kernel.specfs.Waiter;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -30,17 +32,42 @@ final class MinorFile extends OpenFile {
   @Override
   int serveRead(Request request, ByteBuffer into, long offset, boolean nonBlocking)
       throws ErrnoException {
-    return snode().read(into, offset);
+    try (var call = blocking(request)) {
+      return snode().read(Waiter.unlimited(call), into, offset);
+    }
   }
 
   @Override
   int serveWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
-    return snode().write(from, offset);
+    try (var call = blocking(request)) {
+      return snode().write(Waiter.unlimited(call), from, offset, false);
+    }
   }
 
   @Override
-  public void sync() throws ErrnoException {
-    snode().sync();
+  int serveSynchronousWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
+    try (var call = blocking(request)) {
+      return snode().write(Waiter.unlimited(call), from, offset, true);
+    }
+  }
+
+  @Override
+  public void sync(Sleeper.Source sleepers) throws ErrnoException {
+    try (var call = blocking(sleepers)) {
+      snode().sync(Waiter.unlimited(call));
+    }
+  }
+
+  @Override
+  public void discard(Sleeper.Source sleepers, long offset, long length) throws ErrnoException {
+    try (var call = blocking(sleepers)) {
+      snode().discard(Waiter.unlimited(call), offset, length);
+    }
+  }
+
+  /** A wait counts against the opener, since to identify the caller would slow every I/O. */
+  private BlockingCall blocking(Sleeper.Source sleepers) {
+    return new BlockingCall(opening, sleepers, opening.caller());
   }
 
   @Override

@@ -6,6 +6,7 @@ import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.disk.FaultCommands;
 import io.ctfs.kernel.fm.FaultManager;
 import io.ctfs.kernel.machine.DeviceSpec;
 import io.ctfs.kernel.retire.DeviceChanges;
@@ -15,12 +16,6 @@ import java.util.Optional;
 
 /** A node's {@code ctl}. The write returns with the outcome. */
 final class NodeCtlFile extends AdministrativeFile {
-  /** The argument of {@code io}. */
-  private enum Io {
-    OK,
-    EIO
-  }
-
   /** The argument of {@code offline}. */
   private enum Urgency {
     FORCE
@@ -28,12 +23,14 @@ final class NodeCtlFile extends AdministrativeFile {
 
   private final DeviceChanges changes;
   private final FaultManager faults;
+  private final FaultCommands faultCommands;
   private final DevInfo node;
 
   NodeCtlFile(Opening opening, Subsystems kernel, DevInfo node) {
     super(opening, kernel.privileges());
     this.changes = kernel.changes();
     this.faults = kernel.faults();
+    this.faultCommands = new FaultCommands(kernel.disks(), node);
     this.node = node;
   }
 
@@ -56,10 +53,9 @@ final class NodeCtlFile extends AdministrativeFile {
         }
         yield () -> faults.insert(node, devid);
       }
-      case "io" -> {
-        boolean failing = Names.parse(Io.class, command.only("ok|eio")) != Io.OK;
-        yield () -> changes.setFailing(node, failing);
-      }
+      case "io" -> faultCommands.io(command);
+      case "cache" -> faultCommands.cache(command);
+      case "powercut" -> faultCommands.powerCut(command);
       default -> parseBare(command);
     };
   }
@@ -88,6 +84,8 @@ final class NodeCtlFile extends AdministrativeFile {
                   "remove",
                   "insert",
                   "io",
+                  "cache",
+                  "powercut",
                   "wait");
         };
     command.requireBare();

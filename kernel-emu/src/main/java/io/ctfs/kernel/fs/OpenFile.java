@@ -2,6 +2,7 @@ package io.ctfs.kernel.fs;
 
 import static io.ctfs.kernel.base.Errno.EINVAL;
 import static io.ctfs.kernel.base.Errno.ENOTDIR;
+import static io.ctfs.kernel.base.Errno.ENOTSUP;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
@@ -86,7 +87,15 @@ public abstract class OpenFile {
 
   /** Returns the bytes written. */
   public final int write(Request request, ByteBuffer from, long offset) throws ErrnoException {
-    return serveWrite(throughOpener(request), from, offset);
+    return write(request, from, offset, false);
+  }
+
+  /** A write that is durable when it returns, if this call or the open asks for that. */
+  public final int write(Request request, ByteBuffer from, long offset, boolean synchronous)
+      throws ErrnoException {
+    return synchronous
+        ? serveSynchronousWrite(throughOpener(request), from, offset)
+        : serveWrite(throughOpener(request), from, offset);
   }
 
   /** The ioctl: runs commands, whatever the open mode, and returns the last one's record. */
@@ -136,6 +145,10 @@ public abstract class OpenFile {
     throw unsupported("be written");
   }
 
+  int serveSynchronousWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
+    return serveWrite(request, from, offset);
+  }
+
   String serveCall(Request request, String commands) throws ErrnoException {
     throw unsupported("take commands");
   }
@@ -161,7 +174,12 @@ public abstract class OpenFile {
 
   public void forget(Runnable listener) {}
 
-  public void sync() throws ErrnoException {}
+  public void sync(Sleeper.Source sleepers) throws ErrnoException {}
+
+  /** Frees a range, which then reads as zeros. */
+  public void discard(Sleeper.Source sleepers, long offset, long length) throws ErrnoException {
+    throw new ErrnoException(ENOTSUP, opening.path() + " is not a disk");
+  }
 
   /** One of its descriptors is being closed, perhaps the last. A refusal is close(2)'s result. */
   public final void flush(Request request) throws ErrnoException {

@@ -6,6 +6,7 @@ import io.ctfs.kernel.contract.Contracts;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceTree;
 import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.disk.DiskFaults;
 import io.ctfs.kernel.fm.FaultManager;
 import io.ctfs.kernel.fm.FmLogs;
 import io.ctfs.kernel.mpxio.Multipath;
@@ -28,6 +29,7 @@ public record Subsystems(
     DeviceTree devices,
     Multipath multipath,
     Specfs specfs,
+    DiskFaults disks,
     DeviceChanges changes,
     FaultManager faults,
     FmLogs logs,
@@ -54,6 +56,7 @@ public record Subsystems(
   TextRecord status(DevInfo node) {
     TextRecord status = node.status();
     multipath.describe(node, status);
+    disks.describe(node, status);
     return status;
   }
 
@@ -69,6 +72,7 @@ public record Subsystems(
     files.put("why", TextNode.list(times, changes.reports()::describe));
     files.put("errlog", TextNode.list(times, () -> logs.all(FmLogs.Log.ERROR_LOG)));
     files.put("fltlog", TextNode.list(times, () -> logs.all(FmLogs.Log.FAULT_LOG)));
+    files.put("rules", TextNode.list(times, disks::rules));
     files.put("modules", TextNode.list(times, FaultManager::modules));
     return Directory.of(times, files);
   }

@@ -88,6 +88,7 @@ public final class LiveKernel implements AutoCloseable {
   public synchronized void halt() {
     if (!halted) {
       halted = true;
+      kernel.stopWaiting();
       var told = new CompletableFuture<Boolean>();
       kernel.callOffChanges(() -> told.complete(true));
       told.completeOnTimeout(false, LAST_NOTICES.toMillis(), TimeUnit.MILLISECONDS).join();
@@ -108,6 +109,7 @@ public final class LiveKernel implements AutoCloseable {
     // A pending interrupt would close the channel through which the state is saved.
     boolean interrupted = Thread.interrupted();
     halt();
+    kernel.flushCaches();
     clock.close();
     workers.shutdown();
     try {

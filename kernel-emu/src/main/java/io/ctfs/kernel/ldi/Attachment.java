@@ -16,6 +16,7 @@ import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.devinfo.DevInfo;
@@ -25,6 +26,7 @@ import io.ctfs.kernel.specfs.Snode;
 import io.ctfs.kernel.storage.StateFile;
 import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -57,6 +59,10 @@ final class Attachment implements DriverContext {
 
   String label() {
     return "driver " + node.spec().driver() + node.instance() + " (" + node.path() + ")";
+  }
+
+  Scheduler scheduler() {
+    return services.scheduler();
   }
 
   Propagations propagations() {
@@ -270,6 +276,11 @@ final class Attachment implements DriverContext {
     services
         .lock()
         .run(() -> services.scheduler().next(() -> services.scheduler().offload(work::run)));
+  }
+
+  @Override
+  public Duration ioTimeout() {
+    return services.specfs().ioTimeout();
   }
 
   @Override

@@ -7,9 +7,13 @@ import io.ctfs.driver.LdiException;
 import io.ctfs.driver.LdiHandle;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.Timing;
 import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.disk.IoFailure;
 import io.ctfs.kernel.specfs.Snode;
+import io.ctfs.kernel.specfs.Waiter;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +25,7 @@ final class LayeredHandle implements LdiHandle {
   private final Snode snode;
   private final String devid;
   private final AtomicBoolean closed = new AtomicBoolean();
+  private volatile @Nullable Duration timeout;
 
   LayeredHandle(Attachment owner, LdiEvents events, Snode snode, String devid) {
     this.owner = owner;
@@ -32,6 +37,8 @@ final class LayeredHandle implements LdiHandle {
   static <T> T translated(KernelLock.Call<T> call) throws LdiException {
     try {
       return call.run();
+    } catch (IoFailure e) {
+      throw new LdiException(e.error(), e.lba(), e.why());
     } catch (ErrnoException e) {
       throw new LdiException(e.errno().name(), e.why());
     }
@@ -82,13 +89,13 @@ final class LayeredHandle implements LdiHandle {
   @Override
   public void read(ByteBuffer into, long offset) throws LdiException {
     requireRange(offset, into.remaining());
-    translated(() -> snode.read(into, offset));
+    translated(() -> snode.read(waiter(), into, offset));
   }
 
   @Override
   public void write(ByteBuffer from, long offset) throws LdiException {
     requireRange(offset, from.remaining());
-    translated(() -> snode.write(from, offset));
+    translated(() -> snode.write(waiter(), from, offset, false));
   }
 
   @Override
@@ -96,9 +103,31 @@ final class LayeredHandle implements LdiHandle {
     requireOpen();
     translated(
         () -> {
-          snode.sync();
+          snode.sync(waiter());
           return true;
         });
+  }
+
+  @Override
+  public void discard(long offset, long length) throws LdiException {
+    requireRange(offset, length);
+    translated(
+        () -> {
+          snode.discard(waiter(), offset, length);
+          return true;
+        });
+  }
+
+  @Override
+  public void setTimeout(Duration limit) {
+    Timing.requireInRange("the timeout", limit);
+    timeout = limit;
+  }
+
+  private Waiter waiter() {
+    Waiter waiter = Waiter.ofDriver(owner.scheduler());
+    Duration limit = timeout;
+    return limit == null ? waiter : waiter.until(owner.scheduler().uptime().plus(limit));
   }
 
   @Override
@@ -134,9 +163,9 @@ final class LayeredHandle implements LdiHandle {
     }
   }
 
-  private void requireRange(long offset, int count) throws LdiException {
+  private void requireRange(long offset, long count) throws LdiException {
     requireOpen();
-    if (offset < 0 || offset > size() - count) {
+    if (offset < 0 || count < 0 || offset > size() - count) {
       throw invalid(count + " bytes at " + offset + " lie outside " + path());
     }
   }

@@ -105,6 +105,9 @@ public final class Mirror implements Driver {
           side.handle().read(into.duplicate(), offset);
           return;
         } catch (LdiException e) {
+          if (Side.isCallersDoing(e)) {
+            throw e;
+          }
           failure = e;
         }
       } finally {
@@ -116,13 +119,22 @@ public final class Mirror implements Driver {
 
   @Override
   public void write(String minor, ByteBuffer from, long offset) throws IOException {
+    change(handle -> handle.write(from.duplicate(), offset));
+  }
+
+  @Override
+  public void discard(String minor, long offset, long length) throws IOException {
+    change(handle -> Side.discard(handle, offset, length));
+  }
+
+  private void change(SideIo io) throws IOException {
     exclusively(
         () -> {
           goodSide();
           unsaved |= !ledger().dirty;
           ledger().dirty = true;
           saveChanges();
-          onAllSides(handle -> handle.write(from.duplicate(), offset));
+          onAllSides(io);
         });
   }
 
@@ -146,12 +158,17 @@ public final class Mirror implements Driver {
 
   /** Good sides go first, so that an I/O that the last of them fails reaches no other. */
   private void onAllSides(SideIo io) throws IOException {
+    boolean begun = false;
     for (Side side : sides.stream().sorted(Comparator.comparing(s -> !s.isGood())).toList()) {
       try {
         if (side.handle != null) {
           io.run(side.handle);
+          begun = true;
         }
       } catch (LdiException e) {
+        if (!begun && Side.isCallersDoing(e)) {
+          throw e;
+        }
         fail(side, e);
       }
     }
@@ -249,6 +266,7 @@ public final class Mirror implements Driver {
       handle.close();
       return false;
     }
+    handle.setTimeout(context().ioTimeout());
     if (side.take(handle)) {
       context().log("takes " + side.name + " for stale: its data has been lost");
     }

@@ -2,7 +2,9 @@ package io.ctfs.kernel.mirror;
 
 import static java.util.Objects.requireNonNull;
 
+import io.ctfs.driver.LdiException;
 import io.ctfs.driver.LdiHandle;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +44,27 @@ final class Side {
     generation = opened.generation();
     handle = opened;
     return lost;
+  }
+
+  /** A side whose driver cannot discard is given zeros, so that all sides read the same. */
+  static void discard(LdiHandle handle, long offset, long length) throws LdiException {
+    try {
+      handle.discard(offset, length);
+    } catch (LdiException e) {
+      if (!e.errno().equals("ENOTSUP")) {
+        throw e;
+      }
+      ByteBuffer zeros = ByteBuffer.allocate((int) Math.min(length, 1 << 20));
+      for (long done = 0; done < length; done += zeros.capacity()) {
+        handle.write(
+            zeros.clear().limit((int) Math.min(zeros.capacity(), length - done)), offset + done);
+      }
+    }
+  }
+
+  /** Whether an I/O was called off because its process is being killed, or may wait no more. */
+  static boolean isCallersDoing(LdiException failure) {
+    return failure.errno().equals("EINTR") || failure.errno().equals("EAGAIN");
   }
 
   boolean isGood() {

@@ -1,9 +1,7 @@
 package io.ctfs.kernel.mpxio;
 
-import static io.ctfs.kernel.base.Errno.EIO;
 import static java.util.Objects.requireNonNull;
 
-import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
@@ -15,7 +13,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Consumer;
+import java.util.Optional;
 
 /**
  * MPxIO. A <em>client</em> is a virtual disk, and each of its <em>paths</em> runs through one
@@ -49,7 +47,11 @@ public final class Multipath implements DeviceTree.Listener {
     }
   }
 
-  private static boolean isOnline(DevInfo adapter) {
+  public boolean isClient(DevInfo node) {
+    return adapters.containsKey(node);
+  }
+
+  public static boolean isOnline(DevInfo adapter) {
     return adapter.isAttached() && !adapter.is(DeviceFlag.RETIRED);
   }
 
@@ -85,25 +87,19 @@ public final class Multipath implements DeviceTree.Listener {
         .toList();
   }
 
-  /**
-   * Finds a path for one I/O, and fails over if the active one has stopped working. A node that is
-   * no client needs none.
-   *
-   * @param failed is told of each adapter that was tried in vain
-   */
-  public void route(DevInfo client, Consumer<DevInfo> failed) throws ErrnoException {
-    DevInfo current = active.get(client);
-    if (current == null || (isOnline(current) && !current.is(DeviceFlag.FAILING))) {
-      return;
+  /** The path that an I/O tries next: the active one first, and then the others that are online. */
+  public Optional<DevInfo> nextPath(DevInfo client, List<DevInfo> tried) {
+    DevInfo current = requireNonNull(active.get(client));
+    return isOnline(current) && !tried.contains(current)
+        ? Optional.of(current)
+        : onlinePaths(client).stream().filter(adapter -> !tried.contains(adapter)).findFirst();
+  }
+
+  /** A path has carried an I/O, so it is the active one. */
+  public void carried(DevInfo client, DevInfo adapter) {
+    if (active.get(client) != adapter) {
+      failOver(client, adapter);
     }
-    for (DevInfo adapter : onlinePaths(client)) {
-      if (!adapter.is(DeviceFlag.FAILING)) {
-        failOver(client, adapter);
-        return;
-      }
-      failed.accept(adapter);
-    }
-    throw new ErrnoException(EIO, client.path() + " has no working path");
   }
 
   private void failOver(DevInfo client, DevInfo adapter) {

@@ -126,4 +126,8 @@ final class FileSystemClient implements Client, DeviceOpen {
   public void sever() {
     minor.node().closed(this);
   }
+
+  /** An emulated file system does no I/O. */
+  @Override
+  public void losePower() {}
 }

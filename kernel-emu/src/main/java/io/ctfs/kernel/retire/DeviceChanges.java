@@ -283,14 +283,4 @@ public final class DeviceChanges {
           return devids.assign(node, devid).thenRun(() -> tree.insert(node));
         });
   }
-
-  /** Makes the I/O of a node, and of all below it, fail or work. */
-  public Completion setFailing(DevInfo top, boolean failing) {
-    context.announce(top.path(), "I/O to " + top.path() + (failing ? " fails" : " works"));
-    for (DevInfo node : top.subtree()) {
-      node.set(DeviceFlag.FAILING, failing);
-      tree.serviceChanged(node);
-    }
-    return Completion.succeeded();
-  }
 }

@@ -1,14 +1,19 @@
 package io.ctfs.kernel.specfs;
 
 import static io.ctfs.kernel.base.Errno.EACCES;
+import static io.ctfs.kernel.base.Errno.EAGAIN;
 import static io.ctfs.kernel.base.Errno.EBUSY;
+import static io.ctfs.kernel.base.Errno.EINTR;
 import static io.ctfs.kernel.base.Errno.EIO;
+import static io.ctfs.kernel.base.Errno.ENOTSUP;
 import static io.ctfs.kernel.base.Errno.ENXIO;
 import static io.ctfs.kernel.base.Errno.EPERM;
 
+import io.ctfs.driver.IoError;
+import io.ctfs.driver.LdiException;
 import io.ctfs.kernel.base.Caller;
-import io.ctfs.kernel.base.Clock;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.JavaSleeper;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.OpenMode;
@@ -22,9 +27,13 @@ import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.disk.Io;
+import io.ctfs.kernel.disk.IoFailure;
 import io.ctfs.kernel.machine.BackingSpec;
-import io.ctfs.kernel.mpxio.Multipath;
 import io.ctfs.kernel.storage.Backing;
+import io.ctfs.kernel.text.Names;
+import java.io.IOException;
+import java.nio.channels.ClosedChannelException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
@@ -34,25 +43,16 @@ import java.util.stream.Stream;
 /** The rules for opening a minor and for changing its attributes. */
 public final class Specfs {
   private final KernelLock lock;
-  private final Clock clock;
   private final Privileges privileges;
   private final DeviceContracts contracts;
-  private final Multipath multipath;
-  private final IoWatcher watcher;
+  private final Hardware hardware;
 
   public Specfs(
-      KernelLock lock,
-      Clock clock,
-      Privileges privileges,
-      DeviceContracts contracts,
-      Multipath multipath,
-      IoWatcher watcher) {
+      KernelLock lock, Privileges privileges, DeviceContracts contracts, Hardware hardware) {
     this.lock = lock;
-    this.clock = clock;
     this.privileges = privileges;
     this.contracts = contracts;
-    this.multipath = multipath;
-    this.watcher = watcher;
+    this.hardware = hardware;
   }
 
   /**
@@ -191,21 +191,45 @@ public final class Specfs {
     }
   }
 
-  /** Gives EIO unless the hardware would do this I/O. Needs the lock. */
-  void admit(Minor minor, String operation, long offset) throws ErrnoException {
-    DevInfo node = minor.node();
-    multipath.route(node, watcher::pathFailed);
-    if (node.is(DeviceFlag.FAILING)) {
-      watcher.mediumFailed(node, operation, offset);
-      throw new ErrnoException(EIO, node.path() + " is failing");
+  /** The refusal for an I/O that a backing, a cache or a driver has failed. Takes the lock. */
+  ErrnoException transferFailed(Io io, IOException e) {
+    DevInfo node = io.minor().node();
+    ErrnoException refusal =
+        IoErrors.refusal("cannot " + Names.of(io.op()) + " " + io.minor().path(), e);
+    if (e instanceof LdiException below) {
+      return passedUp(io, below, refusal);
     }
+    // A closed channel is this open's own doing, and no fault of the disk.
+    if (refusal.errno() != EIO || e instanceof ClosedChannelException) {
+      return refusal;
+    }
+    var failure = new IoFailure(IoError.FATAL, node, io.offset() / Io.SECTOR, refusal.why());
+    // A driver's errors are not reported: the disks below it have reported their own.
+    if (!(io.minor().spec().backing() instanceof BackingSpec.Driven)) {
+      lock.run(() -> hardware.watcher().diskFailed(io, failure));
+    }
+    return failure;
   }
 
-  /** A driver's errors are not reported: the disks below it have reported their own. */
-  void backingFailed(Minor minor, String operation, long offset) {
-    if (!(minor.spec().backing() instanceof BackingSpec.Driven)) {
-      lock.run(() -> watcher.mediumFailed(minor.node(), operation, offset));
+  /** A sector's number means nothing above a driver, which may have moved the data. */
+  private static ErrnoException passedUp(Io io, LdiException below, ErrnoException refusal) {
+    if (below.error().isPresent()) {
+      return new IoFailure(
+          below.error().get(), io.minor().node(), io.offset() / Io.SECTOR, refusal.why());
     }
+    return Stream.of(EINTR, EAGAIN, ENOTSUP)
+        .filter(errno -> errno.name().equals(below.errno()))
+        .findFirst()
+        .map(errno -> new ErrnoException(errno, refusal.why()))
+        .orElse(refusal);
+  }
+
+  public Duration ioTimeout() {
+    return hardware.ioTimeout();
+  }
+
+  Hardware hardware() {
+    return hardware;
   }
 
   KernelLock lock() {
@@ -213,6 +237,6 @@ public final class Specfs {
   }
 
   Duration uptime() {
-    return clock.uptime();
+    return hardware.scheduler().uptime();
   }
 }

@@ -26,6 +26,22 @@ public interface Backing extends AutoCloseable {
   /** Writes the whole buffer at the offset. The range lies within the size. */
   void write(ByteBuffer from, long offset) throws IOException;
 
+  /**
+   * Makes a range within the size read as zeros, and frees its room if it can. This way frees
+   * nothing, but leaves a hole a hole.
+   */
+  default void discard(long offset, long length) throws IOException {
+    ByteBuffer zeros = ByteBuffer.allocate((int) Math.min(length, 64 << 10));
+    ByteBuffer found = ByteBuffer.allocate(zeros.capacity());
+    for (long done = 0; done < length; done += zeros.capacity()) {
+      int count = (int) Math.min(zeros.capacity(), length - done);
+      read(found.clear().limit(count), offset + done);
+      if (!found.flip().equals(zeros.clear().limit(count))) {
+        write(zeros, offset + done);
+      }
+    }
+  }
+
   void sync() throws IOException;
 
   @Override

@@ -1,7 +1,9 @@
 package io.ctfs.kernel.storage;
 
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 
 /** A sparse image on the heap. It keeps its data when it is closed. */
@@ -36,6 +38,20 @@ final class MemoryImage implements Backing {
       int start = (int) (at % PAGE);
       byte[] page = pages.computeIfAbsent(at / PAGE, number -> new byte[PAGE]);
       from.get(page, start, Math.min(PAGE - start, from.remaining()));
+    }
+  }
+
+  @Override
+  public synchronized void discard(long offset, long length) {
+    long end = offset + length;
+    pages.keySet().removeIf(number -> number * PAGE >= offset && (number + 1) * PAGE <= end);
+    for (long number : List.of(offset / PAGE, end / PAGE)) {
+      byte[] page = pages.get(number);
+      if (page != null) {
+        long start = number * PAGE;
+        Arrays.fill(
+            page, (int) Math.max(0, offset - start), (int) Math.min(PAGE, end - start), (byte) 0);
+      }
     }
   }
 

@@ -47,9 +47,11 @@ public final class StateFolder implements Storage {
 
   private final Path folder;
   private final FileChannel lock;
+  private final HolePuncher holes;
   private final Map<BackingSpec, WatchedFile> backings = new ConcurrentHashMap<>();
 
-  private StateFolder(Path folder, FileChannel lock) {
+  private StateFolder(Path folder, FileChannel lock, HolePuncher holes) {
+    this.holes = holes;
     this.folder = folder;
     this.lock = lock;
   }
@@ -59,6 +61,11 @@ public final class StateFolder implements Storage {
    * change is refused.
    */
   public static StateFolder open(Path given) throws SetupException {
+    return open(given, HolePuncher.NONE);
+  }
+
+  /** As {@link #open(Path)}, on a host where a discard can free room. */
+  public static StateFolder open(Path given, HolePuncher holes) throws SetupException {
     try {
       if (!Files.isDirectory(given)) {
         requireClosed(given);
@@ -74,7 +81,7 @@ public final class StateFolder implements Storage {
                 + given
                 + " is in use by another ctfs; stop that one, or choose another folder");
       }
-      return new StateFolder(folder, lock);
+      return new StateFolder(folder, lock, holes);
     } catch (IOException e) {
       throw new SetupException("cannot use the state folder " + given, e);
     }
@@ -96,6 +103,10 @@ public final class StateFolder implements Storage {
         LOG.debug("cannot sync {}", above, unreadableOrReadOnly);
       }
     }
+  }
+
+  HolePuncher holes() {
+    return holes;
   }
 
   /** Where it is, with no link on the way. */

@@ -134,7 +134,8 @@ final class WatchedFile {
       grow(image.size());
     }
     recordPresence();
-    return new Open(FileBacking.open(file, writable), record.generation());
+    Object key = Files.readAttributes(file, BasicFileAttributes.class).fileKey();
+    return new Open(FileBacking.open(file, writable), record.generation(), key);
   }
 
   /**
@@ -268,8 +269,10 @@ final class WatchedFile {
   private final class Open implements Backing {
     private final FileBacking backing;
     private final long generation;
+    private final @Nullable Object key;
 
-    Open(FileBacking backing, long generation) {
+    Open(FileBacking backing, long generation, @Nullable Object key) {
+      this.key = key;
       this.backing = backing;
       this.generation = generation;
     }
@@ -299,6 +302,18 @@ final class WatchedFile {
       beginWrite(offset, from.remaining());
       try {
         backing.write(from, offset);
+      } finally {
+        endWrite();
+      }
+    }
+
+    @Override
+    public void discard(long offset, long length) throws IOException {
+      beginWrite(offset, (int) Math.min(length, Integer.MAX_VALUE));
+      try {
+        if (key == null || !folder.holes().punch(file, key, offset, length)) {
+          backing.discard(offset, length);
+        }
       } finally {
         endWrite();
       }

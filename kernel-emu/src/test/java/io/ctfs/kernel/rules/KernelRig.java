@@ -136,8 +136,10 @@ public final class KernelRig implements Rig {
 
   @Override
   public void restart(Setup setup) {
+    kernel.stopWaiting();
     kernel.detachDrivers();
     close();
+    kernel.flushCaches();
     KernelTask.perform(kernel::saveState);
     boot(setup);
   }

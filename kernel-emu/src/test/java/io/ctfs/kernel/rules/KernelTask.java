@@ -257,7 +257,7 @@ public final class KernelTask implements Task, Request {
 
   @Override
   public void fsync(int fd) {
-    perform(descriptors.get(fd).file::sync);
+    perform(() -> descriptors.get(fd).file.sync(this));
   }
 
   @Override

@@ -1,0 +1,55 @@
+package io.ctfs.kernel.disk;
+
+import static io.ctfs.kernel.base.Errno.EINVAL;
+
+import io.ctfs.kernel.base.Completion;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.text.Command;
+import io.ctfs.kernel.text.Names;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * The commands {@code io}, {@code cache} and {@code powercut} of one node. Each method checks a
+ * command's form, and returns what starts it. Like any surprise, none waits for its turn.
+ */
+public record FaultCommands(DiskFaults faults, DevInfo node) {
+
+  private static final String OK = "ok";
+  private static final List<String> EFFECTS =
+      Stream.concat(Stream.of(OK), Arrays.stream(Effect.values()).map(Names::of)).toList();
+
+  public KernelLock.Call<Completion> io(Command command) throws ErrnoException {
+    command.requireSize(1, Integer.MAX_VALUE, String.join("|", EFFECTS) + " [key=value...]");
+    String effect = command.argument(0).toLowerCase(Locale.ROOT);
+    if (!EFFECTS.contains(effect)) {
+      throw new ErrnoException(EINVAL, Names.unknown("effect", command.argument(0), EFFECTS));
+    }
+    if (effect.equals(OK)) {
+      if (command.size() > 1) {
+        throw new ErrnoException(EINVAL, "io ok ends every rule, so it takes no key");
+      }
+      return () -> Completion.succeeded().thenRun(() -> faults.endRules(node));
+    }
+    RuleTerms terms = RuleTerms.parse(Names.parse(Effect.class, effect), command);
+    faults.requireTarget(node, terms);
+    return () -> Completion.succeeded().thenRun(() -> faults.addRule(node, terms));
+  }
+
+  public KernelLock.Call<Completion> cache(Command command) throws ErrnoException {
+    boolean on = Names.parseOnOff(command.only("on|off"));
+    return () -> faults.setCache(node, on);
+  }
+
+  public KernelLock.Call<Completion> powerCut(Command command) throws ErrnoException {
+    var keys = new Keys(command, 0, List.of("keep", "seed"));
+    Keep keep = keys.keep();
+    Optional<Long> seed = keys.seed();
+    return () -> faults.cutPower(node, keep, seed);
+  }
+}

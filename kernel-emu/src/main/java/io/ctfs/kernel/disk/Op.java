@@ -1,0 +1,9 @@
+package io.ctfs.kernel.disk;
+
+/** The kinds of I/O. */
+public enum Op {
+  READ,
+  WRITE,
+  FLUSH,
+  DISCARD
+}

@@ -1,0 +1,94 @@
+package io.ctfs.kernel.disk;
+
+import static io.ctfs.kernel.base.Errno.ENOSPC;
+import static java.util.Objects.requireNonNull;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.text.TextRecord;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+
+/** The rules of a machine, by the node that each was set on. */
+final class Rules {
+
+  /** A bare {@code io eio} is not counted: a node has at most one. */
+  static final int MOST = 1024;
+
+  private static final Comparator<Rule> TURN =
+      Comparator.comparing(Rule::effect).thenComparing(Rule::id);
+
+  private final Journal journal;
+  private final Set<Rule> all = new LinkedHashSet<>();
+  private final Map<DevInfo, List<Rule>> byNode = new HashMap<>();
+  private long lastId;
+
+  Rules(Journal journal) {
+    this.journal = journal;
+  }
+
+  Rule add(DevInfo node, RuleTerms terms, long seed) throws ErrnoException {
+    if (terms.fatal()) {
+      removeIf(rule -> rule.node() == node && rule.terms().fatal());
+    } else if (all.stream().filter(rule -> !rule.terms().fatal()).count() >= MOST) {
+      throw new ErrnoException(
+          ENOSPC, "a machine holds at most " + MOST + " fault rules; end some with 'io ok'");
+    }
+    var rule = new Rule(++lastId, node, terms, seed);
+    all.add(rule);
+    byNode.computeIfAbsent(node, key -> new ArrayList<>()).add(rule);
+    return rule;
+  }
+
+  /** Those that cover a node, in the order in which they see an I/O. */
+  List<Rule> covering(DevInfo node) {
+    if (all.isEmpty()) {
+      return List.of();
+    }
+    List<Rule> found = new ArrayList<>();
+    for (DevInfo above = node; above != null; above = above.parent().orElse(null)) {
+      for (Rule rule : byNode.getOrDefault(above, List.of())) {
+        if (rule.covers(node)) {
+          found.add(rule);
+        }
+      }
+    }
+    found.sort(TURN);
+    return found;
+  }
+
+  /** Ends some rules for a subtree. One that was set above it goes on for its other nodes. */
+  void endFor(DevInfo top, Predicate<Rule> which) {
+    removeIf(which.and(rule -> top.path().covers(rule.node().path())));
+    covering(top).stream().filter(which).forEach(rule -> rule.spare(top.path()));
+  }
+
+  void removeIf(Predicate<Rule> which) {
+    all.stream().filter(which).toList().forEach(this::remove);
+  }
+
+  void removeIfOver(Rule rule) {
+    if (rule.isOver() && all.contains(rule)) {
+      remove(rule);
+      DevicePath path = rule.node().path();
+      journal.announce(path.text(), "rule " + rule.id() + " on " + path + " has reached its count");
+    }
+  }
+
+  private void remove(Rule rule) {
+    all.remove(rule);
+    requireNonNull(byNode.get(rule.node())).remove(rule);
+  }
+
+  List<TextRecord> describe() {
+    return all.stream().map(Rule::describe).toList();
+  }
+}

@@ -1,0 +1,121 @@
+package io.ctfs.kernel.disk;
+
+import static io.ctfs.kernel.base.Errno.ENOTSUP;
+
+import io.ctfs.kernel.base.Completion;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Journal;
+import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.devinfo.Callouts;
+import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.machine.BackingSpec;
+import io.ctfs.kernel.storage.Backing;
+import io.ctfs.kernel.text.Names;
+import io.ctfs.kernel.text.TextRecord;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiFunction;
+
+/** The write caches of a machine. Its methods need the kernel's lock. */
+final class WriteCaches {
+
+  private final Callouts callouts;
+  private final Journal journal;
+  private final Map<Minor, WriteCache> caches = new LinkedHashMap<>();
+  private final AtomicLong bytes = new AtomicLong();
+
+  WriteCaches(Callouts callouts, Journal journal) {
+    this.callouts = callouts;
+    this.journal = journal;
+  }
+
+  void turnOn(DevInfo top) throws ErrnoException {
+    List<Minor> media =
+        minorsOf(top.subtree()).stream()
+            .filter(minor -> !(minor.spec().backing() instanceof BackingSpec.Driven))
+            .toList();
+    if (media.isEmpty()) {
+      throw new ErrnoException(
+          ENOTSUP,
+          top.path() + " keeps no data itself; turn on the cache of the disks that it leads to");
+    }
+    for (Minor minor : media) {
+      caches.computeIfAbsent(minor, key -> new WriteCache(minor, bytes)).setOn(true);
+    }
+  }
+
+  /** A cache that cannot be flushed keeps its data, and the next flush tries again. */
+  Completion turnOff(DevInfo top) {
+    return forEach(
+        top.subtree(),
+        (minor, cache) -> {
+          cache.setOn(false);
+          return see(minor, cache.orderFlush())
+              .thenRun(
+                  () -> {
+                    if (!cache.isOn() && cache.bytes() == 0) {
+                      caches.remove(minor, cache);
+                    }
+                  });
+        });
+  }
+
+  void flush(DevInfo node) {
+    forEach(List.of(node), (minor, cache) -> see(minor, cache.orderFlush()));
+  }
+
+  /** Each minor tosses coins of its own, so the two sides of a mirror keep different sectors. */
+  Completion lose(List<DevInfo> nodes, Keep keep, long seed) {
+    var seeds = new SplittableRandom(seed);
+    return forEach(nodes, (minor, cache) -> see(minor, cache.orderLoss(keep, seeds.nextLong())));
+  }
+
+  /** Turns all off. Each of the results, which are slow, sees one flushed. */
+  List<KernelLock.Action> stop() {
+    caches.values().forEach(cache -> cache.setOn(false));
+    return caches.values().stream().map(WriteCache::orderFlush).toList();
+  }
+
+  Backing over(Backing medium, Io io) {
+    WriteCache cache = caches.get(io.minor());
+    return cache == null ? medium : cache.over(medium, io);
+  }
+
+  void describe(DevInfo node, TextRecord status) {
+    List<WriteCache> own =
+        node.minors().values().stream().map(caches::get).filter(Objects::nonNull).toList();
+    if (!own.isEmpty()) {
+      status
+          .put("cache", Names.onOff(own.get(0).isOn()))
+          .put("unflushed", own.stream().mapToLong(WriteCache::bytes).sum());
+    }
+  }
+
+  private Completion forEach(List<DevInfo> nodes, BiFunction<Minor, WriteCache, Completion> start) {
+    List<Completion> started = new ArrayList<>();
+    for (Minor minor : minorsOf(nodes)) {
+      WriteCache cache = caches.get(minor);
+      if (cache != null) {
+        started.add(start.apply(minor, cache));
+      }
+    }
+    return Completion.all(started);
+  }
+
+  /** In the node's own lane, so that a change of the node is not over before its order is. */
+  private Completion see(Minor minor, KernelLock.Action order) {
+    Completion done = callouts.run(minor.node(), Callouts.Kind.DRIVER, order);
+    done.onFailure(failure -> journal.announce(minor.node().path().text(), failure.why()));
+    return done;
+  }
+
+  private static List<Minor> minorsOf(List<DevInfo> nodes) {
+    return nodes.stream().flatMap(node -> node.minors().values().stream()).toList();
+  }
+}

@@ -1,0 +1,147 @@
+package io.ctfs.kernel.rules;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.ctfs.kernel.base.ErrnoException;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The volatile cache, and what a power cut leaves of it. */
+class WriteCacheTest extends DiskScenario {
+  private Fd device;
+
+  @BeforeEach
+  void cacheAnUnflushedWrite() {
+    change(disk, "cache on");
+    device = open(disk);
+    write(device, 510, "safe");
+    flush(device);
+    write(device, 511, "ur");
+  }
+
+  private String text() {
+    return read(disk, 510, 4);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "powercut,safe",
+    "powercut keep=none,safe",
+    "powercut keep=all,sure",
+    "remove;insert,safe",
+    "cache off;powercut,sure",
+    "offline;online;powercut,sure",
+    "retire;unretire;powercut,sure"
+  })
+  void whatIsLeftOfAnUnflushedWrite(String commands, String left) {
+    device.close();
+    assertThat(text()).isEqualTo("sure");
+    change(disk, commands.replace(';', '\n'));
+    assertThat(text()).isEqualTo(left);
+  }
+
+  @Test
+  void aCleanStopFlushesAndTheNextRunHasNoCacheOrRule() {
+    change(disk, "io hang");
+    assertThat(root.record("devices" + disk + "/status"))
+        .containsEntry("cache", "on")
+        .containsEntry("unflushed", "1024");
+    restart(Setup.USUAL);
+    assertThat(text()).isEqualTo("sure");
+    assertThat(root.record("devices" + disk + "/status")).doesNotContainKey("cache");
+  }
+
+  @Test
+  void anyDescriptorFlushesAllAndADroppedFlushNothing() {
+    flush(root.open(minor(disk), "r"));
+    write(device, 510, "lost");
+    change(disk, "io drop ops=flush");
+    flush(device);
+    change(disk, "powercut");
+    assertThat(text()).isEqualTo("sure");
+  }
+
+  @Test
+  void aSynchronousWriteMakesOnlyItselfDurable() throws ErrnoException {
+    KernelTask task = (KernelTask) root;
+    task.file(device).write(task, ISO_8859_1.encode("kept"), 4094, true);
+    change(disk, "powercut");
+    assertThat(text() + read(disk, 4094, 4)).isEqualTo("safekept");
+  }
+
+  @Test
+  void aDiscardIsNotUndoneByWhatTheCacheHeld() throws ErrnoException {
+    KernelTask task = (KernelTask) root;
+    task.file(device).discard(task, 0, 513);
+    assertThat(text()).isEqualTo("\0\0\0e");
+    flush(device);
+    assertThat(text()).isEqualTo("\0\0\0e");
+  }
+
+  @Test
+  void oldDescriptorsFailForGoodAndNothingIsDiagnosed() {
+    Fd neighbour = open(otherDisk);
+    change(disk, "powercut\nio ok");
+    assertErrno("EIO", () -> read(device, 0, 1));
+    assertErrno("EIO", () -> flush(device));
+    write(open(disk), 0, "new");
+    write(neighbour, 0, "new");
+    rig.pass(Duration.ofMinutes(1));
+    assertThat(root.cat("fm/errlog")).isEmpty();
+    assertThat(condition(disk)).isEqualTo("online none");
+  }
+
+  /** The first byte of each of 64 sectors, after a write to all of them and a cut. */
+  private String survivors(String seed) {
+    Fd writer = open(disk);
+    write(writer, 0, "o".repeat(64 * SECTOR));
+    flush(writer);
+    write(writer, 0, "n".repeat(64 * SECTOR));
+    change(disk, "powercut keep=random " + seed);
+    String left = read(disk, 0, 64 * SECTOR);
+    assertThat(left).matches("(o{512}|n{512})*");
+    return left.replaceAll("(.).{511}", "$1");
+  }
+
+  @Test
+  void aRandomCutTearsAWriteAtSectorsAndItsSeedRepeatsThat() {
+    String picked = survivors("");
+    String seed = log(root).get(log(root).size() - 1).replaceFirst(".* seed=", "seed=");
+    assertThat(survivors(seed)).isEqualTo(picked);
+    assertThat(survivors("seed=1")).contains("on", "no").isNotEqualTo(survivors("seed=2"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0,safe", "1,safe", "2,aaaa", "3,aaaa", "4,bbbb"})
+  void aRuleCutsThePowerOnceAtEachCrashPoint(int after, String left) {
+    change(disk, "io powercut after=" + after);
+    assertErrno(
+        "EIO",
+        () -> {
+          for (String text : List.of("aaaa", "bbbb", "cccc")) {
+            write(device, 510, text);
+            flush(device);
+          }
+        });
+    assertThat(text()).isEqualTo(left);
+    assertThat(rules()).isEmpty();
+  }
+
+  @Test
+  void aFullCacheWritesItsOldestSectorsBack() {
+    String large = disk + ":b";
+    Fd writer = open(large);
+    for (long mebibyte = 0; mebibyte < 33; mebibyte++) {
+      write(writer, mebibyte << 20, "w".repeat(1 << 20));
+    }
+    assertThat(root.record("devices" + disk + "/status"))
+        .containsEntry("unflushed", String.valueOf((32 << 20) + 1024));
+    change(disk, "powercut");
+    assertThat(read(large, (1 << 20) - 1, 2)).isEqualTo("w\0");
+  }
+}
