@@ -109,6 +109,10 @@ static void each_event(void)
     pid_t child, pid, other;
     const char *name;
     int value;
+    /* A child of a JVM starts with SIGQUIT blocked, and one of a shell's & with it ignored. */
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
     signal(SIGQUIT, SIG_DFL);
     ctid_t id = start(fork_one_that_aborts, &child);
     ct_evthdl_t event = expect(events, CT_PR_EV_FORK, CTE_INFO);
