@@ -25,8 +25,8 @@ final class InheritedSettings {
   }
 
   /**
-   * libfuse interrupts a request with SIGUSR1, but only if that is not ignored; and RCM scripts
-   * inherit what we leave. SIGHUP and SIGINT stay ignored, as nohup and a shell's {@code &} intend.
+   * RCM scripts inherit what we leave. SIGHUP and SIGINT stay ignored, as nohup and a shell's
+   * {@code &} intend.
    */
   private static void resetSignals() throws SetupException {
     long ignored;

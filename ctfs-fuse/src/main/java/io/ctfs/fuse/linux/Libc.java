@@ -28,7 +28,6 @@ public interface Libc {
   int POLLIN = 1;
   int POLLOUT = 4;
   int POLLERR = 8;
-  int SIG_BLOCK = 0;
   int SIG_SETMASK = 2;
   int SIGSET_LONGS = 16;
   int FIOCLEX = 0x5451;
@@ -41,9 +40,6 @@ public interface Libc {
   int eventfd(int initial, int flags);
 
   int eventfd_write(int fd, long value);
-
-  int ppoll(
-      long[] pollFds, @size_t long count, @Nullable Pointer timeout, @In long @Nullable [] signals);
 
   /** On Linux it acts on the calling thread. pthread_sigmask is not in libc before glibc 2.32. */
   int sigprocmask(int how, @In long[] signals, @Out long @Nullable [] old);
@@ -110,6 +106,9 @@ public interface Libc {
 
   @ssize_t
   long write(int fd, @In byte[] buffer, @size_t long length);
+
+  @ssize_t
+  long write(int fd, long address, @size_t long length);
 
   int umount2(@In byte[] path, int flags);
 

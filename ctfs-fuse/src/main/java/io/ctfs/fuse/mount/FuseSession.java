@@ -7,6 +7,9 @@ import java.lang.ref.Reference;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import jnr.ffi.Pointer;
 import jnr.ffi.Struct;
@@ -17,16 +20,20 @@ import jnr.ffi.byref.PointerByReference;
  * A kernel's file tree, mounted.
  *
  * <p>jnr-fuse's own mount cannot tell success from delay, and frees libfuse's state when its loop
- * ends, while a timer may still be about to wake a poller. We leave that to the process's exit.
+ * ends, while a timer may still be about to answer a reader. We leave that to the process's exit.
  */
 public final class FuseSession {
   /**
    * Names are cached, as none is ever reused for something else. Attributes and absence are not.
+   * The data of a read must fit in a request buffer, whatever the size of a page.
    */
   private static final String OPTIONS =
       "fsname=ctfs,subtype="
           + MountTable.SUBTYPE
-          + ",intr,big_writes,atomic_o_trunc,entry_timeout=3600,attr_timeout=0,negative_timeout=0";
+          + ",big_writes,max_read=131072,atomic_o_trunc,entry_timeout=3600,attr_timeout=0,negative_timeout=0";
+
+  /** How often to look at the signals of a caller who waits on after an interrupt. */
+  private static final long RECHECK_MILLIS = 50;
 
   /** A way to mount. */
   public enum Option {
@@ -38,6 +45,8 @@ public final class FuseSession {
 
   private final LibFuse2 libfuse = LibFuse2.get();
   private final NameInvalidator invalidator = new NameInvalidator();
+  private final OpenFiles files = new OpenFiles();
+  private final ProcessHooks processes;
   private final CtfsFileSystem fileSystem;
   private long session;
   private long channel;
@@ -50,7 +59,8 @@ public final class FuseSession {
   public FuseSession(FileTree tree, ProcessHooks processes, Runnable answering) {
     var names =
         new CachedNames(tree::exists, invalidator, task -> Threads.start("ctfs-names", task));
-    fileSystem = new CtfsFileSystem(tree, processes, names, invalidator, answering);
+    this.processes = processes;
+    fileSystem = new CtfsFileSystem(tree, files, names, invalidator, answering);
   }
 
   /** Returns false if it cannot. libfuse has then said why on the standard error. */
@@ -80,8 +90,17 @@ public final class FuseSession {
 
   /** Serves requests until the mount is gone. */
   public void serve() {
+    Executor shortly =
+        CompletableFuture.delayedExecutor(RECHECK_MILLIS, TimeUnit.MILLISECONDS, Runnable::run);
+    var services =
+        new FuseRequest.Services(
+            new Channel(libfuse.fuse_chan_fd(channel)),
+            new Interrupts(EndingSignals::arePending, shortly),
+            processes,
+            new Callers(),
+            new GlobalThreads());
     try {
-      new RequestThreads(session, channel).serve();
+      new RequestThreads(() -> new RequestBuffer(session, channel), services, files).serve();
     } finally {
       // libfuse calls back through this object, which the collector cannot know.
       Reference.reachabilityFence(fileSystem);

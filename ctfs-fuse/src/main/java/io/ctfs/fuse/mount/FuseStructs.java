@@ -1,13 +1,9 @@
 package io.ctfs.fuse.mount;
 
-import com.kenai.jffi.MemoryIO;
 import io.ctfs.fuse.linux.Libc;
 import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.fs.Attributes;
-import java.nio.ByteBuffer;
 import java.time.Instant;
-import jnr.ffi.Pointer;
-import jnr.ffi.Struct;
 import ru.serce.jnrfuse.struct.FileStat;
 import ru.serce.jnrfuse.struct.FuseFileInfo;
 import ru.serce.jnrfuse.struct.Timespec;
@@ -15,12 +11,6 @@ import ru.serce.jnrfuse.struct.Timespec;
 /** Translates between libfuse's structures and the kernel's values. */
 final class FuseStructs {
   static final int BLOCK_SIZE = 4096;
-
-  /** jnr-fuse takes these bit fields of {@code fuse_file_info} for padding. This is for LP64. */
-  private static final int BIT_FIELDS_OFFSET = 20;
-
-  private static final int DIRECT_IO = 1;
-  private static final int NONSEEKABLE = 1 << 3;
 
   private static final int ACCESS_MODE = 3;
   private static final int SECTOR = 512;
@@ -37,21 +27,6 @@ final class FuseStructs {
         };
     return new OpenMode(
         access.rights(), (flags & Libc.O_NONBLOCK) != 0, (flags & Libc.O_DSYNC) != 0);
-  }
-
-  /**
-   * Keeps the page cache out: every read and write must reach the kernel, whatever the size says.
-   */
-  static void markUncached(FuseFileInfo info, boolean seekable) {
-    Pointer memory = Struct.getMemory(info);
-    memory.putInt(
-        BIT_FIELDS_OFFSET,
-        memory.getInt(BIT_FIELDS_OFFSET) | DIRECT_IO | (seekable ? 0 : NONSEEKABLE));
-  }
-
-  /** A view of libfuse's own buffer, valid until the request is answered. */
-  static ByteBuffer view(Pointer buffer, long size) {
-    return MemoryIO.getInstance().newDirectByteBuffer(buffer.address(), (int) size);
   }
 
   static void fill(FileStat stat, Attributes attributes) {

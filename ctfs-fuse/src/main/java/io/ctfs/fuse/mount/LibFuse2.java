@@ -36,14 +36,7 @@ public interface LibFuse2 {
   @IgnoreError
   void fuse_session_process(long session, long buffer, @size_t long length, long channel);
 
-  @IgnoreError
-  int fuse_interrupted();
-
   int fuse_chan_fd(long channel);
-
-  int fuse_notify_poll(Pointer handle);
-
-  void fuse_pollhandle_destroy(Pointer handle);
 
   /** The library, loaded on first use. */
   static LibFuse2 get() {

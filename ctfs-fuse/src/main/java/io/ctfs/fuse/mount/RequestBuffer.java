@@ -1,65 +1,80 @@
 package io.ctfs.fuse.mount;
 
+import com.kenai.jffi.MemoryIO;
 import io.ctfs.fuse.linux.Libc;
-import io.ctfs.kernel.base.Errno;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import jnr.ffi.Pointer;
 
-/** The memory into which one thread reads FUSE's requests, and the header of the current one. */
+/** The memory into which one thread reads FUSE's requests. It holds the current one. */
 final class RequestBuffer implements AutoCloseable {
-  private static final int FUSE_LOOKUP = 1;
-  private static final int FUSE_FLUSH = 25;
-
-  // Offsets in struct fuse_in_header, which follows the word where libfuse finds the channel.
-  private static final int HEADER = Long.BYTES;
-  private static final int OPCODE = HEADER + 4;
-  private static final int UNIQUE = HEADER + 8;
-  private static final int UID = HEADER + 24;
-  private static final int OUT_HEADER_SIZE = 16;
+  // Offsets in struct fuse_in_header.
+  private static final int OPCODE = 4;
+  private static final int UNIQUE = 8;
+  private static final int UID = 24;
+  private static final int GID = 28;
+  private static final int THREAD = 32;
+  private static final int BODY = 40;
 
   private final LibFuse2 libfuse = LibFuse2.get();
   private final long session;
   private final long channel;
-  private final long size;
+
+  /** Its first word tells libfuse the channel, and the request follows. */
   private final Pointer memory;
 
+  private final long address;
+  private final ByteBuffer bytes;
+  private int length;
+
   RequestBuffer(long session, long channel) {
+    int size = (int) libfuse.fuse_chan_bufsize(channel);
     this.session = session;
     this.channel = channel;
-    this.size = libfuse.fuse_chan_bufsize(channel);
-    this.memory = Libc.get().malloc(HEADER + size);
+    this.memory = Libc.get().malloc((long) Long.BYTES + size);
     memory.putLongLong(0, channel);
+    this.address = memory.address() + Long.BYTES;
+    this.bytes =
+        MemoryIO.getInstance().newDirectByteBuffer(address, size).order(ByteOrder.nativeOrder());
   }
 
   /** Waits for a request. Returns its length, 0 once the mount is gone, or -errno. */
   int receive() {
-    return libfuse.fuse_chan_recv(memory.address(), memory.address() + HEADER, size);
+    length = libfuse.fuse_chan_recv(memory.address(), address, bytes.capacity());
+    return length;
   }
 
   /** Has libfuse decode it, call the file system, and answer. */
-  void process(int length) {
-    libfuse.fuse_session_process(session, memory.address() + HEADER, length, channel);
+  void passToLibfuse() {
+    libfuse.fuse_session_process(session, address, length, channel);
   }
 
-  void refuse(Errno errno) {
-    ByteBuffer answer = ByteBuffer.allocate(OUT_HEADER_SIZE).order(ByteOrder.nativeOrder());
-    answer.putInt(OUT_HEADER_SIZE).putInt(-errno.number()).putLong(memory.getLongLong(UNIQUE));
-    Libc.get().write(libfuse.fuse_chan_fd(channel), answer.array(), OUT_HEADER_SIZE);
+  Opcode opcode() {
+    return Opcode.of(bytes.getInt(OPCODE));
   }
 
-  /** It is 0 in a request that Linux makes of its own accord, such as a release. */
-  int uid() {
-    return memory.getInt(UID);
+  FuseRequest.Header header() {
+    return new FuseRequest.Header(
+        opcode(),
+        bytes.getLong(UNIQUE),
+        bytes.getInt(THREAD),
+        bytes.getInt(UID),
+        bytes.getInt(GID));
   }
 
-  /** A close takes place whatever the answer to its flush. */
-  boolean canBeRefused() {
-    return memory.getInt(OPCODE) != FUSE_FLUSH;
+  /** What follows the header. It is valid until the next request. */
+  ByteBuffer body() {
+    return bytes.slice(BODY, length - BODY).order(ByteOrder.nativeOrder());
   }
 
-  boolean isLookup() {
-    return memory.getInt(OPCODE) == FUSE_LOOKUP;
+  /** Room for the data of an answer, which overwrites the request. */
+  ByteBuffer roomForAnswer(int size) {
+    return bytes.slice(Channel.HEADER_SIZE, size);
+  }
+
+  /** Sends the first bytes of {@link #roomForAnswer}, without copying them. */
+  void answerInPlace(Channel out, long unique, int count) {
+    out.sendInPlace(unique, bytes, address, count);
   }
 
   @Override

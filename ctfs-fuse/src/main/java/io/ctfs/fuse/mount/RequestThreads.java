@@ -9,6 +9,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,8 +26,9 @@ final class RequestThreads {
   private static final int MOST_IDLE = 8;
   private static final Duration BETWEEN_WARNINGS = Duration.ofMinutes(1);
 
-  private final long session;
-  private final long channel;
+  private final Supplier<RequestBuffer> buffers;
+  private final FuseRequest.Services services;
+  private final OpenFiles files;
   private final ThreadBudget budget = new ThreadBudget(Locations.uid());
   private final AtomicInteger idle = new AtomicInteger();
   private final AtomicLong nextWarning = new AtomicLong(System.nanoTime());
@@ -36,9 +38,10 @@ final class RequestThreads {
 
   private volatile boolean unmounted;
 
-  RequestThreads(long session, long channel) {
-    this.session = session;
-    this.channel = channel;
+  RequestThreads(Supplier<RequestBuffer> buffers, FuseRequest.Services services, OpenFiles files) {
+    this.buffers = buffers;
+    this.services = services;
+    this.files = files;
   }
 
   /** Serves requests until the mount is gone. */
@@ -55,8 +58,8 @@ final class RequestThreads {
   }
 
   /** The request that the calling thread is serving. */
-  static RequestBuffer currentRequest() {
-    return ((Worker) Thread.currentThread()).request;
+  static FuseRequest currentRequest() {
+    return Objects.requireNonNull(((Worker) Thread.currentThread()).request);
   }
 
   /** Says that the calling thread's request is going to sleep. */
@@ -75,7 +78,7 @@ final class RequestThreads {
       try {
         worker.start();
       } catch (OutOfMemoryError noThread) {
-        worker.request.close();
+        worker.buffer.close();
         idle.decrementAndGet();
         attention.release();
         warn("cannot start another thread, so requests wait: " + noThread.getMessage());
@@ -92,7 +95,8 @@ final class RequestThreads {
   }
 
   private final class Worker extends Thread {
-    private final RequestBuffer request = new RequestBuffer(session, channel);
+    private final RequestBuffer buffer = buffers.get();
+    private @Nullable FuseRequest request;
     private ThreadBudget.@Nullable Ticket ticket;
 
     Worker() {
@@ -102,11 +106,14 @@ final class RequestThreads {
 
     @Override
     public void run() {
-      try (request) {
+      try (buffer) {
         while (true) {
-          int length = request.receive();
+          int length = buffer.receive();
           if (length > 0) {
-            if (isAdmitted() && !serveAndStay(length)) {
+            FuseRequest.Header header = buffer.header();
+            if (header.opcode() == Opcode.INTERRUPT) {
+              interrupt(header);
+            } else if (isAdmitted(header) && !serveAndStay(header)) {
               return;
             }
           } else if (length != -Errno.EINTR.number() && length != -Errno.EAGAIN.number()) {
@@ -118,25 +125,37 @@ final class RequestThreads {
       }
     }
 
-    private boolean isAdmitted() {
+    /** After EAGAIN, Linux sends the interrupt again if its request is still unanswered. */
+    private void interrupt(FuseRequest.Header header) {
+      if (!services.interrupts().deliver(buffer.body().getLong(0))) {
+        services.channel().refuse(header.unique(), Errno.EAGAIN);
+      }
+    }
+
+    private boolean isAdmitted(FuseRequest.Header header) {
       try {
-        if (request.canBeRefused()) {
-          budget.requireRoom(request.uid());
+        // A close takes place whatever the answer to its flush.
+        if (header.opcode() != Opcode.FLUSH) {
+          budget.requireRoom(header.uid());
         }
         return true;
       } catch (ErrnoException e) {
-        request.refuse(e.errno());
+        services.channel().refuse(header.unique(), e.errno());
         warn(e.why() + ", so more are refused with " + e.errno());
         return false;
       }
     }
 
     /** Returns whether this thread is still needed. */
-    private boolean serveAndStay(int length) {
-      ticket = budget.start(request.uid(), System.nanoTime());
+    private boolean serveAndStay(FuseRequest.Header header) {
+      request = new FuseRequest(header, services);
+      ticket = budget.start(header.uid(), System.nanoTime());
       idle.decrementAndGet();
       keepOneFree();
-      request.process(length);
+      if (!files.serve(request, buffer, services.channel())) {
+        buffer.passToLibfuse();
+        request.forget();
+      }
       budget.end(ticket);
       return budget.hasRoom(System.nanoTime())
           && idle.getAndUpdate(count -> count < MOST_IDLE ? count + 1 : count) < MOST_IDLE;

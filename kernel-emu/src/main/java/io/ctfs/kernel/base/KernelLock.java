@@ -3,6 +3,8 @@ package io.ctfs.kernel.base;
 import static io.ctfs.kernel.base.Errno.ENODEV;
 
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.locks.ReentrantLock;
 
@@ -27,6 +29,7 @@ public final class KernelLock {
   private final ReentrantLock lock = new ReentrantLock(/* fair= */ true);
 
   private final Queue<Runnable> steps = new ArrayDeque<>();
+  private List<Runnable> afterwards = new ArrayList<>();
   private final WaitQueue halting = new WaitQueue();
   private volatile boolean halted;
 
@@ -108,6 +111,11 @@ public final class KernelLock {
     steps.add(step);
   }
 
+  /** Has the calling thread run something as soon as it has released the lock. Needs the lock. */
+  public void afterwards(Runnable work) {
+    afterwards.add(work);
+  }
+
   /** Fails every sleeping call, and every later one, with ENODEV. */
   public void halt() {
     run(
@@ -148,12 +156,20 @@ public final class KernelLock {
   }
 
   private void leave() {
+    List<Runnable> due = List.of();
     try {
-      while (lock.getHoldCount() == 1 && !steps.isEmpty()) {
-        steps.remove().run();
+      if (lock.getHoldCount() == 1) {
+        while (!steps.isEmpty()) {
+          steps.remove().run();
+        }
+        if (!afterwards.isEmpty()) {
+          due = afterwards;
+          afterwards = new ArrayList<>();
+        }
       }
     } finally {
       lock.unlock();
     }
+    due.forEach(Runnable::run);
   }
 }

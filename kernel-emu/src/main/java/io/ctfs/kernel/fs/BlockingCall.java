@@ -2,6 +2,7 @@ package io.ctfs.kernel.fs;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.PendingCall;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Sleeper;
 import org.jspecify.annotations.Nullable;
@@ -10,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * A request that counts among its user's blocked calls from its first sleep to its end, so one that
  * wakes for nothing keeps its place.
  */
-final class BlockingCall implements Request, AutoCloseable {
+final class BlockingCall implements Request, PendingCall.Place, AutoCloseable {
   private final Opening opening;
   private final Sleeper.Source sleepers;
   private final Caller caller;
@@ -37,20 +38,33 @@ final class BlockingCall implements Request, AutoCloseable {
   }
 
   @Override
-  public Sleeper sleeper() throws ErrnoException {
+  public void take() throws ErrnoException {
     try {
       reserve();
     } catch (ErrnoException e) {
       throw Refusals.log(
           opening.lock(), opening.journal(), caller, "a wait on " + opening.path(), e);
     }
+  }
+
+  @Override
+  public void leave() {
+    if (refund != null) {
+      refund.run();
+      refund = null;
+    }
+  }
+
+  @Override
+  public Sleeper sleeper() throws ErrnoException {
+    take();
     return sleepers.sleeper();
   }
 
   @Override
   public void close() {
     if (refund != null) {
-      opening.lock().run(refund);
+      opening.lock().run(this::leave);
     }
   }
 }

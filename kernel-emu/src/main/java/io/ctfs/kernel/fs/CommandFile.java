@@ -5,10 +5,13 @@ import static io.ctfs.kernel.base.Errno.EINVAL;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.PendingCall;
 import io.ctfs.kernel.base.ProcessLabels;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.Sleeper;
+import io.ctfs.kernel.base.UnfinishedException;
 import io.ctfs.kernel.base.WouldBlockException;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.TextRecord;
@@ -47,12 +50,17 @@ abstract class CommandFile extends OpenFile {
     void run(Caller caller) throws ErrnoException;
   }
 
+  private record Parsed(Command command, Step step) {}
+
   private final CutLines cutLines;
 
   CommandFile(Opening opening) {
     super(opening);
     cutLines =
-        new CutLines(opening, (request, caller, lines) -> execute(request, caller, lines, false));
+        new CutLines(
+            opening,
+            (request, caller, lines) ->
+                runAll(request, caller, parseAll(caller, lines, false), false));
     onClose(cutLines::close);
   }
 
@@ -113,12 +121,35 @@ abstract class CommandFile extends OpenFile {
   }
 
   @Override
-  final String serveCall(Request request, String commands) throws ErrnoException {
+  final PendingCall<TextRecord> serveCall(Request request, String commands) throws ErrnoException {
     opening.requireWithinWriteSize(commands.length(), "one write");
     Caller caller = request.caller();
+    return wordedFor(caller, () -> beginCommands(request, caller, commands));
+  }
+
+  private PendingCall<TextRecord> beginCommands(Request request, Caller caller, String commands)
+      throws ErrnoException {
+    prepare(caller);
+    List<Parsed> all = parseAll(caller, commands, true);
+    int last = all.size() - 1;
+    if (last < 0 || !all.get(last).step().isQuery()) {
+      return PendingCall.done(opening.lock(), runAll(request, caller, all, true));
+    }
+    runAll(request, caller, all.subList(0, last), true);
+    Step query = all.get(last).step();
+    query.prepare(caller);
+    return PendingCall.begin(
+        opening.lock(),
+        new BlockingCall(opening, request, caller),
+        () -> wordedFor(caller, () -> query.run(caller)));
+  }
+
+  /** Has a refusal name processes as the caller's zone knows them. */
+  private static <T> T wordedFor(Caller caller, KernelLock.Call<T> call) throws ErrnoException {
     try {
-      prepare(caller);
-      return execute(request, caller, commands, true).asLine();
+      return call.run();
+    } catch (WouldBlockException | UnfinishedException noRefusal) {
+      throw noRefusal;
     } catch (ErrnoException e) {
       throw caller.zone().isGlobal()
           ? e
@@ -126,11 +157,10 @@ abstract class CommandFile extends OpenFile {
     }
   }
 
-  private TextRecord execute(Request request, Caller caller, String text, boolean canReply)
+  private List<Parsed> parseAll(Caller caller, String text, boolean canReply)
       throws ErrnoException {
-    List<Command> commands = Command.parseAll(text);
-    List<Step> steps = new ArrayList<>();
-    for (Command command : commands) {
+    List<Parsed> all = new ArrayList<>();
+    for (Command command : Command.parseAll(text)) {
       try {
         Step step = opening.lock().call(() -> parse(command));
         if (step.isQuery() && !canReply) {
@@ -139,14 +169,19 @@ abstract class CommandFile extends OpenFile {
               command.verb()
                   + " returns a record, so it works only through the ioctl; read the file");
         }
-        steps.add(step);
+        all.add(new Parsed(command, step));
       } catch (ErrnoException e) {
         throw logged(caller, "'" + command + "'", e);
       }
     }
+    return all;
+  }
+
+  private TextRecord runAll(Request request, Caller caller, List<Parsed> all, boolean canReply)
+      throws ErrnoException {
     var reply = new TextRecord();
-    for (int i = 0; i < steps.size(); i++) {
-      Step step = steps.get(i);
+    for (int i = 0; i < all.size(); i++) {
+      Step step = all.get(i).step();
       if (i > 0) {
         opening.lock().giveWay();
       }
@@ -155,7 +190,7 @@ abstract class CommandFile extends OpenFile {
         reply = run(request, caller, step, canReply || writesMayWait());
       } catch (ErrnoException e) {
         // Like a read, a query fails in the ordinary course of things.
-        throw step.isQuery() ? e : logged(caller, "'" + commands.get(i) + "'", e);
+        throw step.isQuery() ? e : logged(caller, "'" + all.get(i).command() + "'", e);
       }
     }
     return reply;

@@ -71,6 +71,11 @@ final class MinorFile extends OpenFile {
   }
 
   @Override
+  public boolean needsFlush() {
+    return true;
+  }
+
+  @Override
   void serveFlush(Request request) {
     snode().flush();
   }

@@ -7,9 +7,12 @@ import static io.ctfs.kernel.base.Errno.ENOTSUP;
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.base.PendingCall;
 import io.ctfs.kernel.base.Request;
+import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.text.TextRecord;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -100,7 +103,19 @@ public abstract class OpenFile {
 
   /** The ioctl: runs commands, whatever the open mode, and returns the last one's record. */
   public final String call(Request request, String commands) throws ErrnoException {
+    return beginCall(request, commands).await(request).asLine();
+  }
+
+  /** As {@link #call}, but a last command that waits for its record keeps no thread. */
+  public final PendingCall<TextRecord> beginCall(Request request, String commands)
+      throws ErrnoException {
     return serveCall(throughOpener(request), commands);
+  }
+
+  /** A read of a file that cannot seek, which keeps no thread while it waits. */
+  public final PendingCall<ByteBuffer> beginRead(Request request, int most, boolean nonBlocking)
+      throws ErrnoException {
+    return serveStreamRead(throughOpener(request), most, nonBlocking);
   }
 
   private Request throughOpener(Request request) {
@@ -149,7 +164,12 @@ public abstract class OpenFile {
     return serveWrite(request, from, offset);
   }
 
-  String serveCall(Request request, String commands) throws ErrnoException {
+  PendingCall<ByteBuffer> serveStreamRead(Request request, int most, boolean nonBlocking)
+      throws ErrnoException {
+    throw unsupported("be read as a stream");
+  }
+
+  PendingCall<TextRecord> serveCall(Request request, String commands) throws ErrnoException {
     throw unsupported("take commands");
   }
 
@@ -179,6 +199,11 @@ public abstract class OpenFile {
   /** Frees a range, which then reads as zeros. */
   public void discard(Sleeper.Source sleepers, long offset, long length) throws ErrnoException {
     throw new ErrnoException(ENOTSUP, opening.path() + " is not a disk");
+  }
+
+  /** Whether {@link #flush} can have anything to do. If not, the host need not call it. */
+  public boolean needsFlush() {
+    return opening.mode().rights().contains(Right.WRITE);
   }
 
   /** One of its descriptors is being closed, perhaps the last. A refusal is close(2)'s result. */

@@ -5,9 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.PendingCall;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
-import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.base.WaitQueue;
 import io.ctfs.kernel.base.WouldBlockException;
 import io.ctfs.kernel.text.TextRecord;
@@ -50,33 +50,38 @@ abstract class StreamFile extends CommandFile {
   @Override
   final int serveRead(Request request, ByteBuffer into, long offset, boolean nonBlocking)
       throws ErrnoException {
-    opening.mode().require(Right.READ);
-    // A shell reads a byte at a time. Only the first byte of a record needs to know the caller.
-    int count = opening.lock().call(() -> takeRest(into));
-    if (count > 0 || !into.hasRemaining()) {
-      return count;
-    }
-    Caller caller = request.caller();
-    try (var call = new BlockingCall(opening, request, caller)) {
-      return opening
-          .lock()
-          .await(
-              call,
-              Sleeper.Patience.ANY_SIGNAL,
-              () -> {
-                if (!rest.hasRemaining()) {
-                  rest = UTF_8.encode(next(caller, nonBlocking).map(TextRecord::asLine).orElse(""));
-                }
-                return takeRest(into);
-              });
-    }
+    ByteBuffer bytes = serveStreamRead(request, into.remaining(), nonBlocking).await(request);
+    int count = bytes.remaining();
+    into.put(bytes);
+    return count;
   }
 
-  private int takeRest(ByteBuffer into) {
-    int count = Math.min(into.remaining(), rest.remaining());
-    into.put(rest.slice(rest.position(), count));
-    rest.position(rest.position() + count);
-    return count;
+  @Override
+  final PendingCall<ByteBuffer> serveStreamRead(Request request, int most, boolean nonBlocking)
+      throws ErrnoException {
+    opening.mode().require(Right.READ);
+    // A shell reads a byte at a time. Only the first byte of a record needs to know the caller.
+    ByteBuffer left = opening.lock().call(() -> takeRest(most));
+    if (left.hasRemaining() || most == 0) {
+      return PendingCall.done(opening.lock(), left);
+    }
+    Caller caller = request.caller();
+    return PendingCall.begin(
+        opening.lock(),
+        new BlockingCall(opening, request, caller),
+        () -> {
+          if (!rest.hasRemaining()) {
+            String line = next(caller, nonBlocking).map(TextRecord::asLine).orElse("");
+            rest = ByteBuffer.wrap(line.getBytes(UTF_8));
+          }
+          return takeRest(most);
+        });
+  }
+
+  private ByteBuffer takeRest(int most) {
+    ByteBuffer taken = rest.slice(rest.position(), Math.min(most, rest.remaining()));
+    rest.position(rest.position() + taken.remaining());
+    return taken;
   }
 
   @Override

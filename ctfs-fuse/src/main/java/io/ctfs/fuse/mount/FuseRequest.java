@@ -1,0 +1,166 @@
+package io.ctfs.fuse.mount;
+
+import io.ctfs.kernel.base.Caller;
+import io.ctfs.kernel.base.Errno;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.KernelLock.Action;
+import io.ctfs.kernel.base.KernelLock.Call;
+import io.ctfs.kernel.base.PendingCall;
+import io.ctfs.kernel.base.Request;
+import io.ctfs.kernel.base.Sleeper;
+import io.ctfs.kernel.base.ThreadId;
+import java.nio.ByteBuffer;
+import java.util.concurrent.CompletableFuture;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One request, from its arrival to its answer, which another thread may give. */
+final class FuseRequest implements Request {
+  private static final Logger LOG = LoggerFactory.getLogger(FuseRequest.class);
+
+  /**
+   * What Linux says of every request. The ids are 0 in one that it makes of its own accord, such as
+   * a release.
+   *
+   * @param unique the number that the answer must bear
+   * @param thread the id of the calling thread, which FUSE calls a pid
+   */
+  record Header(Opcode opcode, long unique, int thread, int uid, int gid) {}
+
+  /** What all the requests of a mount use. */
+  record Services(
+      Channel channel,
+      Interrupts interrupts,
+      ProcessHooks processes,
+      Callers callers,
+      GlobalThreads globalThreads) {}
+
+  private final Header header;
+  private final Services services;
+  private final Interrupts.Target interrupts;
+
+  FuseRequest(Header header, Services services) {
+    this.header = header;
+    this.services = services;
+    this.interrupts = services.interrupts().expect(header.unique(), header.thread());
+  }
+
+  Header header() {
+    return header;
+  }
+
+  /** Makes a call, with the kernel's picture of processes up to date before it and after it. */
+  <T> T serve(Call<T> call) throws ErrnoException {
+    try {
+      services.processes().beforeRequest().run();
+      try {
+        return call.run();
+      } finally {
+        services.processes().afterRequest().run();
+      }
+    } catch (RuntimeException | Error bug) {
+      // The caller must get an answer. And jnr-ffi would return 0, which FUSE takes for success.
+      LOG.error("internal error while serving a request", bug);
+      throw new ErrnoException(Errno.EIO, "an internal error");
+    }
+  }
+
+  /** As {@link #serve}, for a call with no result. */
+  void perform(Action action) throws ErrnoException {
+    serve(
+        () -> {
+          action.run();
+          return true;
+        });
+  }
+
+  /**
+   * Answers with a {@link Channel#newAnswer}.
+   *
+   * @return whether Linux has taken it
+   */
+  boolean answer(ByteBuffer answer) {
+    boolean taken = services.channel().send(header.unique(), answer);
+    forget();
+    return taken;
+  }
+
+  /** Answers with what was put in the buffer's {@link RequestBuffer#roomForAnswer room}. */
+  void answerInPlace(RequestBuffer buffer, int count) {
+    buffer.answerInPlace(services.channel(), header.unique(), count);
+    forget();
+  }
+
+  void refuse(Errno errno) {
+    services.channel().refuse(header.unique(), errno);
+    forget();
+  }
+
+  /** It has been answered, here or by libfuse. */
+  void forget() {
+    interrupts.close();
+  }
+
+  /**
+   * Returns at once. The thread that ends the call answers, be it the one that makes an event or
+   * the one that brings an interrupt.
+   */
+  void answerWhenDone(PendingCall<?> pending, Call<ByteBuffer> answer) {
+    if (!pending.isDone()) {
+      interrupts.endWaitBy(Sleeper.Patience.ANY_SIGNAL, pending::interrupt);
+    }
+    pending.whenDone(
+        () -> {
+          try {
+            answer(answer.run());
+          } catch (ErrnoException e) {
+            refuse(e.errno());
+          }
+        });
+  }
+
+  /**
+   * The caller of a flush may be in exec, closing its close-on-exec descriptors. It then holds a
+   * lock for which a read of its {@code /proc/PID/stat} would wait, so the process hooks are not
+   * told who it is.
+   */
+  @Override
+  public Caller caller() {
+    Caller caller = services.callers().identify(header.thread(), header.uid(), header.gid());
+    if (header.opcode() != Opcode.FLUSH) {
+      services.processes().callerIdentified().accept(caller.thread());
+    }
+    return caller;
+  }
+
+  @Override
+  public boolean isFromZone0() {
+    return services.globalThreads().include(header.thread());
+  }
+
+  @Override
+  public boolean isFrom(ThreadId thread) {
+    return thread.tid() != 0 && thread.tid() == header.thread();
+  }
+
+  /** For a call that is half done, and so keeps its thread while it waits. */
+  @Override
+  public Sleeper sleeper() {
+    RequestThreads.goingToSleep();
+    var woken = new CompletableFuture<Boolean>();
+    return new Sleeper() {
+      @Override
+      public void sleep(Patience patience) throws ErrnoException {
+        interrupts.endWaitBy(patience, () -> woken.complete(false));
+        if (!woken.join()) {
+          throw new ErrnoException(Errno.EINTR, "a signal ended the wait");
+        }
+      }
+
+      @Override
+      public void wake() {
+        woken.complete(true);
+      }
+    };
+  }
+}
