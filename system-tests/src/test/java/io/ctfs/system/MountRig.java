@@ -52,6 +52,7 @@ final class MountRig implements Rig {
   static void stopSharedDaemons() {
     SHARED.values().forEach(Mount::close);
     SHARED.clear();
+    nextBus = 0;
   }
 
   @Override

@@ -39,6 +39,9 @@ final class ScriptNotices implements SimulatedScripts.Listener {
   /** Those that believe their device gone. */
   private final Set<Client> bereft = new LinkedHashSet<>();
 
+  /** Those whose device came back and left again unasked, before they had heard of the return. */
+  private final Set<Client> leftAgain = new HashSet<>();
+
   /** Those whose open question was about a departure that has taken place. */
   private final Set<Client> takenAtTheirWord = new HashSet<>();
 
@@ -112,7 +115,7 @@ final class ScriptNotices implements SimulatedScripts.Listener {
       misled.remove(client);
       if (!isInService(node)) {
         untold.put(client, boot.clock().attended());
-      } else if (!untold.containsKey(client)) {
+      } else if (!leftAgain.remove(client) && !untold.containsKey(client)) {
         left.remove(client);
       }
     }
@@ -127,6 +130,8 @@ final class ScriptNotices implements SimulatedScripts.Listener {
       left.add(client);
       if (!bereft.contains(client)) {
         untold.putIfAbsent(client, boot.clock().attended());
+      } else if (departure.way() == Departures.Way.SURPRISE) {
+        leftAgain.add(client);
       }
       // A mount point is asked about only while its file system is there.
       boolean unmounted =
