@@ -101,7 +101,6 @@ static void on_ioctl(fuse_req_t request, fuse_ino_t inode, unsigned command, voi
     fuse_reply_ioctl(request, 0, reply, out_size < sizeof reply ? out_size : sizeof reply);
 }
 
-/* Without a flush of its own, Linux would stop sending it. ctfs needs that round trip. */
 static void on_close(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file)
 {
     fuse_reply_err(request, 0);
@@ -109,11 +108,14 @@ static void on_close(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info
 
 int main(int argc, char **argv)
 {
-    static const struct fuse_lowlevel_ops operations = {
+    struct fuse_lowlevel_ops operations = {
         .lookup = on_lookup, .getattr = on_getattr, .open = on_open,   .read = on_read,
         .write = on_write,   .ioctl = on_ioctl,     .flush = on_close, .release = on_close};
-    if (argc != 2)
-        errx(2, "usage: emptyfs FOLDER");
+    if (argc < 2)
+        errx(2, "usage: emptyfs FOLDER [noflush]");
+    /* Linux stops sending flushes to a file system that has declined one. */
+    if (argc > 2)
+        operations.flush = NULL;
 
     struct fuse_args arguments = FUSE_ARGS_INIT(1, argv);
     struct fuse_session *session = fuse_session_new(&arguments, &operations, sizeof operations, NULL);

@@ -6,21 +6,23 @@ import sys
 from pathlib import Path
 
 import table
-from command_rows import ctrun, ctstat
+from command_rows import commands, ctrun, ctstat
 from daemon_rows import heap, idle, start
 from embedded_rows import embedded
-from file_rows import io, status, wake
+from file_rows import status, wake
+from io_rows import io, mirror, random
 from measure import Bench
 from mounts import scratch
 from process_rows import detach, inside, outside, traced
 from processes import BUILT, Failure
 from scale_rows import crowd, listing, negotiation, nexus
+from waiting_rows import waiting
 
 ROWS = {
     row.__name__: row
     for row in (
-        status, wake, io, inside, traced, outside, detach, ctstat, ctrun,
-        crowd, negotiation, listing, nexus, embedded, idle, heap, start,
+        status, wake, waiting, io, random, mirror, inside, traced, outside, detach,
+        ctstat, commands, ctrun, crowd, negotiation, listing, nexus, embedded, idle, heap, start,
     )
 }
 ENDING_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
@@ -30,7 +32,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__, allow_abbrev=False)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"default: {' '.join(ROWS)}")
     parser.add_argument("--dist", type=Path, metavar="DIR", help="measure this tree as it is")
-    parser.add_argument("--rounds", type=int, default=5, metavar="N", help="default: 5")
+    parser.add_argument("--rounds", type=int, default=9, metavar="N", help="default: 9")
     arguments = parser.parse_args()
     for name in arguments.rows:
         if name not in ROWS:
@@ -54,7 +56,7 @@ def main() -> int:
     for each in ENDING_SIGNALS:
         signal.signal(each, unwind)
     bench = Bench((arguments.dist or BUILT.parents[1] / "target/dist").resolve(), arguments.rounds)
-    print(table.machine(), "Figures are medians, with the range of the rounds.\n")
+    print(table.machine(), "Figures are medians, with their range; ratios have a 90% interval.\n")
     print(table.HEADER, flush=True)
     failed = False
     with scratch():

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from measure import Bench, Result, Target, warm_up
-from mounts import Daemon, ctfs
+from mounts import DISK, NEXUS, Daemon, ctfs, machine_file
 from processes import BUILT, client, jdk_tool, require, run, timed
 
 LAUNCHES = 100
@@ -33,6 +33,21 @@ def ctstat(bench: Bench) -> Iterator[Result]:
 
         figures = beside_java(bench, command)
     yield Result("`ctstat` with 10 contracts", "ms", Target("at most", 2.5), *figures)
+
+
+def commands(bench: Bench) -> Iterator[Result]:
+    def command(words: list[str], expected: str) -> None:
+        output = run(bench.dist / "bin" / words[0], *words[1:])
+        require(expected in output, f"{words[0]} did not print {expected}")
+
+    with ctfs(bench.dist, machine_file(2)) as daemon:
+        use(daemon)
+        ids = daemon.hold(10)
+        daemon.tell("fm/ctl", f"fault fault.io.disk.predictive-failure {NEXUS}/sd@1,0")
+        client("status", 10000, daemon.point / f"contract/all/{ids[0]}/status")
+        for line, text in ("ctstat -v", DISK), ("prtconf", "(retired)"), ("fmadm faulty", "sd@1,0"):
+            figures = beside_java(bench, partial(command, line.split(), text))
+            yield Result(f"`{line}`", "ms", Target("at most", 2.5), *figures)
 
 
 def ctrun(bench: Bench) -> Iterator[Result]:

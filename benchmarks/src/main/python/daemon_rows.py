@@ -7,7 +7,7 @@ from pathlib import Path
 
 from measure import Bench, Result, Target
 from mounts import ctfs
-from processes import jdk_tool, require, run
+from processes import jdk_tool, require, run, timed
 
 SETTLING_SECONDS = 2
 IDLE_SECONDS = 10
@@ -68,4 +68,9 @@ def start(bench: Bench) -> Iterator[Result]:
             require(f"pid={daemon.pid}" in answer.split(), "the daemon does not answer")
             return time.perf_counter() - began
 
-    yield Result("Mounted and answering", "s", Target("at most", 1.5), bench.repeat(sample))
+    def throwaway() -> float:
+        return timed(lambda: run(bench.dist / "bin/ctfs", "run", "--", "true"))
+
+    runs, starts = bench.alternate(throwaway, sample)
+    yield Result("Mounted and answering", "s", Target("at most", 1.5), starts)
+    yield Result("`ctfs run -- true`, and that start", "s", Target("at most", 1.15), runs, starts)

@@ -28,6 +28,7 @@ def rates(bench: Bench, benchmark: str, warm_up_seconds: int) -> list[float]:
 def embedded(bench: Bench) -> Iterator[Result]:
     work = "A whole retire negotiation in the kernel"
     # On two cores the compiler needs some twelve seconds.
-    yield Result(work, "a second", Target("at least", 50_000), rates(bench, "KernelRetire", 16))
+    bare = rates(bench, "KernelRetire", 16)
+    yield Result(work, "a second", Target("at least", 50_000), bare)
     work = "The same through `EmbeddedMachine`, between threads"
-    yield Result(work, "a second", None, rates(bench, "LibraryRetire", 8))
+    yield Result(work, "a second", Target("at least", 0.25), rates(bench, "LibraryRetire", 8), bare)

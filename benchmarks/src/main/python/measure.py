@@ -3,10 +3,12 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import comb
 from pathlib import Path
 from statistics import median
 
 Sample = Callable[[], float]
+CONFIDENCE = 0.9
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,21 @@ class Result:
     figures: Sequence[float]
     baseline: Sequence[float] = ()
 
-    def judged(self) -> float:
-        return median(self.figures) / (median(self.baseline) if self.baseline else 1)
+    def judged(self) -> list[float]:
+        """The ratio in each round, whose two halves ran one after the other; or each figure."""
+        baseline = self.baseline or [1] * len(self.figures)
+        return sorted(ours / theirs for ours, theirs in zip(self.figures, baseline))
+
+    def middle(self) -> float:
+        return median(self.judged())
+
+    def interval(self) -> tuple[float, float]:
+        """Where the true median lies, by the sign test. Under 5 rounds it is just their range."""
+        values = self.judged()
+        count, left_out = len(values), 0
+        while 2 * sum(comb(count, i) for i in range(left_out + 2)) <= (1 - CONFIDENCE) * 2**count:
+            left_out += 1
+        return values[left_out], values[-1 - left_out]
 
 
 def warm_up(*samples: Callable[[], object], seconds: float = 2) -> None:
@@ -47,6 +62,10 @@ def warm_up(*samples: Callable[[], object], seconds: float = 2) -> None:
 class Bench:
     dist: Path
     rounds: int
+
+    def times(self, factor: int) -> "Bench":
+        """For a row whose rounds are short."""
+        return Bench(self.dist, factor * self.rounds)
 
     def repeat(self, sample: Sample) -> list[float]:
         return [sample() for _ in range(self.rounds)]

@@ -83,9 +83,9 @@ def ctfs(
 
 
 @contextmanager
-def emptyfs() -> Iterator[Path]:
+def emptyfs(*options: str) -> Iterator[Path]:
     point = new_folder() / "mount"
-    with serving(point, BUILT / "emptyfs", point):
+    with serving(point, BUILT / "emptyfs", point, *options):
         yield point
 
 

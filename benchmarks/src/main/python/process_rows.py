@@ -1,42 +1,29 @@
 """What it costs to follow processes."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from measure import Bench, Result, Target, warm_up
 from mounts import ctfs, emptyfs
-from processes import BUILT, client, run, wait_until
+from processes import BUILT, client, run, started, wait_until
 
-FORKS = 5000
-
-
-def fewer_rounds(bench: Bench) -> Bench:
-    """Each round starts a daemon and warms it up, and on some hosts a fork takes milliseconds."""
-    loop_seconds = 50 * client("forks", FORKS // 50)
-    affordable = max(1, int(3 * bench.rounds / loop_seconds))
-    return replace(bench, rounds=min((bench.rounds + 1) // 2, affordable))
+FORKS = 200
+MORE_ROUNDS = 4
 
 
 def beside_tini(bench: Bench, source: str | None, work: str, most: float) -> Result:
-    def contained() -> float:
-        with ctfs(bench.dist, source=source) as daemon:
-
-            def loop(forks: int) -> float:
-                return client("contain", daemon.point, forks, BUILT / "forks", forks)
-
-            warm_up(partial(loop, FORKS // 10), seconds=4)
-            return loop(FORKS)
-
     def under_tini() -> float:
         return float(run("tini", "-s", BUILT / "forks", FORKS))
 
-    figures = fewer_rounds(bench).alternate(contained, under_tini)
-    return Result(work, "s", Target("at most", most), *figures)
+    with ctfs(bench.dist, source=source) as daemon:
+        contained = partial(client, "contain", daemon.point, FORKS, BUILT / "forks", FORKS)
+        warm_up(contained, seconds=8)
+        figures = bench.times(MORE_ROUNDS).alternate(contained, under_tini)
+    return Result(work, "ms", Target("at most", most), *figures)
 
 
 def inside(bench: Bench) -> Iterator[Result]:
-    yield beside_tini(bench, None, f"{FORKS:,} fork+exec+exit in a contract, no event lost", 1.15)
+    yield beside_tini(bench, None, f"{FORKS} fork+exec+exit in a contract, no event lost", 1.1)
 
 
 def traced(bench: Bench) -> Iterator[Result]:
@@ -44,16 +31,23 @@ def traced(bench: Bench) -> Iterator[Result]:
 
 
 def outside(bench: Bench) -> Iterator[Result]:
-    def beside_a_daemon() -> float:
-        with ctfs(bench.dist) as daemon:
-            # With no contract at all, the daemon would not listen for forks.
-            daemon.hold(1)
-            warm_up(partial(client, "forks", FORKS // 10))
-            return client("forks", FORKS)
+    loop = partial(client, "forks", FORKS)
+    with ctfs(bench.dist) as daemon:
+        none = daemon.contracts("process")
+        ctrun = ["env", f"CTFS_MOUNT={daemon.point}", bench.dist / "bin/ctrun"]
 
-    figures = fewer_rounds(bench).alternate(beside_a_daemon, partial(client, "forks", FORKS))
-    work = f"{FORKS:,} fork+exec+exit outside any contract"
-    yield Result(work, "s", Target("at most", 1.05), *figures)
+        def beside_a_contract() -> float:
+            """With no contract at all, the daemon does not listen for forks."""
+            with started(*ctrun, "cat"):
+                wait_until(lambda: daemon.contracts("process") != none, "a contract")
+                seconds = loop()
+            wait_until(lambda: daemon.contracts("process") == none, "the contract to end")
+            return seconds
+
+        warm_up(beside_a_contract, seconds=6)
+        figures = bench.times(MORE_ROUNDS).alternate(beside_a_contract, loop)
+    work = f"{FORKS} fork+exec+exit outside any contract"
+    yield Result(work, "ms", Target("at most", 1.03), *figures)
 
 
 def detach(bench: Bench) -> Iterator[Result]:

@@ -68,6 +68,18 @@ def client(name: str, *arguments: object) -> float:
 
 
 @contextmanager
+def started(*command: object) -> Iterator["subprocess.Popen[str]"]:
+    """Runs a client in the background, with pipes for its input and output."""
+    with subprocess.Popen(
+        [str(word) for word in command], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as child:
+        try:
+            yield child
+        finally:
+            child.kill()
+
+
+@contextmanager
 def serving(point: Path, *command: object) -> Iterator[int]:
     """Runs a FUSE server, and gives its pid once the mount answers."""
     point.mkdir()

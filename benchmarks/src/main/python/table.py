@@ -37,12 +37,14 @@ def summary(figures: Sequence[float], unit: str) -> str:
 
 
 def line(name: str, result: Result) -> str:
-    ratio = f"{result.judged():.2f}x" if result.baseline else ""
-    target = met = ""
+    ratio = target = met = ""
+    least, most = result.interval()
+    if result.baseline:
+        ratio = f"{result.middle():.2f}x" + (f" ({least:.2f}–{most:.2f})" if least < most else "")
     if result.target:
         unit = "x" if result.baseline else f" {result.unit}"
         target = f"{result.target.relation} {number(result.target.bound)}{unit}"
-        met = "yes" if result.target.is_met(result.judged()) else "**no**"
+        met = ("**no**", "undecided", "yes")[sum(map(result.target.is_met, (least, most)))]
     figures = (summary(side, result.unit) for side in (result.figures, result.baseline))
     return "| " + " | ".join([f"`{name}`", result.work, *figures, ratio, target, met]) + " |"
 
