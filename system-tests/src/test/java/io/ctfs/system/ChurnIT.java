@@ -21,7 +21,9 @@ class ChurnIT {
 
   /** What the daemon remembers up to a fixed count. Only a long run has time to fill it first. */
   private static final Pattern HISTORY =
-      Pattern.compile(".*\\.(Journal\\$.*|TextRecord|Tracer\\$.*|Tracked)");
+      Pattern.compile(
+          ".*\\.(TextRecord|FollowedProcess|ThreadExits|PidfdProcesses\\$By.*"
+              + "|(Journal|SignalFloods|SignalHistory|SignalOrigin)\\$.*)");
 
   private static final int HISTORY_KIB = 2 << 10;
 

@@ -11,6 +11,7 @@ import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.base.ThreadId;
 import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -51,15 +52,22 @@ final class FuseRequest implements Request {
 
   /** Makes a call, with the kernel's picture of processes up to date before it and after it. */
   <T> T serve(Call<T> call) throws ErrnoException {
+    return guard(
+        () -> {
+          services.processes().beforeRequest().run();
+          try {
+            return call.run();
+          } finally {
+            services.processes().afterRequest().run();
+          }
+        });
+  }
+
+  /** Turns a bug into EIO, since the caller must get an answer. */
+  static <T> T guard(Call<T> call) throws ErrnoException {
     try {
-      services.processes().beforeRequest().run();
-      try {
-        return call.run();
-      } finally {
-        services.processes().afterRequest().run();
-      }
+      return call.run();
     } catch (RuntimeException | Error bug) {
-      // The caller must get an answer. And jnr-ffi would return 0, which FUSE takes for success.
       LOG.error("internal error while serving a request", bug);
       throw new ErrnoException(Errno.EIO, "an internal error");
     }
@@ -106,17 +114,24 @@ final class FuseRequest implements Request {
    * the one that brings an interrupt.
    */
   void answerWhenDone(PendingCall<?> pending, Call<ByteBuffer> answer) {
+    answerWhenDone(pending, Sleeper.Patience.ANY_SIGNAL, Runnable::run, answer);
+  }
+
+  /** The same for an answer that is slow to make, which that thread leaves to another. */
+  void answerWhenDone(
+      PendingCall<?> pending, Sleeper.Patience patience, Executor others, Call<ByteBuffer> answer) {
     if (!pending.isDone()) {
-      interrupts.endWaitBy(Sleeper.Patience.ANY_SIGNAL, pending::interrupt);
+      interrupts.endWaitBy(patience, pending::interrupt);
     }
-    pending.whenDone(
-        () -> {
-          try {
-            answer(answer.run());
-          } catch (ErrnoException e) {
-            refuse(e.errno());
-          }
-        });
+    pending.whenDone(() -> others.execute(() -> answerOrRefuse(answer)));
+  }
+
+  private void answerOrRefuse(Call<ByteBuffer> answer) {
+    try {
+      answer(guard(answer));
+    } catch (ErrnoException e) {
+      refuse(e.errno());
+    }
   }
 
   /**

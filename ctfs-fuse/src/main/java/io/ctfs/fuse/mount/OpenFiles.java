@@ -3,11 +3,11 @@ package io.ctfs.fuse.mount;
 import static io.ctfs.kernel.base.Errno.EINVAL;
 import static io.ctfs.kernel.base.Errno.ENOTSUP;
 
-import io.ctfs.fuse.linux.Libc;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.PendingCall;
 import io.ctfs.kernel.fs.OpenFile;
+import io.ctfs.kernel.fs.OpenMinor;
 import io.ctfs.kernel.text.Ioctl;
 import io.ctfs.kernel.text.TextRecord;
 import java.nio.ByteBuffer;
@@ -28,16 +28,6 @@ final class OpenFiles {
   private static final int PARALLEL_DIRECT_WRITES = 1 << 6;
   private static final int OPEN_OUT_SIZE = 16;
 
-  // Offsets in fuse_read_in and fuse_write_in.
-  private static final int IO_OFFSET = 8;
-  private static final int IO_SIZE = 16;
-  private static final int IO_FLAGS = 32;
-  private static final int IO_DATA = 40;
-
-  // Offsets in fuse_fallocate_in, whose offset is where a read has it.
-  private static final int RANGE_LENGTH = 16;
-  private static final int RANGE_MODE = 24;
-
   // Offsets in fuse_ioctl_in, and the size of fuse_ioctl_out.
   private static final int IOCTL_COMMAND = 12;
   private static final int IOCTL_DATA = 32;
@@ -49,6 +39,7 @@ final class OpenFiles {
   private static final int WILL_WAIT = 1;
 
   private final Map<Long, OpenHandle> handles = new ConcurrentHashMap<>();
+  private final DiskRequests disks = new DiskRequests();
   private final AtomicLong lastHandle = new AtomicLong();
 
   /** Returns the handle. */
@@ -96,25 +87,38 @@ final class OpenFiles {
 
   /** Returns false, and does nothing, if the request is of another kind. */
   boolean serve(FuseRequest request, RequestBuffer buffer, Channel channel) {
-    ByteBuffer in = buffer.body();
+    Opcode opcode = request.header().opcode();
+    if (opcode == Opcode.LOOKUP || opcode == Opcode.OTHER) {
+      return false;
+    }
     try {
-      switch (request.header().opcode()) {
-        case READ -> read(request, in, buffer);
-        case WRITE -> write(request, in);
-        case IOCTL -> ioctl(request, in);
-        case POLL -> poll(request, in, channel);
-        case FSYNC -> perform(request, () -> file(in).sync(request));
-        case FALLOCATE -> perform(request, () -> discard(request, in));
-        case FLUSH -> perform(request, () -> file(in).flush(request));
-        case RELEASE -> perform(request, () -> close(in.getLong(0)));
-        default -> {
-          return false;
-        }
-      }
+      FuseRequest.guard(
+          () -> {
+            Optional<OpenMinor> minor = file(buffer.body()).asMinor();
+            if (minor.isEmpty() || !disks.serve(request, minor.get(), buffer)) {
+              serveOther(request, buffer, channel);
+            }
+            return true;
+          });
     } catch (ErrnoException e) {
       request.refuse(e.errno());
     }
     return true;
+  }
+
+  private void serveOther(FuseRequest request, RequestBuffer buffer, Channel channel)
+      throws ErrnoException {
+    ByteBuffer in = buffer.body();
+    switch (request.header().opcode()) {
+      case READ -> read(request, file(in), new IoArguments(in), buffer);
+      case WRITE -> write(request, file(in), new IoArguments(in));
+      case IOCTL -> ioctl(request, in);
+      case POLL -> poll(request, in, channel);
+      case FSYNC -> perform(request, () -> file(in).sync(request));
+      case FLUSH -> perform(request, () -> file(in).flush(request));
+      case RELEASE -> perform(request, () -> close(in.getLong(0)));
+      default -> throw new ErrnoException(ENOTSUP, "this is not a disk");
+    }
   }
 
   private OpenFile file(ByteBuffer in) throws ErrnoException {
@@ -126,12 +130,11 @@ final class OpenFiles {
     request.answer(Channel.newAnswer(0));
   }
 
-  private void read(FuseRequest request, ByteBuffer in, RequestBuffer buffer)
+  private static void read(FuseRequest request, OpenFile file, IoArguments in, RequestBuffer buffer)
       throws ErrnoException {
-    OpenFile file = file(in);
-    long offset = in.getLong(IO_OFFSET);
-    int size = in.getInt(IO_SIZE);
-    boolean nonBlocking = (in.getInt(IO_FLAGS) & Libc.O_NONBLOCK) != 0;
+    long offset = in.offset();
+    int size = in.size();
+    boolean nonBlocking = in.nonBlocking();
     if (file.isSeekable()) {
       int count =
           request.serve(() -> file.read(request, buffer.roomForAnswer(size), offset, nonBlocking));
@@ -144,21 +147,10 @@ final class OpenFiles {
     }
   }
 
-  private void write(FuseRequest request, ByteBuffer in) throws ErrnoException {
-    ByteBuffer data = in.slice(IO_DATA, in.getInt(IO_SIZE));
-    // Linux sends no fsync after a synchronous write. Its flags, RWF_DSYNC too, come with it.
-    boolean synchronous = (in.getInt(IO_FLAGS) & Libc.O_DSYNC) != 0;
-    int count =
-        request.serve(() -> file(in).write(request, data, in.getLong(IO_OFFSET), synchronous));
-    request.answer(Channel.newAnswer(Long.BYTES).putInt(count));
-  }
-
-  /** A loop device turns a discard into a hole, and a request for zeros into either mode. */
-  private void discard(FuseRequest request, ByteBuffer in) throws ErrnoException {
-    if ((in.getInt(RANGE_MODE) & (Libc.FALLOC_FL_PUNCH_HOLE | Libc.FALLOC_FL_ZERO_RANGE)) == 0) {
-      throw new ErrnoException(ENOTSUP, "a disk has all its room already");
-    }
-    file(in).discard(request, in.getLong(IO_OFFSET), in.getLong(RANGE_LENGTH));
+  private static void write(FuseRequest request, OpenFile file, IoArguments in)
+      throws ErrnoException {
+    request.answer(
+        IoArguments.written(request.serve(() -> file.write(request, in.data(), in.offset()))));
   }
 
   private void ioctl(FuseRequest request, ByteBuffer in) throws ErrnoException {

@@ -64,7 +64,9 @@ final class RequestThreads {
 
   /** Says that the calling thread's request is going to sleep. */
   static void goingToSleep() {
-    ((Worker) Thread.currentThread()).leaveBudget();
+    if (Thread.currentThread() instanceof Worker worker) {
+      worker.leaveBudget();
+    }
   }
 
   private void keepOneFree() {

@@ -155,18 +155,21 @@ public final class PendingCall<T> {
   }
 
   /** For a host whose callers have threads of their own: sleeps until it has ended. */
-  public T await(Sleeper.Source sleepers) throws ErrnoException {
+  public T await(Sleeper.Source sleepers, Sleeper.Patience patience) throws ErrnoException {
     if (!done) {
       try {
         lock.await(
             sleepers,
-            Sleeper.Patience.ANY_SIGNAL,
+            patience,
             () -> {
               outcome.requireSuccess();
               return true;
             });
       } catch (ErrnoException e) {
         abort(e);
+      } catch (RuntimeException e) {
+        interrupt();
+        throw e;
       }
     }
     return result();

@@ -3,17 +3,21 @@ package io.ctfs.kernel.fs;
 import static java.util.Objects.requireNonNull;
 
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.PendingCall;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.disk.Op;
 import io.ctfs.kernel.specfs.Snode;
 import io.ctfs.kernel.specfs.Specfs;
+import io.ctfs.kernel.specfs.Transfer;
 import io.ctfs.kernel.specfs.Waiter;
 import java.nio.ByteBuffer;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** An open minor. */
-final class MinorFile extends OpenFile {
+final class MinorFile extends OpenFile implements OpenMinor {
   private final Specfs specfs;
   private final Minor minor;
   private volatile @Nullable Snode snode;
@@ -62,6 +66,26 @@ final class MinorFile extends OpenFile {
   public void discard(Sleeper.Source sleepers, long offset, long length) throws ErrnoException {
     try (var call = blocking(sleepers)) {
       snode().discard(Waiter.unlimited(call), offset, length);
+    }
+  }
+
+  @Override
+  public Optional<OpenMinor> asMinor() {
+    return Optional.of(this);
+  }
+
+  @Override
+  public PendingCall<Transfer> begin(
+      Sleeper.Source request, Op op, long offset, long length, boolean synchronous)
+      throws ErrnoException {
+    return snode().begin(blocking(request), op, offset, length, synchronous);
+  }
+
+  @Override
+  public int finish(Sleeper.Source request, Transfer transfer, ByteBuffer data)
+      throws ErrnoException {
+    try (var call = blocking(request)) {
+      return transfer.run(Waiter.unlimited(call), data);
     }
   }
 

@@ -16,6 +16,7 @@ import io.ctfs.kernel.text.TextRecord;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -103,7 +104,7 @@ public abstract class OpenFile {
 
   /** The ioctl: runs commands, whatever the open mode, and returns the last one's record. */
   public final String call(Request request, String commands) throws ErrnoException {
-    return beginCall(request, commands).await(request).asLine();
+    return beginCall(request, commands).await(request, Sleeper.Patience.ANY_SIGNAL).asLine();
   }
 
   /** As {@link #call}, but a last command that waits for its record keeps no thread. */
@@ -193,6 +194,11 @@ public abstract class OpenFile {
   }
 
   public void forget(Runnable listener) {}
+
+  /** The same file, if it is a minor. */
+  public Optional<OpenMinor> asMinor() {
+    return Optional.empty();
+  }
 
   public void sync(Sleeper.Source sleepers) throws ErrnoException {}
 

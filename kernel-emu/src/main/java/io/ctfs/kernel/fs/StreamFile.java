@@ -8,6 +8,7 @@ import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.PendingCall;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.base.WaitQueue;
 import io.ctfs.kernel.base.WouldBlockException;
 import io.ctfs.kernel.text.TextRecord;
@@ -50,7 +51,9 @@ abstract class StreamFile extends CommandFile {
   @Override
   final int serveRead(Request request, ByteBuffer into, long offset, boolean nonBlocking)
       throws ErrnoException {
-    ByteBuffer bytes = serveStreamRead(request, into.remaining(), nonBlocking).await(request);
+    ByteBuffer bytes =
+        serveStreamRead(request, into.remaining(), nonBlocking)
+            .await(request, Sleeper.Patience.ANY_SIGNAL);
     int count = bytes.remaining();
     into.put(bytes);
     return count;

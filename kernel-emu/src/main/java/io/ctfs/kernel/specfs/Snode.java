@@ -7,11 +7,10 @@ import static io.ctfs.kernel.base.Errno.ENOSPC;
 import io.ctfs.driver.IoError;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.IoErrors;
-import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.OpenMode;
+import io.ctfs.kernel.base.PendingCall;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.Sleeper;
-import io.ctfs.kernel.base.WouldBlockException;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
@@ -19,7 +18,6 @@ import io.ctfs.kernel.disk.Io;
 import io.ctfs.kernel.disk.IoFailure;
 import io.ctfs.kernel.disk.Op;
 import io.ctfs.kernel.disk.Tampering;
-import io.ctfs.kernel.machine.BackingSpec;
 import io.ctfs.kernel.storage.Backing;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -27,6 +25,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -45,13 +44,6 @@ public final class Snode implements DeviceOpen {
    * saying whether that was the last. This is how long an offline waits to find out.
    */
   public static final Duration CLOSE_GRACE = Duration.ofSeconds(1);
-
-  /** Moves the data of an I/O that has been admitted. */
-  private interface Transfer {
-    void run(Backing target, Tampering tampering) throws IOException;
-  }
-
-  private record Admitted(Backing target, Tampering tampering) {}
 
   private final Specfs specfs;
   private final Minor minor;
@@ -88,17 +80,7 @@ public final class Snode implements DeviceOpen {
 
   /** Returns the bytes read: fewer than asked for at the end of the device, and 0 beyond it. */
   public int read(Waiter waiter, ByteBuffer into, long offset) throws ErrnoException {
-    mode.require(Right.READ);
-    int count = (int) fitting(offset, into.remaining());
-    perform(
-        waiter,
-        new Io(minor, Op.READ, offset, count, false),
-        (target, tampering) -> {
-          target.read(into.slice(into.position(), count), offset);
-          tampering.corrupt(into.slice(into.position(), count), offset);
-        });
-    into.position(into.position() + count);
-    return count;
+    return await(waiter, Op.READ, offset, into.remaining(), false).run(waiter, into);
   }
 
   /**
@@ -108,42 +90,27 @@ public final class Snode implements DeviceOpen {
    */
   public int write(Waiter waiter, ByteBuffer from, long offset, boolean synchronous)
       throws ErrnoException {
-    mode.require(Right.WRITE);
-    int count = (int) fitting(offset, from.remaining());
-    if (count == 0 && from.hasRemaining()) {
-      throw new ErrnoException(ENOSPC, minor.path() + " ends at byte " + backing.size());
-    }
-    var io = new Io(minor, Op.WRITE, offset, count, synchronous || mode.synchronous());
-    perform(
-        waiter,
-        io,
-        (target, tampering) -> {
-          target.write(tampering.toWrite(from.slice(from.position(), count), offset), offset);
-          if (io.synchronous() && !tampering.drops(Op.FLUSH)) {
-            target.sync();
-          }
-        });
-    from.position(from.position() + count);
-    return count;
+    return await(waiter, Op.WRITE, offset, from.remaining(), synchronous).run(waiter, from);
   }
 
   public void sync(Waiter waiter) throws ErrnoException {
-    perform(waiter, new Io(minor, Op.FLUSH, 0, 0, false), (target, tampering) -> target.sync());
+    await(waiter, Op.FLUSH, 0, 0, false).run(waiter, ByteBuffer.allocate(0));
   }
 
   /** Frees as much of a range as lies on the device. It then reads as zeros. */
   public void discard(Waiter waiter, long offset, long length) throws ErrnoException {
-    mode.require(Right.WRITE);
-    if (length < 0) {
-      throw new ErrnoException(EINVAL, "the length " + length + " is negative");
-    }
-    long count = fitting(offset, length);
-    if (count > 0) {
-      perform(
-          waiter,
-          new Io(minor, Op.DISCARD, offset, count, false),
-          (target, tampering) -> target.discard(offset, count));
-    }
+    await(waiter, Op.DISCARD, offset, length, false).run(waiter, ByteBuffer.allocate(0));
+  }
+
+  /**
+   * Begins one of those, which then waits with no thread for as long as a rule holds it.
+   *
+   * @param place what it takes while it waits
+   */
+  public PendingCall<Transfer> begin(
+      PendingCall.Place place, Op op, long offset, long length, boolean synchronous)
+      throws ErrnoException {
+    return admit(place, Optional.empty(), describe(op, offset, length, synchronous));
   }
 
   /** One of its descriptors is being closed, perhaps the last. */
@@ -166,69 +133,63 @@ public final class Snode implements DeviceOpen {
             });
   }
 
-  private long fitting(long offset, long length) throws ErrnoException {
+  /** The I/O, cut to what lies on the device. */
+  private Io describe(Op op, long offset, long length, boolean synchronous) throws ErrnoException {
+    if (op != Op.FLUSH) {
+      mode.require(op == Op.READ ? Right.READ : Right.WRITE);
+    }
+    if (length < 0) {
+      throw new ErrnoException(EINVAL, "the length " + length + " is negative");
+    }
     if (offset < 0) {
       throw new ErrnoException(EINVAL, "the offset " + offset + " is negative");
     }
-    return Math.max(0, Math.min(length, backing.size() - offset));
-  }
-
-  private void perform(Waiter waiter, Io io, Transfer transfer) throws ErrnoException {
-    Admitted admitted = admit(waiter, io);
-    if (admitted.tampering().drops(io.op())) {
-      return;
+    long count = Math.max(0, Math.min(length, backing.size() - offset));
+    if (op == Op.WRITE && count == 0 && length > 0) {
+      throw new ErrnoException(ENOSPC, minor.path() + " ends at byte " + backing.size());
     }
-    KernelLock.Action move =
-        () -> {
-          try {
-            transfer.run(admitted.target(), admitted.tampering());
-          } catch (IOException e) {
-            throw specfs.transferFailed(io, e);
-          }
-        };
-    if (minor.spec().backing() instanceof BackingSpec.Driven) {
-      waiter.serve(move);
-    } else {
-      move.run();
-    }
+    return new Io(minor, op, offset, count, op == Op.WRITE && (synchronous || mode.synchronous()));
   }
 
   /** Like a real disk's, the wait is not ended by a signal that the caller is going to outlive. */
-  private Admitted admit(Waiter waiter, Io io) throws ErrnoException {
-    var admission = new Admission(specfs.hardware(), io, waiter.deadline());
-    try {
-      return specfs
-          .lock()
-          .await(
-              waiter.sleepers(),
-              Sleeper.Patience.IGNORE_ROUTINE_SIGNALS,
-              () -> advance(admission, io));
-    } catch (ErrnoException | RuntimeException e) {
-      specfs
-          .lock()
-          .run(
-              () -> {
-                waiting.remove(admission);
-                admission.abandon();
-              });
-      throw e;
-    }
+  private Transfer await(Waiter waiter, Op op, long offset, long length, boolean synchronous)
+      throws ErrnoException {
+    Io io = describe(op, offset, length, synchronous);
+    return admit(PendingCall.Place.FREE, waiter.deadline(), io)
+        .await(waiter.sleepers(), Sleeper.Patience.IGNORE_ROUTINE_SIGNALS);
   }
 
-  private Admitted advance(Admission admission, Io io) throws ErrnoException {
-    if (ended != null) {
-      throw ended;
+  private PendingCall<Transfer> admit(PendingCall.Place place, Optional<Duration> deadline, Io io) {
+    if (io.op() == Op.DISCARD && io.length() == 0) {
+      var nothing = new Tampering(Set.of(Op.DISCARD), List.of());
+      return PendingCall.done(specfs.lock(), new Transfer(specfs, io, backing, nothing));
     }
-    try {
-      Tampering tampering = admission.advance();
-      if (!waiting.isEmpty()) {
-        waiting.remove(admission);
-      }
-      return new Admitted(specfs.hardware().faults().throughCache(backing, io), tampering);
-    } catch (WouldBlockException held) {
-      waiting.add(admission);
-      throw held;
-    }
+    var admission = new Admission(specfs.hardware(), io, deadline);
+    return PendingCall.begin(
+        specfs.lock(),
+        new PendingCall.Place() {
+          @Override
+          public void take() throws ErrnoException {
+            waiting.add(admission);
+            place.take();
+          }
+
+          @Override
+          public void leave() {
+            if (!waiting.isEmpty() && waiting.remove(admission)) {
+              admission.abandon();
+            }
+            place.leave();
+          }
+        },
+        () -> {
+          if (ended != null) {
+            throw ended;
+          }
+          Tampering tampering = admission.advance();
+          Backing target = specfs.hardware().faults().throughCache(backing, io);
+          return new Transfer(specfs, io, target, tampering);
+        });
   }
 
   private void end(ErrnoException why) {

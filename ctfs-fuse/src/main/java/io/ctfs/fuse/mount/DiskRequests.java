@@ -1,0 +1,119 @@
+package io.ctfs.fuse.mount;
+
+import static io.ctfs.kernel.base.Errno.ENOTSUP;
+
+import io.ctfs.fuse.linux.Libc;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.PendingCall;
+import io.ctfs.kernel.base.Sleeper.Patience;
+import io.ctfs.kernel.disk.Op;
+import io.ctfs.kernel.fs.OpenMinor;
+import io.ctfs.kernel.specfs.Transfer;
+import java.nio.ByteBuffer;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ForkJoinPool;
+
+/**
+ * Serves the I/O of open minors. It does not depend on processes, so it never waits for news of
+ * them. An I/O that a fault rule holds keeps no thread, and is finished by one of a few others.
+ */
+final class DiskRequests {
+  private static final int FINISHING_THREADS = 4;
+
+  // Offsets in fuse_fallocate_in.
+  private static final int RANGE_OFFSET = 8;
+  private static final int RANGE_LENGTH = 16;
+  private static final int RANGE_MODE = 24;
+
+  /** Moves the data, and makes the answer. */
+  private interface Finish {
+    ByteBuffer run(Transfer transfer) throws ErrnoException;
+  }
+
+  /** This kind of pool adds a thread for each that sleeps, as one can in a mirror. */
+  private final Executor finishers =
+      new ForkJoinPool(
+          FINISHING_THREADS,
+          ForkJoinPool.defaultForkJoinWorkerThreadFactory,
+          null,
+          /* asyncMode= */ true);
+
+  /** Returns false, and does nothing, if the request is no I/O. */
+  boolean serve(FuseRequest request, OpenMinor minor, RequestBuffer buffer) throws ErrnoException {
+    ByteBuffer in = buffer.body();
+    switch (request.header().opcode()) {
+      case READ -> read(request, minor, new IoArguments(in), buffer);
+      case WRITE -> write(request, minor, new IoArguments(in));
+      case FSYNC -> performWithoutData(request, minor, Op.FLUSH, 0, 0);
+      case FALLOCATE -> discard(request, minor, in);
+      default -> {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private void read(FuseRequest request, OpenMinor minor, IoArguments in, RequestBuffer buffer)
+      throws ErrnoException {
+    int size = in.size();
+    PendingCall<Transfer> admission = minor.begin(request, Op.READ, in.offset(), size, false);
+    if (admission.isDone()) {
+      request.answerInPlace(
+          buffer, minor.finish(request, admission.result(), buffer.roomForAnswer(size)));
+    } else {
+      finishLater(
+          request,
+          admission,
+          transfer -> {
+            ByteBuffer data = ByteBuffer.allocate(size);
+            return Channel.newAnswer(minor.finish(request, transfer, data)).put(data.flip());
+          });
+    }
+  }
+
+  private void write(FuseRequest request, OpenMinor minor, IoArguments in) throws ErrnoException {
+    PendingCall<Transfer> admission =
+        minor.begin(request, Op.WRITE, in.offset(), in.size(), in.synchronous());
+    if (admission.isDone()) {
+      request.answer(IoArguments.written(minor.finish(request, admission.result(), in.data())));
+    } else {
+      ByteBuffer kept = ByteBuffer.allocate(in.size()).put(in.data()).flip();
+      finishLater(
+          request,
+          admission,
+          transfer -> IoArguments.written(minor.finish(request, transfer, kept)));
+    }
+  }
+
+  /** A loop device turns a discard into a hole, and a request for zeros into either mode. */
+  private void discard(FuseRequest request, OpenMinor minor, ByteBuffer in) throws ErrnoException {
+    if ((in.getInt(RANGE_MODE) & (Libc.FALLOC_FL_PUNCH_HOLE | Libc.FALLOC_FL_ZERO_RANGE)) == 0) {
+      throw new ErrnoException(ENOTSUP, "a disk has all its room already");
+    }
+    performWithoutData(
+        request, minor, Op.DISCARD, in.getLong(RANGE_OFFSET), in.getLong(RANGE_LENGTH));
+  }
+
+  private void performWithoutData(
+      FuseRequest request, OpenMinor minor, Op op, long offset, long length) throws ErrnoException {
+    PendingCall<Transfer> admission = minor.begin(request, op, offset, length, false);
+    Finish finish =
+        transfer -> {
+          minor.finish(request, transfer, ByteBuffer.allocate(0));
+          return Channel.newAnswer(0);
+        };
+    if (admission.isDone()) {
+      request.answer(finish.run(admission.result()));
+    } else {
+      finishLater(request, admission, finish);
+    }
+  }
+
+  private void finishLater(FuseRequest request, PendingCall<Transfer> admission, Finish finish) {
+    request.answerWhenDone(
+        admission,
+        Patience.IGNORE_ROUTINE_SIGNALS,
+        finishers,
+        () -> finish.run(admission.result()));
+  }
+}
