@@ -17,6 +17,8 @@ import io.ctfs.kernel.device.DeviceContracts;
 import io.ctfs.kernel.devinfo.Callouts;
 import io.ctfs.kernel.devinfo.DeviceTree;
 import io.ctfs.kernel.disk.DiskFaults;
+import io.ctfs.kernel.devinfo.HostDependents;
+import io.ctfs.kernel.devinfo.OpenerNames;
 import io.ctfs.kernel.fm.ErrorTelemetry;
 import io.ctfs.kernel.fm.FaultManager;
 import io.ctfs.kernel.fm.FmLogs;
@@ -92,7 +94,20 @@ public final class Kernel {
       ProcessHost processes,
       ScriptHost scripts,
       Supplier<UUID> uuids,
-      Runnable stop) {}
+      Runnable stop,
+      Optional<HostDependents> dependents) {
+    /** A host that builds nothing of its own on the minors. */
+    public Host(
+        Clock clock,
+        Executor workers,
+        Storage storage,
+        ProcessHost processes,
+        ScriptHost scripts,
+        Supplier<UUID> uuids,
+        Runnable stop) {
+      this(clock, workers, storage, processes, scripts, uuids, stop, Optional.empty());
+    }
+  }
 
   private final KernelLock lock = new KernelLock();
   private final Journal journal;
@@ -149,11 +164,12 @@ public final class Kernel {
     var multipath = new Multipath(tree, journal);
     var ldi = new LdiEvents(lock, callouts, journal);
     rcm = new Rcm(lock, scheduler, callouts, tree, host.scripts(), settings.uid(), journal);
+    var openers = new OpenerNames(host.dependents(), scheduler);
     var parties = new Parties(List.of(rcm), List.of(deviceContracts, ldi));
     changes =
         new DeviceChanges(
             new DeviceChanges.Services(
-                tree, multipath, store, devids, parties, callouts, scheduler, journal),
+                tree, multipath, store, devids, parties, openers, callouts, scheduler, journal),
             timing.retryInterval());
     var faults =
         new FaultManager(

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -48,6 +49,35 @@ class LoopMountsIT {
             folder);
     Child.until(() -> !Child.ok("losetup", "--list").contains(mount.point.toString()));
     return text;
+  }
+
+  @Test
+  void aRefusalNamesTheLoopDeviceAndItsMountPointInPlaceOfMount() {
+    mount.start();
+    try (Child user =
+        Child.start(
+            "unshare",
+            "--mount",
+            "sh",
+            "-ec",
+            WRITE + "echo written; exec sleep 100",
+            "sh",
+            mount.path("dev/dsk/c1t1d0s0"),
+            folder)) {
+      user.awaitOutput("written");
+      String loop =
+          "open in the loop device /dev/loop\\d+ \\(the ext4 file system at %s in another mount namespace\\)"
+              .formatted(Pattern.quote(folder));
+
+      assertThat(
+              mount
+                  .run("ctfs", "inject", "fault.io.disk.predictive-failure", "c1t1d0", "--wait")
+                  .output())
+          .containsPattern("is " + loop + ", and nobody")
+          .containsPattern("still " + loop)
+          .doesNotContain("pid");
+    }
+    Child.until(() -> mount.status(Mount.DISK).contains("opens=0"));
   }
 
   @Test

@@ -138,7 +138,9 @@ final class Daemon {
             Locations.gid(),
             about);
 
-    kernel = new LiveKernel(settings, storage, processes, scripts, stopping::release);
+    kernel =
+        new LiveKernel(
+            settings, storage, processes, scripts, new LinuxDependents(point), stopping::release);
     Kernel started = kernel.kernel();
     processes.reportTo(started.processEvents());
     Threads.start("ctfs-processes", processes::run);

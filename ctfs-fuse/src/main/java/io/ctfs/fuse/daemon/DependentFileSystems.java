@@ -109,7 +109,7 @@ final class DependentFileSystems {
   }
 
   /** btrfs gives its mounts device numbers of their own. */
-  private static boolean isOn(MountInfo.Entry mount, LoopDevices.Device device) {
+  static boolean isOn(MountInfo.Entry mount, LoopDevices.Device device) {
     return mount.device().equals(device.number())
         || (mount.type().equals("btrfs") && mount.source().equals(device.node().toString()));
   }

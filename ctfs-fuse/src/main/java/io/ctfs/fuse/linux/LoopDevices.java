@@ -26,8 +26,9 @@ public final class LoopDevices {
    *
    * @param number its major and minor numbers, as in {@code 7:0}
    * @param backing the file of the mount that lies at the bottom
+   * @param loop the loop device that has that file open, which may be this device itself
    */
-  public record Device(Path node, String number, String backing) {}
+  public record Device(Path node, String number, String backing, Path loop) {}
 
   private record Loop(String name, String backing, Optional<String> backingDevice) {}
 
@@ -45,14 +46,14 @@ public final class LoopDevices {
       if (loop.backingDevice()
           .map(mount.device()::equals)
           .orElse(loop.backing().startsWith(mount.point() + "/"))) {
-        addWithAllAbove(loop.name(), loop.backing(), loops, found);
+        addWithAllAbove(loop.name(), loop, loops, found);
       }
     }
     return found;
   }
 
   private static void addWithAllAbove(
-      String name, String backing, List<Loop> loops, List<Device> found) {
+      String name, Loop bottom, List<Loop> loops, List<Device> found) {
     Path folder = BLOCK.resolve(name);
     Optional<String> number = read(folder.resolve("dev"));
     if (number.isEmpty() || found.stream().anyMatch(known -> known.number().equals(number.get()))) {
@@ -63,17 +64,25 @@ public final class LoopDevices {
             list(folder.resolve("holders")),
             loops.stream().filter(loop -> loop.backingDevice().equals(number)).map(Loop::name))
         .flatMap(names -> names)
-        .forEach(above -> addWithAllAbove(above, backing, loops, found));
-    found.add(new Device(Path.of("/dev", name), number.get(), backing));
+        .forEach(above -> addWithAllAbove(above, bottom, loops, found));
+    found.add(
+        new Device(
+            Path.of("/dev", name), number.get(), bottom.backing(), Path.of("/dev", bottom.name())));
   }
 
-  private static List<Loop> loops() {
+  /** The files behind all of Linux's loop devices, by device. Unlike {@link #on}, this is quick. */
+  public static Map<String, String> backings() {
     Map<String, String> backings = new TreeMap<>();
     list(BLOCK)
         .forEach(
             name ->
                 read(BLOCK.resolve(name).resolve("loop/backing_file"))
                     .ifPresent(backing -> backings.put(name, backing)));
+    return backings;
+  }
+
+  private static List<Loop> loops() {
+    Map<String, String> backings = backings();
     Map<String, String> devices = backings.isEmpty() ? Map.of() : backingDevices();
     return backings.entrySet().stream()
         .map(

@@ -41,7 +41,10 @@ class DependentFileSystemsTest {
     return new DependentFileSystems(
         new MountTable.Mount(Path.of("/system"), "0:50", 0),
         loops.stream()
-            .map(n -> new LoopDevices.Device(Path.of("/dev/loop" + n), "7:" + n, MINOR))
+            .map(
+                n ->
+                    new LoopDevices.Device(
+                        Path.of("/dev/loop" + n), "7:" + n, MINOR, Path.of("/dev/loop" + n)))
             .toList(),
         new MountSearch(folder, MountSearch.LONGEST),
         this::run,

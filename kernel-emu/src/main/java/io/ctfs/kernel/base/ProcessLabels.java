@@ -17,6 +17,8 @@ public final class ProcessLabels {
   private static final Pattern HELD = Pattern.compile("contract \\d+ of (.{0,128}?" + PIDS + ")");
   private static final Pattern INNER = Pattern.compile(", (\\d+) in zone (\\d+)(?=[,)])");
 
+  private static final Pattern GLOBAL = Pattern.compile("\\(pid (\\d{1,9})[0-9, inzoe]*\\)\\z");
+
   private ProcessLabels() {}
 
   public static String of(String command, Pids pids) {
@@ -26,6 +28,11 @@ public final class ProcessLabels {
       label.append(" in zone ").append(pids.zone().path().get(i));
     }
     return label.append(')').toString();
+  }
+
+  /** The pid in zone 0, if this is the label of a process. */
+  public static Optional<Integer> pidOf(String label) {
+    return GLOBAL.matcher(label).results().findFirst().map(pid -> Integer.valueOf(pid.group(1)));
   }
 
   /** Names a contract by its holder. */

@@ -9,12 +9,10 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A node of the device tree. */
@@ -25,7 +23,10 @@ public final class DevInfo {
   private final Map<String, DevInfo> children = new LinkedHashMap<>();
   private final Map<String, Minor> minors = new LinkedHashMap<>();
   private final Set<DeviceFlag> flags = EnumSet.noneOf(DeviceFlag.class);
-  private final Set<DeviceOpen> opens = new LinkedHashSet<>();
+
+  /** Each open, with who is known to have it. */
+  private final Map<DeviceOpen, List<String>> opens = new LinkedHashMap<>();
+
   private final WaitQueue closes = new WaitQueue();
   private String devid;
   boolean disconnected;
@@ -118,7 +119,7 @@ public final class DevInfo {
 
   /** The opens of all its minors. */
   public Set<DeviceOpen> opens() {
-    return Collections.unmodifiableSet(opens);
+    return Collections.unmodifiableSet(opens.keySet());
   }
 
   /** Whether an open keeps it from going offline. The opens of a removed device do not. */
@@ -127,7 +128,11 @@ public final class DevInfo {
   }
 
   public void opened(DeviceOpen open) {
-    opens.add(open);
+    opens.put(open, List.of(open.opener()));
+  }
+
+  void rename(DeviceOpen open, List<String> users) {
+    opens.replace(open, users);
   }
 
   public void closed(DeviceOpen open) {
@@ -142,7 +147,12 @@ public final class DevInfo {
 
   /** Names those who have it open, for a message. */
   public String users() {
-    return opens.stream().map(DeviceOpen::opener).distinct().collect(Collectors.joining(", "));
+    return String.join(", ", userNames());
+  }
+
+  /** Those who have it open, as of the last {@link OpenerNames#refresh}. */
+  public List<String> userNames() {
+    return opens.values().stream().flatMap(List::stream).distinct().toList();
   }
 
   public TextRecord status() {

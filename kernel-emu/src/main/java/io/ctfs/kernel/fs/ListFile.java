@@ -9,7 +9,7 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** A read-only list of records, one a line. */
-final class ListFile extends SnapshotFile {
+class ListFile extends SnapshotFile {
   private final Supplier<List<TextRecord>> records;
 
   ListFile(Opening opening, Supplier<List<TextRecord>> records) {

@@ -69,7 +69,8 @@ public record Subsystems(
     files.put("faulty", TextNode.list(times, faults::faulty));
     files.put(
         "events", TextNode.forAnyone(times, 0444, opening -> new FmEventsFile(opening, logs)));
-    files.put("why", TextNode.list(times, changes.reports()::describe));
+    files.put(
+        "why", TextNode.forAnyone(times, 0444, opening -> new WhyFile(opening, changes.reports())));
     files.put("errlog", TextNode.list(times, () -> logs.all(FmLogs.Log.ERROR_LOG)));
     files.put("fltlog", TextNode.list(times, () -> logs.all(FmLogs.Log.FAULT_LOG)));
     files.put("rules", TextNode.list(times, disks::rules));

@@ -3,10 +3,12 @@ package io.ctfs.kernel.host;
 import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.devinfo.HostDependents;
 import io.ctfs.kernel.process.ProcessHost;
 import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.storage.Storage;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
@@ -46,17 +48,30 @@ public final class LiveKernel implements AutoCloseable {
       Storage storage,
       ProcessHost processes,
       ScriptHost scripts,
+      HostDependents dependents,
       Runnable stop)
       throws SetupException {
-    this(settings, storage, processes, scripts, stop, new SystemClock());
+    this(settings, storage, processes, scripts, Optional.of(dependents), stop, new SystemClock());
   }
 
-  /** Boots it. If that fails, the storage is closed. */
+  /** Boots it for use inside this JVM. If that fails, the storage is closed. */
   public LiveKernel(
       Kernel.Settings settings,
       Storage storage,
       ProcessHost processes,
       ScriptHost scripts,
+      Runnable stop,
+      Timebase clock)
+      throws SetupException {
+    this(settings, storage, processes, scripts, Optional.empty(), stop, clock);
+  }
+
+  private LiveKernel(
+      Kernel.Settings settings,
+      Storage storage,
+      ProcessHost processes,
+      ScriptHost scripts,
+      Optional<HostDependents> dependents,
       Runnable stop,
       Timebase clock)
       throws SetupException {
@@ -73,7 +88,8 @@ public final class LiveKernel implements AutoCloseable {
                   processes,
                   scripts,
                   UUID::randomUUID,
-                  stop));
+                  stop,
+                  dependents));
     } catch (SetupException e) {
       storage.close();
       throw e;

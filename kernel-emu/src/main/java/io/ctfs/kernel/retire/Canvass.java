@@ -6,6 +6,7 @@ import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.devinfo.OfflineParty;
+import io.ctfs.kernel.devinfo.OpenerNames;
 import io.ctfs.kernel.devinfo.Verdict;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -27,6 +28,7 @@ final class Canvass {
   private record Asked(DevInfo node, OfflineParty.Consultation consultation) {}
 
   private final Scheduler scheduler;
+  private final OpenerNames openers;
   private final Hearing hearing;
   private final List<DevInfo> nodes;
   private final Queue<Question> questions = new ArrayDeque<>();
@@ -46,10 +48,12 @@ final class Canvass {
   Canvass(
       Scheduler scheduler,
       Parties parties,
+      OpenerNames openers,
       Hearing hearing,
       List<DevInfo> subtree,
       List<DevInfo> nodes) {
     this.scheduler = scheduler;
+    this.openers = openers;
     this.hearing = hearing;
     this.nodes = nodes;
     for (DevInfo node : subtree) {
@@ -60,7 +64,10 @@ final class Canvass {
     }
   }
 
-  /** Asks everyone, lets any close that is under way land, and then runs {@code done}. */
+  /**
+   * Asks everyone, lets any close that is under way land, finds out who is left, and runs {@code
+   * done}.
+   */
   void run(Runnable done) {
     Question question = questions.poll();
     while (question != null && vetoes.containsKey(question.node())) {
@@ -69,7 +76,8 @@ final class Canvass {
     if (question != null) {
       ask(question, done);
     } else if (vetoes.isEmpty()) {
-      new ClosingWait(scheduler, nodes, () -> proceed(done)).begin();
+      Runnable nameUsers = () -> openers.refresh(nodes).whenDone(ignored -> proceed(done));
+      new ClosingWait(scheduler, nodes, nameUsers).begin();
     } else {
       done.run();
     }

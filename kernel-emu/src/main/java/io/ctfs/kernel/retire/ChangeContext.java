@@ -6,6 +6,7 @@ import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceTree;
 import io.ctfs.kernel.devinfo.Hearing;
+import io.ctfs.kernel.devinfo.OpenerNames;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.mpxio.Multipath;
 import java.util.List;
@@ -21,10 +22,11 @@ record ChangeContext(
     Parties parties,
     ChangeQueue queue,
     Reports reports,
+    OpenerNames openers,
     Scheduler scheduler,
     Journal journal) {
   Canvass canvass(Hearing hearing, List<DevInfo> gated, List<DevInfo> nodes) {
-    return new Canvass(scheduler, parties, hearing, gated, nodes);
+    return new Canvass(scheduler, parties, openers, hearing, gated, nodes);
   }
 
   /** Takes offline all that can go, children first. The nodes are in the order of a subtree. */

@@ -15,6 +15,7 @@ import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceTree;
 import io.ctfs.kernel.devinfo.Hearing;
+import io.ctfs.kernel.devinfo.OpenerNames;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.mpxio.Multipath;
 import java.time.Duration;
@@ -37,6 +38,7 @@ public final class DeviceChanges {
       RetireStore store,
       Devids devids,
       Parties parties,
+      OpenerNames openers,
       Callouts callouts,
       Scheduler scheduler,
       Journal journal) {}
@@ -63,7 +65,8 @@ public final class DeviceChanges {
             store,
             services.parties(),
             queue,
-            new Reports(services.journal()),
+            new Reports(services.journal(), services.openers()),
+            services.openers(),
             services.scheduler(),
             services.journal());
     this.deferred = new DeferredOffline(context, retryInterval);

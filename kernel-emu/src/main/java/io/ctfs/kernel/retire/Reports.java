@@ -3,8 +3,8 @@ package io.ctfs.kernel.retire;
 import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.devinfo.DevInfo;
-import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Hearing;
+import io.ctfs.kernel.devinfo.OpenerNames;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.ArrayList;
@@ -12,6 +12,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** For each path, why its last retire or offline ended as it did. {@code fm/why} shows them. */
 public final class Reports {
@@ -28,9 +29,12 @@ public final class Reports {
   }
 
   private final Journal journal;
+  private final OpenerNames openers;
   private final Map<DevicePath, Report> reports = new LinkedHashMap<>();
+  private @Nullable Completion refreshing;
 
-  Reports(Journal journal) {
+  Reports(Journal journal, OpenerNames openers) {
+    this.openers = openers;
     this.journal = journal;
   }
 
@@ -60,6 +64,25 @@ public final class Reports {
     reports.remove(path);
   }
 
+  /**
+   * Finds out who has the nodes open that {@link #describe} is about. Anyone can ask, so those who
+   * ask at one time share one search.
+   */
+  public Completion refresh() {
+    Completion running = refreshing;
+    if (running == null) {
+      running =
+          openers.refresh(
+              reports.values().stream()
+                  .flatMap(report -> report.nodes.stream())
+                  .distinct()
+                  .toList());
+      refreshing = running;
+      running.whenDone(ignored -> refreshing = null);
+    }
+    return running;
+  }
+
   /** For each path: the attempt, each party that was asked, and whoever has a node open now. */
   public List<TextRecord> describe() {
     List<TextRecord> records = new ArrayList<>();
@@ -75,9 +98,7 @@ public final class Reports {
                   .put("reason", report.reason));
           report.hearing.describe().forEach(voice -> records.add(about.get().putAll(voice)));
           for (DevInfo node : report.nodes) {
-            node.opens().stream()
-                .map(DeviceOpen::opener)
-                .distinct()
+            node.userNames()
                 .forEach(
                     who ->
                         records.add(

@@ -2,6 +2,7 @@ package io.ctfs.kernel.rules;
 
 import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.devinfo.HostDependents;
 import io.ctfs.kernel.host.SimulatedHost;
 import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.host.VirtualClock;
@@ -19,6 +20,7 @@ import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
@@ -33,6 +35,7 @@ public final class KernelRig implements Rig {
   private Setup setup;
   private Kernel kernel;
   private SimulatedHost processes;
+  private Optional<HostDependents> dependents = Optional.empty();
 
   public KernelRig(Setup setup) {
     // Without drivers nothing slow can block, so it is done on the spot and every order is fixed.
@@ -54,6 +57,13 @@ public final class KernelRig implements Rig {
   public void boot(Setup setup) {
     processes = new SimulatedHost(false);
     bootKernel(setup);
+  }
+
+  /** Boots afresh, on a host that has things of its own on the minors. */
+  KernelRig with(HostDependents host) {
+    dependents = Optional.of(host);
+    boot(setup);
+    return this;
   }
 
   /** Boots afresh, with processes that outlive the kernel as a mount's do. */
@@ -96,7 +106,14 @@ public final class KernelRig implements Rig {
                   0,
                   new TextRecord()),
               new Kernel.Host(
-                  clock, workers, storage, processes, scripts, UUID::randomUUID, () -> {}));
+                  clock,
+                  workers,
+                  storage,
+                  processes,
+                  scripts,
+                  UUID::randomUUID,
+                  () -> {},
+                  dependents));
       processes.reportTo(kernel.processEvents());
     } catch (SetupException e) {
       throw new IllegalStateException(e.getMessage(), e);

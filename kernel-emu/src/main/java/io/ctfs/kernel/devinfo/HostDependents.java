@@ -1,0 +1,17 @@
+package io.ctfs.kernel.devinfo;
+
+import io.ctfs.kernel.machine.MinorPath;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * What the host has built on the minors, such as loop devices and file systems. Those keep a minor
+ * open long after the process that opened it has gone. Called without the kernel's lock.
+ */
+public interface HostDependents {
+  /** Names, for a message, each thing that has one of these minors open. Slow. */
+  Map<MinorPath, List<String>> on(Set<MinorPath> minors);
+
+  boolean isRunning(int pid);
+}

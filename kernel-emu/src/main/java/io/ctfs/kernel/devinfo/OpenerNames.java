@@ -1,0 +1,87 @@
+package io.ctfs.kernel.devinfo;
+
+import io.ctfs.kernel.base.Completion;
+import io.ctfs.kernel.base.ProcessLabels;
+import io.ctfs.kernel.base.Scheduler;
+import io.ctfs.kernel.machine.MinorPath;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/**
+ * Finds out which opens have passed to the host's loop devices and file systems, so that messages
+ * name those. The names are only words: no decision depends on them.
+ *
+ * <p>The host does not say which open a loop device has. So each takes the place of an opener that
+ * has exited, and one that is still running is never left out.
+ */
+public final class OpenerNames {
+  private static final Pattern USUAL_OPENER = Pattern.compile("(mount|losetup|fuse2fs) \\(.*");
+
+  private record Opened(DeviceOpen open, String opener, int pid) {}
+
+  private final Optional<HostDependents> host;
+  private final Scheduler scheduler;
+
+  public OpenerNames(Optional<HostDependents> host, Scheduler scheduler) {
+    this.host = host;
+    this.scheduler = scheduler;
+  }
+
+  /** Brings {@link DevInfo#userNames} up to date. It is done at once if no process opened them. */
+  public Completion refresh(Collection<DevInfo> nodes) {
+    Map<MinorPath, List<Opened>> opens = host.isEmpty() ? Map.of() : opensByProcesses(nodes);
+    if (opens.isEmpty()) {
+      return Completion.succeeded();
+    }
+    Map<DeviceOpen, List<String>> names = new HashMap<>();
+    return scheduler
+        .offload(
+            () -> {
+              Map<MinorPath, List<String>> found = host.orElseThrow().on(opens.keySet());
+              opens.forEach((minor, its) -> name(its, found.getOrDefault(minor, List.of()), names));
+            })
+        .thenRun(() -> names.forEach((open, its) -> open.minor().node().rename(open, its)));
+  }
+
+  private static Map<MinorPath, List<Opened>> opensByProcesses(Collection<DevInfo> nodes) {
+    Map<MinorPath, List<Opened>> opens = new LinkedHashMap<>();
+    for (DeviceOpen open : nodes.stream().flatMap(node -> node.opens().stream()).toList()) {
+      ProcessLabels.pidOf(open.opener())
+          .ifPresent(
+              pid ->
+                  opens
+                      .computeIfAbsent(open.minor().path(), minor -> new ArrayList<>())
+                      .add(new Opened(open, open.opener(), pid)));
+    }
+    return opens;
+  }
+
+  private void name(
+      List<Opened> opens, List<String> dependents, Map<DeviceOpen, List<String>> names) {
+    opens.forEach(opened -> names.put(opened.open(), List.of(opened.opener())));
+    if (dependents.isEmpty()) {
+      return;
+    }
+    List<Opened> orphaned =
+        opens.stream()
+            .filter(opened -> !host.orElseThrow().isRunning(opened.pid()))
+            .sorted(Comparator.comparing(one -> !USUAL_OPENER.matcher(one.opener()).matches()))
+            .toList();
+    for (int i = 0; i < dependents.size(); i++) {
+      List<String> its = new ArrayList<>();
+      DeviceOpen open = (i < orphaned.size() ? orphaned.get(i) : opens.get(0)).open();
+      if (i >= orphaned.size()) {
+        its.addAll(names.getOrDefault(open, List.of()));
+      }
+      its.add(dependents.get(i));
+      names.put(open, its);
+    }
+  }
+}
