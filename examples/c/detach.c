@@ -6,18 +6,19 @@
 #include <fcntl.h>
 #include <libcontract_priv.h>
 #include <sys/contract/process.h>
-#include <sys/ctfs.h>
 #include <unistd.h>
+
+#include "open-ctfs.h"
 
 int main(int argc, char **argv)
 {
     if (argc < 2)
         errx(2, "usage: detach COMMAND...");
 
-    int tmpl = open(CTFS_ROOT "/process/template", O_RDWR | O_CLOEXEC);
-    if (tmpl < 0 || ct_pr_tmpl_set_param(tmpl, CT_PR_PGRPONLY) || ct_tmpl_set_critical(tmpl, 0) ||
+    int tmpl = open_ctfs("process/template", O_RDWR);
+    if (ct_pr_tmpl_set_param(tmpl, CT_PR_PGRPONLY) || ct_tmpl_set_critical(tmpl, 0) ||
         ct_tmpl_activate(tmpl))
-        err(1, CTFS_ROOT);
+        err(1, "the template");
 
     pid_t child = fork1();
     ct_tmpl_clear(tmpl);

@@ -1,13 +1,14 @@
 /*
  * Holds a disk under a contract, and lets go of it when it is to go offline.
- * Try: ./hold-disk /system/dev/dsk/c1t1d0s0 &  then  ctfs inject fault.io.disk.predictive-failure c1t1d0s0
+ * Try: ./hold-disk "$(ctfs where)/dev/dsk/c1t1d0s0" &  then  ctfs inject fault.io.disk.predictive-failure c1t1d0s0
  */
 #include <err.h>
 #include <fcntl.h>
 #include <libcontract_priv.h>
 #include <sys/contract/device.h>
-#include <sys/ctfs.h>
 #include <unistd.h>
+
+#include "open-ctfs.h"
 
 int main(int argc, char **argv)
 {
@@ -15,10 +16,10 @@ int main(int argc, char **argv)
         errx(2, "usage: hold-disk DISK");
     setlinebuf(stdout);
 
-    int events = open(CTFS_ROOT "/device/pbundle", O_RDONLY);
-    int tmpl = open(CTFS_ROOT "/device/template", O_RDWR);
-    if (events < 0 || tmpl < 0 || ct_tmpl_activate(tmpl))
-        err(1, CTFS_ROOT);
+    int events = open_ctfs("device/pbundle", O_RDONLY);
+    int tmpl = open_ctfs("device/template", O_RDWR);
+    if (ct_tmpl_activate(tmpl))
+        err(1, "the template");
     int disk = open(argv[1], O_RDWR); /* This open writes the contract. */
     if (disk < 0 || ct_tmpl_clear(tmpl))
         err(1, "%s", argv[1]);

@@ -9,15 +9,16 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/contract/process.h>
-#include <sys/ctfs.h>
 #include <unistd.h>
+
+#include "open-ctfs.h"
 
 static ctid_t start(char **command)
 {
-    int tmpl = open(CTFS_ROOT "/process/template", O_RDWR | O_CLOEXEC);
-    if (tmpl < 0 || ct_pr_tmpl_set_param(tmpl, CT_PR_NOORPHAN) ||
+    int tmpl = open_ctfs("process/template", O_RDWR);
+    if (ct_pr_tmpl_set_param(tmpl, CT_PR_NOORPHAN) ||
         ct_tmpl_set_informative(tmpl, CT_PR_ALLEVENT) || ct_tmpl_activate(tmpl))
-        err(1, CTFS_ROOT);
+        err(1, "the template");
     pid_t child = fork();
     if (child == 0) {
         execvp(command[0], command);
@@ -38,7 +39,7 @@ int main(int argc, char **argv)
     setlinebuf(stdout);
 
     /* A reader starts at the end of the queue, so it opens before there is anything to miss. */
-    struct pollfd events = {open(CTFS_ROOT "/process/pbundle", O_RDONLY | O_CLOEXEC), POLLIN, 0};
+    struct pollfd events = {open_ctfs("process/pbundle", O_RDONLY), POLLIN, 0};
     ctid_t id = start(argv + 2);
 
     for (uint_t type = 0; type != CT_PR_EV_EMPTY;) {

@@ -8,15 +8,16 @@
 #include <libcontract_priv.h>
 #include <port.h>
 #include <sys/contract/process.h>
-#include <sys/ctfs.h>
 #include <sys/time.h>
 #include <unistd.h>
+
+#include "open-ctfs.h"
 
 /* Returns the contract's event endpoint. */
 static int start(int tmpl, const char *command)
 {
     if (ct_tmpl_activate(tmpl))
-        err(1, CTFS_ROOT);
+        err(1, "the template");
     pid_t child = fork();
     if (child == 0) {
         execlp("sh", "sh", "-c", command, (char *)NULL);
@@ -34,9 +35,9 @@ static int start(int tmpl, const char *command)
 
 int main(int argc, char **argv)
 {
-    int port = port_create(), tmpl = open(CTFS_ROOT "/process/template", O_RDWR | O_CLOEXEC);
-    if (port < 0 || tmpl < 0)
-        err(1, port < 0 ? "port_create" : CTFS_ROOT);
+    int port = port_create(), tmpl = open_ctfs("process/template", O_RDWR);
+    if (port < 0)
+        err(1, "port_create");
     hrtime_t began = gethrtime();
     for (int at = 1; at < argc; at++) {
         if (port_associate(port, PORT_SOURCE_FD, start(tmpl, argv[at]), POLLIN, argv[at]))

@@ -1,16 +1,25 @@
 #!/usr/bin/env python3
 """Writes to a disk under a contract, and lets go of it when it is to go offline.
 
-Try: hold_disk.py /system/dev/dsk/c1t1d0s0 &
+Try: hold_disk.py "$(ctfs where)/dev/dsk/c1t1d0s0" &
 then: ctfs inject fault.io.disk.predictive-failure c1t1d0s0
 """
 import os
 import select
+import subprocess
 import sys
 from pathlib import Path
 from urllib.parse import unquote
 
-CONTRACTS = Path("/system/contract/device")
+
+def find_mount() -> Path:
+    usual = Path(os.environ.get("CTFS_MOUNT") or "/system")
+    if (usual / "contract").is_dir():
+        return usual
+    found = subprocess.run(["ctfs", "where"], stdout=subprocess.PIPE, text=True, check=False)
+    if found.returncode:
+        sys.exit(1)
+    return Path(found.stdout.rstrip("\n"))
 
 
 def parse(record: bytes) -> dict[str, str]:
@@ -19,10 +28,11 @@ def parse(record: bytes) -> dict[str, str]:
 
 
 def hold(path: str) -> None:
-    events = os.open(CONTRACTS / "pbundle", os.O_RDONLY)
-    (CONTRACTS / "template").write_text("activate")
+    contracts = find_mount() / "contract/device"
+    events = os.open(contracts / "pbundle", os.O_RDONLY)
+    (contracts / "template").write_text("activate")
     disk = open(path, "r+b", buffering=0)  # This open writes the contract.
-    (CONTRACTS / "template").write_text("clear")
+    (contracts / "template").write_text("clear")
     print("holding", path, flush=True)
 
     while True:
@@ -32,7 +42,7 @@ def hold(path: str) -> None:
             continue
         event = parse(os.read(events, 1024))
         print(event["type"], flush=True)
-        ctl = CONTRACTS / event["ctid"] / "ctl"
+        ctl = contracts / event["ctid"] / "ctl"
         if event["type"] == "offline":
             disk.close()
             ctl.write_text(f"ack {event['evid']}")

@@ -2,7 +2,9 @@
 # Runs a command inside a fault boundary, with nothing but the shell: if one of its processes crashes, all
 # are killed. It returns when the last has gone. Try: sh boundary.sh sh -c 'sleep 600 & kill -ABRT $$'
 # shellcheck disable=SC2154 # eval sets type and pid
-contracts=${CTFS_MOUNT:-/system}/contract/process
+ctfs=${CTFS_MOUNT:-/system}
+[ -d "$ctfs/contract" ] || ctfs=$(ctfs where) || exit
+contracts=$ctfs/contract/process
 
 exec 3<>"$contracts/template" 4<"$contracts/pbundle"
 printf '%s\n' 'fatal core' 'critical empty,core' 'params noorphan' activate >&3 || exit

@@ -87,8 +87,8 @@ public final class TestMachine implements BeforeEachCallback, AfterEachCallback 
    * Waits until a device contract is in a negotiation and its time is running. The clock stands
    * still meanwhile. A negotiation that every holder answers may be over before this sees it.
    *
-   * @param node the physical path of the contract's device or of a node above it, such as {@code
-   *     /pci@0/scsi@1/sd@1,0}
+   * @param node any name of the contract's device or of a node above it, such as {@code c1t1d0} or
+   *     {@code /pci@0/scsi@1/sd@1,0}
    * @throws ContractException EINVAL or ENOENT if that is no node of this machine
    * @throws AssertionError if there is none within 10 seconds of real time
    */

@@ -14,7 +14,7 @@ import java.util.Set;
  *
  * <pre>
  * java -cp 'target/dist/lib/*' examples/src/main/java/io/ctfs/examples/Uproc.java agree &amp;
- * echo offline &gt;/system/devices/pci@0/widget@6/ctl
+ * echo offline &gt;"$(ctfs where)/devices/pci@0/widget@6/ctl"
  * </pre>
  *
  * With {@code agree} it lets go of the widget, and exits when the negotiation ends. With {@code

@@ -1,9 +1,7 @@
 package io.ctfs.contract;
 
-import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.host.Locations;
-import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.text.Command;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -69,8 +67,9 @@ public final class Ctfs {
   /**
    * Opens a minor, as open(2) does. If this thread has an active template, that writes a contract.
    *
-   * @param path within the mount, such as {@code dev/dsk/c1t1d0s0} or {@code
-   *     /devices/pci@0/scsi@1/sd@1,0:a}
+   * @param path any name that the commands take, such as {@code c1t1d0s0}, {@code
+   *     /dev/dsk/c1t1d0s0} or {@code /pci@0/scsi@1/sd@1,0:a}. A node's name will do if it has only
+   *     one minor.
    * @throws ContractException ENXIO if the device is retired or offline; EACCES; EIO if the
    *     contract cannot be written
    */
@@ -79,24 +78,22 @@ public final class Ctfs {
   }
 
   /**
-   * Returns a node of the device tree. Whether it exists shows when it is used.
+   * Returns a node of the device tree. Whether there is one at a physical path shows when it is
+   * used.
    *
-   * @param path its physical path, such as {@code /pci@0/scsi@1/sd@1,0}
-   * @throws ContractException EINVAL if that is not of the right form
+   * @param path any name that the commands take, such as {@code c1t1d0} or {@code
+   *     /pci@0/scsi@1/sd@1,0}
+   * @throws ContractException EINVAL if that is neither a device's name nor a physical path
    */
   public DeviceNode node(String path) throws ContractException {
-    try {
-      return new DeviceNode(transport, DevicePath.parse(path).text());
-    } catch (ErrnoException e) {
-      throw ContractException.from(e);
-    }
+    return new DeviceNode(transport, new DeviceLookup(transport).node(path));
   }
 
   /**
    * Reports a diagnosed fault, and returns at once. A {@code fault.io.*} on one device starts its
    * retire. Needs the sys_devices privilege.
    *
-   * @param suspects physical paths
+   * @param suspects named as for {@link #node}
    */
   public void fault(String faultClass, String... suspects) throws ContractException {
     manageFaults(
@@ -108,7 +105,7 @@ public final class Ctfs {
    * Reports a repair, and returns at once. The device is then unretired. Needs the sys_devices
    * privilege.
    *
-   * @param subject a physical path, or the UUID of a case
+   * @param subject a device, named as for {@link #node}, or the UUID of a case
    */
   public void repair(String subject) throws ContractException {
     manageFaults(Command.format("repair", subject));

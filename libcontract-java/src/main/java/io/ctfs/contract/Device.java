@@ -25,20 +25,31 @@ public final class Device implements AutoCloseable {
   }
 
   static Device open(Transport transport, String path, Access access) throws ContractException {
-    if (!MINOR.matcher(path).matches()) {
-      throw new ContractException(
-          Errno.EINVAL,
-          "'"
-              + path
-              + "' is not a minor within the mount, such as dev/dsk/c1t1d0s0 or devices/pci@0/scsi@1/sd@1,0:a");
-    }
     OpenMode mode =
         switch (access) {
           case READ -> OpenMode.READ;
           case WRITE -> OpenMode.WRITE;
           case READ_WRITE -> OpenMode.READ_WRITE;
         };
-    return new Device(transport.open(path, mode));
+    if (MINOR.matcher(path).matches()) {
+      try {
+        return new Device(transport.open(path, mode));
+      } catch (ContractException e) {
+        if (e.errno() != Errno.ENOENT) {
+          throw e;
+        }
+      }
+    }
+    String file =
+        new DeviceLookup(transport).minor(path).map(minor -> "devices" + minor).orElse(path);
+    if (!MINOR.matcher(file).matches()) {
+      throw new ContractException(
+          Errno.EINVAL,
+          "there is no device '"
+              + path
+              + "'; give a name such as c1t1d0s0 or /pci@0/scsi@1/sd@1,0:a");
+    }
+    return new Device(transport.open(file, mode));
   }
 
   /**

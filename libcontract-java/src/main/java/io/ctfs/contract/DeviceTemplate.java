@@ -32,11 +32,11 @@ public final class DeviceTemplate extends Template<DeviceTemplate, DeviceState> 
   /**
    * Sets the subject for {@link #create}: {@code ct_dev_tmpl_set_minor}.
    *
-   * @param path such as {@code /pci@0/scsi@1/sd@1,0:a}
-   * @throws ContractException EINVAL if it is not of that form; ENXIO if there is no such minor
+   * @param path as for {@link Ctfs#openDevice}
+   * @throws ContractException EINVAL if it names no device; ENXIO if there is no such minor
    */
   public DeviceTemplate minor(String path) throws ContractException {
-    return set("minor", path);
+    return set("minor", new DeviceLookup(directory.transport).minor(path).orElse(path));
   }
 
   /**

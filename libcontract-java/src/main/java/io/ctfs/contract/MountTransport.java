@@ -8,6 +8,7 @@ import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Right;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -20,6 +21,22 @@ final class MountTransport implements Transport {
 
   MountTransport(Path mountPoint) {
     this.mountPoint = mountPoint;
+  }
+
+  @Override
+  public List<String> mountPoints() {
+    return List.of(mountPoint.toString());
+  }
+
+  @Override
+  public String followLinks(String name) {
+    try {
+      Path file = Path.of(name).toRealPath();
+      Path top = mountPoint.toRealPath();
+      return file.startsWith(top) ? mountPoint.resolve(top.relativize(file)).toString() : name;
+    } catch (IOException | InvalidPathException noFile) {
+      return name;
+    }
   }
 
   @Override

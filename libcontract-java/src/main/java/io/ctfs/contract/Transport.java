@@ -33,6 +33,16 @@ interface Transport {
 
   List<String> list(String path) throws ContractException;
 
+  /** The paths at which the host has the tree. */
+  default List<String> mountPoints() {
+    return List.of();
+  }
+
+  /** Where a name leads on the host, if it is that of a file there. */
+  default String followLinks(String name) {
+    return name;
+  }
+
   /**
    * Waits until some of these, which are all from this side of the seam, are readable or closed.
    * Returns those, or none when the time is up. It may also return none early.

@@ -26,6 +26,7 @@ import io.ctfs.contract.ProcessTerms;
 import io.ctfs.kernel.host.Threads;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
@@ -103,6 +104,30 @@ abstract class Conformance extends EndpointConformance {
   }
 
   @Test
+  void everySpellingOfADeviceWorksWhereverOneIsTaken() throws Exception {
+    String name = link.substring("dev/dsk/".length());
+    for (String spelling :
+        List.of(
+            path,
+            path + ":a",
+            "/devices" + path,
+            "devices" + path + ":a",
+            "dev:///" + path,
+            name,
+            link,
+            "/" + link,
+            "/dev/rdsk/" + name,
+            "/system/" + link,
+            "c0::dsk/" + name)) {
+      assertThat(ctfs.node(spelling).status().path()).as(spelling).isEqualTo(path);
+      assertThat(template.minor(spelling).terms().minor()).as(spelling).contains(path + ":a");
+      try (HeldDevice held = template.open(spelling, Device.Access.READ)) {
+        assertThat(held.contract().status().terms().minor()).as(spelling).contains(path + ":a");
+      }
+    }
+  }
+
+  @Test
   void aRefusalCarriesItsErrnoAndItsCause() {
     assertThatThrownBy(() -> template.minor("/no where\nclear@0:a"))
         .hasMessage("there is no minor /no where\\u000aclear@0:a (ENXIO)");
@@ -111,7 +136,9 @@ abstract class Conformance extends EndpointConformance {
     assertErrno(Errno.ENOENT, () -> contracts.status(1 << 30));
     assertErrno(Errno.ENOENT, () -> ctfs.openDevice("dev/dsk/none", Device.Access.READ));
     assertErrno(Errno.EINVAL, () -> ctfs.openDevice("fm/ctl", Device.Access.WRITE));
-    assertErrno(Errno.EINVAL, () -> ctfs.node("pci@0"));
+    assertErrno(Errno.EINVAL, () -> ctfs.node("c9t9d9"));
+    assertErrno(Errno.EINVAL, () -> ctfs.openDevice("/../../etc/x:a", Device.Access.READ));
+    assertErrno(Errno.EINVAL, () -> ctfs.openDevice("/pci@0", Device.Access.READ));
     assertErrno(Errno.ENODEV, () -> ctfs.fault("fault.io.test", "/none"));
   }
 

@@ -98,6 +98,34 @@ class PrivateRootIT {
   }
 
   @Test
+  void theExamplesFindAnOrdinaryUsersMount() throws IOException {
+    String output =
+        run(
+            """
+            cp -r "$EXAMPLES"/{c,python,shell} $HOME; chmod -R a+rX $HOME; cd $HOME
+            ln -s ../moved\\ dist dist
+            cc c/hold-disk.c -Idist/include dist/lib/libcontract.so.1 -Wl,-rpath,$HOME/dist/lib
+            export XDG_RUNTIME_DIR=$HOME; \
+            """
+                + AS_USER
+                + """
+                bash -ec '
+                ctfs mount --daemon >/dev/null
+                node=ctfs/devices/pci@0/scsi@1/sd@1,0
+                for example in "sh shell/hold-disk.sh" "/usr/bin/python3 python/hold_disk.py" ./a.out; do
+                    $example ctfs/dev/dsk/c1t1d0s0 >/dev/null &
+                    until grep -qx opens=1 $node/status; do kill -0 $!; sleep 0.01; done
+                    echo retire >$node/ctl
+                    wait $!
+                    grep flags $node/status
+                    echo unretire >$node/ctl
+                done
+                ctfs unmount'
+                """);
+    assertThat(output.lines()).hasSize(3).containsOnly("flags=retired,offline");
+  }
+
+  @Test
   void anotherUserCanUseRootsMountButNotStopIt() throws IOException {
     String output =
         run(

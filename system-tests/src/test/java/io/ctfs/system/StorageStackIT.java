@@ -171,11 +171,14 @@ class StorageStackIT {
     Path scripts = Files.createDirectory(mount.folder.resolve("rcm"));
     Child.ok(
         "install", "-m", "755", Host.PROJECT + "/examples/rcm/example,mounted", scripts.toString());
+    mount.file("rcm/me,plain", "#!/bin/sh\n");
     mount.start("--rcm-scripts", scripts.toString());
     Path files = mountFileSystem(mount.path("dev/dsk/c1t1d0s0"));
     assertThat(mount.run("cfgadm", "-c", "unconfigure", "c1::dsk/c1t1d0").output())
         .startsWith("cfgadm: Component system is busy, try again: failed to offline: \nResource")
         .endsWith("Linux has it mounted on " + files);
+    assertThat(mount.ok("ctfs", "log"))
+        .containsOnlyOnce("me,plain is refused: it is not executable");
     releaseFileSystem();
     Child.until(() -> mount.status(Mount.DISK).contains("opens=0"));
     assertThat(mount.ok("cfgadm", "-c", "unconfigure", "c1::dsk/c1t1d0")).isEmpty();

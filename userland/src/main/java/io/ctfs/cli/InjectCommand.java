@@ -2,6 +2,7 @@ package io.ctfs.cli;
 
 import io.ctfs.contract.ContractException;
 import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.fm.KnownClasses;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -57,6 +58,8 @@ final class InjectCommand implements Callable<Integer> {
             isEreport ? "ereport" : "fault",
             Stream.concat(Stream.of(eventClass), paths.stream()).toArray());
     mount.commandLine("fm/ctl", isEreport ? command + " " + payload().asLine() : command);
+    KnownClasses.warningAbout(eventClass)
+        .ifPresent(warning -> System.err.println("ctfs: warning: " + warning));
     boolean retired = true;
     for (String path : await ? paths : Set.<String>of()) {
       retired &= report(mount, path);

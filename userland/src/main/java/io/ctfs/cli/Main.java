@@ -20,6 +20,7 @@ import picocli.CommandLine.ScopeType;
       DemoCommand.class,
       MountCommand.class,
       UnmountCommand.class,
+      WhereCommand.class,
       RunCommand.class,
       InjectCommand.class,
       LogCommand.class,

@@ -72,14 +72,15 @@ final class LinuxScripts implements ScriptHost {
 
   private static boolean isScript(Path file) {
     String name = file.getFileName().toString();
-    return !name.startsWith(".")
-        && !name.endsWith("~")
-        && Files.isRegularFile(file)
-        && Files.isExecutable(file);
+    return !name.startsWith(".") && !name.endsWith("~") && !Files.isDirectory(file);
   }
 
-  private static Optional<Script> describe(Path file) {
+  private Optional<Script> describe(Path file) {
     try {
+      if (Files.isSymbolicLink(file) && !Files.exists(file)) {
+        String defect = "it is a link to " + Files.readSymbolicLink(file) + ", which is not there";
+        return Optional.of(new Script(file.toString(), 0, 0, "", List.of(), Optional.of(defect)));
+      }
       Path real = file.toRealPath();
       List<Guard> guards = new ArrayList<>();
       // The real path ends in the script and its folder; the given one has the links on the way.
@@ -95,7 +96,8 @@ final class LinuxScripts implements ScriptHost {
               number(stat, "uid"),
               number(stat, "gid"),
               stat.get("ino") + " " + stat.get("ctime"),
-              guards));
+              guards,
+              ScriptDefects.of(real, mountPoint)));
     } catch (IOException gone) {
       return Optional.empty();
     }

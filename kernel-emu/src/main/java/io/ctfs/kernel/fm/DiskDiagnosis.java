@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** The diagnosis engine: it says which ereports amount to a fault. */
 final class DiskDiagnosis {
@@ -31,6 +32,15 @@ final class DiskDiagnosis {
   private record Block(DevicePath disk, String lba) {}
 
   private final Map<Block, Serd> engines = new LinkedHashMap<>();
+
+  /** The ereports that it has a rule for, or that ctfs raises itself. */
+  static Stream<String> ereportClasses() {
+    return Stream.concat(
+        Stream.of(DEVICE_ERROR, MEDIUM_ERROR, TRANSPORT_ERROR),
+        FaultCode.classes().stream()
+            .filter(fault -> fault.startsWith("fault.io.disk."))
+            .map(fault -> fault.replace("fault.io.disk.", SELF_REPORT)));
+  }
 
   Optional<Finding> consider(
       String ereportClass, DevicePath path, TextRecord payload, long number, Duration now) {

@@ -1,6 +1,7 @@
 package io.ctfs.kernel.fm;
 
 import java.util.Map;
+import java.util.Set;
 
 /** What the message catalogue says of a class of fault. */
 record FaultCode(String code, String severity, String description) {
@@ -27,6 +28,10 @@ record FaultCode(String code, String severity, String description) {
   static FaultCode of(String faultClass) {
     return KNOWN.getOrDefault(
         faultClass, new FaultCode("CTFS-8000-00", "Major", "A device has been found faulty."));
+  }
+
+  static Set<String> classes() {
+    return KNOWN.keySet();
   }
 
   static boolean isKnown(String faultClass) {

@@ -97,13 +97,25 @@ public final class FaultManager {
     if (!NAME.matcher(eventClass).matches()
         || kinds.stream().noneMatch(kind -> eventClass.startsWith(kind + "."))) {
       throw new ErrnoException(
-          EINVAL, "'" + eventClass + "' is not a class of the form " + kinds.get(0) + ".io.NAME");
+          EINVAL,
+          "'"
+              + eventClass
+              + "' is not a class of the form "
+              + kinds.get(0)
+              + ".io.NAME"
+              + KnownClasses.suggestionFor(eventClass).orElse(""));
     }
     for (DevicePath path : paths) {
       if (path.isRoot() || tree.find(path).isEmpty()) {
         throw new ErrnoException(ENODEV, "there is no device " + path);
       }
     }
+  }
+
+  /** Logs a warning if a class that somebody has typed looks like a slip. */
+  public void warnOfSlip(String eventClass, DevicePath path) {
+    KnownClasses.warningAbout(eventClass)
+        .ifPresent(warning -> services.journal().announce(path.text(), "warning: " + warning));
   }
 
   /** Logs an error, and diagnoses it. It has succeeded when any case that it led to is on disk. */

@@ -60,10 +60,15 @@ final class FaultCtlFile extends AdministrativeFile {
     String faultClass = command.argument(0);
     Set<DevicePath> suspects = new LinkedHashSet<>();
     for (String path : command.argumentsFrom(1)) {
-      suspects.add(devices.any(path));
+      String listed = path.replaceFirst(",$", "");
+      suspects.add(
+          devices.any(devices.namesANode(listed) && !devices.namesANode(path) ? listed : path));
     }
     faults.requireValid(faultClass, List.of("fault", "defect"), suspects);
-    return () -> faults.fault(faultClass, List.copyOf(suspects));
+    return () -> {
+      faults.warnOfSlip(faultClass, suspects.iterator().next());
+      return faults.fault(faultClass, List.copyOf(suspects));
+    };
   }
 
   private KernelLock.Call<Completion> ereport(Command command) throws ErrnoException {
@@ -76,7 +81,10 @@ final class FaultCtlFile extends AdministrativeFile {
           E2BIG, "an ereport's payload holds at most " + LARGEST_PAYLOAD + " bytes");
     }
     faults.requireValid(ereportClass, List.of("ereport"), List.of(path));
-    return () -> faults.ereport(ereportClass, path, payload);
+    return () -> {
+      faults.warnOfSlip(ereportClass, path);
+      return faults.ereport(ereportClass, path, payload);
+    };
   }
 
   private KernelLock.Call<Completion> clear(Command command) throws ErrnoException {

@@ -66,13 +66,29 @@ public final class DeviceAliases {
 
   /** What would be its physical path, whether or not there is such a node. */
   public String physical(String typed) {
-    Matcher fmri = FMRI.matcher(typed);
-    String path =
-        ("/" + (fmri.matches() ? fmri.group(1) : withoutMountPoint(typed)))
-            .replaceAll("/+", "/")
-            .replaceFirst("^/devices/", "/");
+    String path = fromRoot(typed);
     int minor = path.indexOf(':', path.lastIndexOf('/'));
     return minor >= 0 ? path.substring(0, minor) : path.replaceFirst("(?<=.)/$", "");
+  }
+
+  /** The path of the minor that it spells out, whether or not there is one. */
+  public Optional<String> physicalMinor(String typed) {
+    return Optional.of(fromRoot(typed))
+        .filter(path -> !typed.contains("::") && path.indexOf(':', path.lastIndexOf('/')) >= 0)
+        .filter(
+            path -> isAbsolute(typed) ? !path.startsWith("/dev/") : typed.startsWith("devices/"));
+  }
+
+  /** Whether it stands for this very link, and not only for the link's node. */
+  public boolean namesLink(String typed, String link) {
+    return link.equals(link(typed)) || link.equals("dsk/" + link(typed));
+  }
+
+  private String fromRoot(String typed) {
+    Matcher fmri = FMRI.matcher(typed);
+    return ("/" + (fmri.matches() ? fmri.group(1) : withoutMountPoint(typed)))
+        .replaceAll("/+", "/")
+        .replaceFirst("^/devices/", "/");
   }
 
   /** Whether it spells out a path from the root, and so can name a node that is absent. */

@@ -12,14 +12,12 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.TreeMap;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -45,8 +43,7 @@ final class DeviceSections {
   private static final String NAME_IN_WORDS = "up to 120 ASCII letters, digits and _@+,.-";
   private static final Pattern MOUNT_POINT = Pattern.compile("/|/.{0,1000}[^/]");
   private static final Pattern MODE = Pattern.compile("0?[0-7]{3}");
-  private static final Pattern SIZE =
-      Pattern.compile("([0-9]{1,6}) ?(?:([KMGT])(?:iB)?|B)", Pattern.CASE_INSENSITIVE);
+  private static final long LARGEST_SIZE = 1L << 60;
   private static final long DEFAULT_SIZE = 64L << 20;
   private static final int MOST_LEVELS = 64;
   private static final int MOST_NODES = 100_000;
@@ -223,7 +220,7 @@ final class DeviceSections {
     }
     Optional<BackingSpec> file =
         section.parsed("backing", this::file).map(BackingSpec.HostFile::new);
-    long size = section.parsed("size", DeviceSections::size).orElse(DEFAULT_SIZE);
+    long size = section.size("size", 1, LARGEST_SIZE, DEFAULT_SIZE);
     return new MinorSpec(
         path,
         section.parsed("link", link -> link(link, section.origin("link"))),
@@ -250,20 +247,6 @@ final class DeviceSections {
                   ? "it holds a NUL"
                   : "the locale cannot spell it; set LC_ALL=C.UTF-8"));
     }
-  }
-
-  private static long size(String text) throws ErrnoException {
-    Matcher size = SIZE.matcher(text);
-    if (!size.matches() || Long.parseLong(size.group(1)) == 0) {
-      throw new ErrnoException(
-          EINVAL,
-          "'"
-              + text
-              + "' is not a size: give 1 to 999999 and B, KiB, MiB, GiB or TiB, as in \"64MiB\"");
-    }
-    int power =
-        size.group(2) == null ? 0 : 1 + "KMGT".indexOf(size.group(2).toUpperCase(Locale.ROOT));
-    return Long.parseLong(size.group(1)) << (10 * power);
   }
 
   private String link(String link, String origin) throws ErrnoException {

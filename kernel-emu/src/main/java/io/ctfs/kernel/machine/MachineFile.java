@@ -126,13 +126,14 @@ public final class MachineFile {
     Limits defaults = Limits.DEFAULT;
     return new Limits(
         section.number("contracts_per_user", 1, Integer.MAX_VALUE, defaults.contractsPerUser()),
-        section.number("write_size", 1024, LARGEST_WRITE_LIMIT, defaults.writeSize()),
+        (int) section.size("write_size", 1024, LARGEST_WRITE_LIMIT, defaults.writeSize()),
         section.number("queued_events", 1, Integer.MAX_VALUE, defaults.queuedEvents()),
         section.number("events_per_user", 1, Integer.MAX_VALUE, defaults.eventsPerUser()),
         section.number("open_files_per_user", 1, Integer.MAX_VALUE, defaults.openFilesPerUser()),
         section.number(
             "blocked_calls_per_user", 1, Integer.MAX_VALUE, defaults.blockedCallsPerUser()),
-        section.number(
-            "snapshot_bytes_per_user", 1, Integer.MAX_VALUE, defaults.snapshotBytesPerUser()));
+        (int)
+            section.size(
+                "snapshot_bytes_per_user", 1, Integer.MAX_VALUE, defaults.snapshotBytesPerUser()));
   }
 }

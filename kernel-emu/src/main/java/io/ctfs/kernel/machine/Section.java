@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.text.Names;
+import io.ctfs.kernel.text.Sizes;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -106,6 +107,22 @@ final class Section {
       throw error(key, key + " must be from " + least + " to " + most);
     }
     return (int) number;
+  }
+
+  /** A number of bytes, or a string with a unit. */
+  long size(String key, long least, long most, long otherwise) throws SetupException {
+    Object value = value(key);
+    if (value == null) {
+      return otherwise;
+    }
+    if (!(value instanceof Long || value instanceof String)) {
+      throw error(key, key + " must be a whole number of bytes, or a string as in \"64MiB\"");
+    }
+    long size = value instanceof Long bytes ? bytes : parse(key, value.toString(), Sizes::parse);
+    if (size < least || size > most) {
+      throw error(key, key + " must be from " + least + " to " + most + " bytes");
+    }
+    return size;
   }
 
   Optional<Section> section(String key) throws SetupException {

@@ -27,12 +27,14 @@ public interface ScriptHost {
   record Guard(String path, int uid, int mode) {}
 
   /**
-   * An executable file in a script folder.
+   * A file in a script folder.
    *
    * @param version differs once the file has been changed
    * @param guards the file, its folder, and each folder and link through which it could be replaced
+   * @param defect why the host cannot run it, and the cure
    */
-  record Script(String path, int uid, int gid, String version, List<Guard> guards) {}
+  record Script(
+      String path, int uid, int gid, String version, List<Guard> guards, Optional<String> defect) {}
 
   /**
    * One run.

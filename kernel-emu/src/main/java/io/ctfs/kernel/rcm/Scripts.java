@@ -49,6 +49,9 @@ final class Scripts {
     var client = new ScriptClient(host, script, log);
     try {
       requireGuarded(script);
+      if (script.defect().isPresent()) {
+        throw new ErrnoException(EACCES, script.defect().get());
+      }
       client.introduce();
       return Optional.of(client);
     } catch (ErrnoException e) {

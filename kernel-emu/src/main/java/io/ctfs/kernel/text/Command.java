@@ -10,7 +10,7 @@ import java.util.StringJoiner;
 import java.util.StringTokenizer;
 import java.util.regex.Pattern;
 
-/** One line written to a file: a verb, then percent-encoded words. */
+/** One line written to a file: a verb, then percent-encoded words, then perhaps a comment. */
 public final class Command {
   private static final Pattern KEY = Pattern.compile("[\\w.-]+");
   private static final String BYTE_ORDER_MARK = Character.toString(0xfeff);
@@ -26,17 +26,30 @@ public final class Command {
     }
     this.line = line;
     this.verb = all.get(0).toLowerCase(Locale.ROOT);
-    this.words = all.subList(1, all.size());
+    this.words = withoutComment(all.subList(1, all.size()));
   }
 
-  /** The commands of one write. Blank lines and a byte-order mark are passed over. */
+  /**
+   * The first argument can be free text, as in {@code aux #7}, so only "# words" is a comment
+   * there.
+   */
+  private static List<String> withoutComment(List<String> words) {
+    for (int i = 0; i < words.size(); i++) {
+      if (i == 0 ? words.get(0).equals("#") && words.size() > 1 : words.get(i).startsWith("#")) {
+        return words.subList(0, i);
+      }
+    }
+    return words;
+  }
+
+  /** The commands of one write. Blank lines, comments and a byte-order mark are passed over. */
   public static List<Command> parseAll(String text) {
     List<Command> commands = new ArrayList<>();
     var lines =
         new StringTokenizer(text.substring(text.startsWith(BYTE_ORDER_MARK) ? 1 : 0), "\r\n");
     while (lines.hasMoreTokens()) {
       String line = lines.nextToken().strip();
-      if (!line.isEmpty()) {
+      if (!line.isEmpty() && !line.startsWith("#")) {
         commands.add(new Command(line));
       }
     }
@@ -65,10 +78,30 @@ public final class Command {
     requireSize(0, 0, "");
   }
 
-  /** The only argument, which {@code usage} names. */
+  /** The only argument, which {@code usage} names. It may be a list with blanks at its commas. */
   public String only(String usage) throws ErrnoException {
-    requireSize(1, 1, usage);
-    return argument(0);
+    requireSize(1, joinLists(words).size() == 1 ? size() : 1, usage);
+    return String.join(" ", argumentsFrom(0));
+  }
+
+  /** Takes the blanks out of each list, as in {@code ops=read, write}. */
+  private static List<String> joinLists(List<String> words) {
+    List<StringBuilder> joined = new ArrayList<>();
+    for (int i = 0; i < words.size(); i++) {
+      String word = words.get(i);
+      if (i == 0
+          || word.contains("=")
+          || !(word.startsWith(",") || words.get(i - 1).endsWith(","))) {
+        joined.add(new StringBuilder());
+      }
+      joined.get(joined.size() - 1).append(word);
+    }
+    return joined.stream().map(StringBuilder::toString).toList();
+  }
+
+  /** The arguments from this one on, as {@link #pairsFrom} takes them: a list is one word. */
+  public List<String> pairWordsFrom(int index) {
+    return joinLists(words.subList(index, size()));
   }
 
   /** Refuses too few or too many arguments, showing {@code usage} after the verb. */
@@ -93,7 +126,7 @@ public final class Command {
 
   /** The arguments from this one on, which must be {@code key=value} pairs. */
   public TextRecord pairsFrom(int index) throws ErrnoException {
-    TextRecord record = TextRecord.parse(String.join(" ", words.subList(index, size())));
+    TextRecord record = TextRecord.parse(String.join(" ", pairWordsFrom(index)));
     for (String key : record.pairs().keySet()) {
       if (!KEY.matcher(key).matches()) {
         throw new ErrnoException(

@@ -65,7 +65,7 @@ public final class Names {
     Set<E> set = EnumSet.noneOf(type);
     if (!names.equalsIgnoreCase(EMPTY_SET)) {
       for (String name : names.split(",", -1)) {
-        set.add(parse(type, name));
+        set.add(parse(type, name.strip()));
       }
     }
     return Collections.unmodifiableSet(set);
@@ -92,7 +92,12 @@ public final class Names {
         + "' (expected one of: "
         + String.join(", ", known)
         + ")"
-        + Spelling.nearest(bare, known).map(name -> "; did you mean '" + name + "'?").orElse("");
+        + Spelling.nearest(bare, known).map(Names::suggesting).orElse("");
+  }
+
+  /** The end of a message that offers another word. */
+  public static String suggesting(String name) {
+    return "; did you mean '" + name + "'?";
   }
 
   /** Whether a dotted class name fits a pattern, in which * stands for any run of characters. */

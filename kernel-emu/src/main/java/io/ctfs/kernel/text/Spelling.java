@@ -6,13 +6,13 @@ import java.util.Locale;
 import java.util.Optional;
 
 /** Helps a person to see what is wrong with a word. */
-final class Spelling {
+public final class Spelling {
   private static final int MOST_SLIPS = 2;
 
   private Spelling() {}
 
   /** The known word that this one is a slip of the hand away from, if there is one. */
-  static Optional<String> nearest(String word, Collection<String> known) {
+  public static Optional<String> nearest(String word, Collection<String> known) {
     String typed = word.toLowerCase(Locale.ROOT);
     return known.stream()
         .filter(name -> Math.abs(name.length() - typed.length()) <= MOST_SLIPS)

@@ -69,7 +69,7 @@ class MachineFileTest {
             privileges = ["SYS_DEVICES"]
             [limits]
             contracts_per_user = 1
-            write_size = 2048
+            write_size = "2KiB"
             queued_events = 3
             events_per_user = 4
             open_files_per_user = 5
@@ -123,7 +123,9 @@ class MachineFileTest {
           [[device]];path = "/a";[[device]];path = "/a/b"              | 2: /a has /a/b below it
           [[device]];path = "/a";kind = "tape"                         | 3: kind: unknown name 'tape'
           [[device]];path = "/a";mode = "999"                          | 3: mode '999' must be octal
-          [[device]];path = "/a";size = "1.5G"                         | 3: size: '1.5G' is not a size
+          [[device]];path = "/a";size = "1,5G"                         | 3: size: '1,5G' is not a size
+          [[device]];path = "/a";size = 0                              | 3: size must be from 1 to
+          [[device]];path = "/a";size = 1.5                            | 3: size must be a whole number of bytes, or
           [[device]];path = "/a";size = "1MiB";backing = "x"           | 3: give backing or size, not both
           [[device]];path = "/a";link = "../x"                         | 3: link: the name '..' must be
           [[device]];path = "/a";link = "/dev/x"                       | 3: link: '/dev/x' must be relative

@@ -80,4 +80,21 @@ public class FaultRulesTest extends Scenario {
     assertThat(cases(disk)).isEmpty();
     assertThat(settled(disk)).isEqualTo("online none");
   }
+
+  @Test
+  void aClassThatIsNearlyAKnownOneIsTakenAndGetsASuggestion() {
+    String meant = "; did you mean 'fault.io.disk.predictive-failure'?";
+    root.echo("fm/ctl", "fault fault.io.disk.predictve-failure " + disk + ", " + otherDisk);
+    root.echo("fm/ctl", "fault fault.io.predictive-failure " + widget);
+    assertErrno("EINVAL", () -> root.echo("fm/ctl", "fault predictive-failure " + disk));
+    root.echo("fm/ctl", "ereport ereport.io.scsi.disk.ssm-waerout " + disk);
+    root.echo("fm/ctl", "fault fault.io.mine " + disk);
+    root.echo("fm/ctl", "ereport ereport.io.scsi.cmd.disk.dev.rqs.merr " + disk);
+
+    assertThat(root.cat("fm/faulty")).contains("predictve-failure path=" + otherDisk);
+    assertThat(log(root))
+        .filteredOn(line -> line.contains("did you mean"))
+        .map(line -> line.substring(line.indexOf("; did")))
+        .endsWith(meant, meant, meant, "; did you mean 'ereport.io.scsi.disk.ssm-wearout'?");
+  }
 }

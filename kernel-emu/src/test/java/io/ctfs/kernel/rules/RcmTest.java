@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -47,7 +48,8 @@ class RcmTest extends Scenario {
                           "1",
                           List.of(
                               new Guard(script.getKey(), 0, script.getValue()),
-                              new Guard("folder", 0, 0755))))
+                              new Guard("folder", 0, 0755)),
+                          Optional.empty()))
               .toList();
         }
 

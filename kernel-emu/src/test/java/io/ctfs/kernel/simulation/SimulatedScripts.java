@@ -13,6 +13,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -57,7 +58,9 @@ final class SimulatedScripts implements ScriptHost {
   @Override
   public List<Script> scan() {
     return scripts.keySet().stream()
-        .map(path -> new Script(path, 0, 0, "1", List.of(new Guard(path, 0, 0755))))
+        .map(
+            path ->
+                new Script(path, 0, 0, "1", List.of(new Guard(path, 0, 0755)), Optional.empty()))
         .toList();
   }
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Right;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
@@ -37,6 +38,66 @@ class TextFormatTest {
     assertThat(commands).extracting(Command::verb).containsExactly("cookie", "create");
     assertThat(commands.get(0).argumentsFrom(0)).containsExactly("7");
     assertThat(commands.get(1).size()).isZero();
+  }
+
+  @Test
+  void commentsArePassedOverButTextMayStartWithAHash() throws ErrnoException {
+    List<Command> commands =
+        Command.parseAll("#!x\n  # why\naux #7 #ticket\naux #\ncreate # now\nfault a#b %23c # d\n");
+    assertThat(commands).extracting(Command::verb).containsExactly("aux", "aux", "create", "fault");
+    assertThat(commands.get(0).argumentsFrom(0)).containsExactly("#7");
+    assertThat(commands.get(1).argumentsFrom(0)).containsExactly("#");
+    assertThat(commands.get(2).size()).isZero();
+    assertThat(commands.get(3).argumentsFrom(0)).containsExactly("a#b", "#c");
+  }
+
+  @Test
+  void aListMayHaveBlanksAtItsCommas() throws ErrnoException {
+    String set = Command.parseAll("x read, write , execute").get(0).only("SET");
+    assertThat(Names.parseSet(Right.class, set)).containsExactlyInAnyOrder(Right.values());
+    assertThat(Command.parseAll("x ops=read, write a=1, b=2").get(0).pairsFrom(0).asLine())
+        .isEqualTo("ops=read,write a=1, b=2\n");
+    assertThat(Command.parseAll("aux one, two").get(0).only("TEXT")).isEqualTo("one, two");
+    assertThatThrownBy(() -> Command.parseAll("x read write").get(0).only("SET"))
+        .hasMessage("usage: x SET");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "4096,4096",
+    "0x1000,4096",
+    "512B,512",
+    "512 bytes,512",
+    "4k,4096",
+    "1G,1073741824",
+    "1Gi,1073741824",
+    "512 MiB,536870912",
+    "1GB,1000000000",
+    "1gb,1000000000",
+    "1.5G,1610612736",
+    "0.1K,512",
+    "2 TB,2000000000000"
+  })
+  void aSizeHasTheUnitsOfDd(String text, long bytes) throws ErrnoException {
+    assertThat(Sizes.parse(text)).isEqualTo(bytes);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "",
+        "-1",
+        "1.5",
+        "1,5G",
+        "1,000",
+        "G",
+        "1GG",
+        "1e3",
+        "9999999T",
+        "0xffffffffffffffff"
+      })
+  void anythingElseIsNoSize(String text) {
+    assertThatThrownBy(() -> Sizes.parse(text)).hasMessageStartingWith("'" + text + "' is ");
   }
 
   @Test
