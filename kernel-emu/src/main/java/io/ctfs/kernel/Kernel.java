@@ -16,9 +16,9 @@ import io.ctfs.kernel.contract.Contracts;
 import io.ctfs.kernel.device.DeviceContracts;
 import io.ctfs.kernel.devinfo.Callouts;
 import io.ctfs.kernel.devinfo.DeviceTree;
-import io.ctfs.kernel.disk.DiskFaults;
 import io.ctfs.kernel.devinfo.HostDependents;
 import io.ctfs.kernel.devinfo.OpenerNames;
+import io.ctfs.kernel.disk.DiskFaults;
 import io.ctfs.kernel.fm.ErrorTelemetry;
 import io.ctfs.kernel.fm.FaultManager;
 import io.ctfs.kernel.fm.FmLogs;
@@ -190,7 +190,8 @@ public final class Kernel {
             lock,
             privileges,
             deviceContracts,
-            new Hardware(disks, multipath, telemetry, scheduler, timing.ioTimeout()));
+            new Hardware(disks, multipath, telemetry, scheduler, timing.ioTimeout()),
+            openers);
     Stream.of(deviceContracts, ldi, multipath, rcm, disks).forEach(tree::listen);
     lock.run(() -> tree.root().subtree().forEach(tree::serviceChanged));
     rcm.attach(machine.rcmClients());

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -194,5 +195,19 @@ class ToolsIT {
               "'offline' to .* failed with EBUSY: vetoed by contract \\d+ of java \\(pid "
                   + uproc.pid());
     }
+  }
+
+  @Test
+  void writesThroughIoUringArriveAndWithODirectAreNotRetried() {
+    String fio =
+        "cd \"$0\"; fio --name=t --filename=\"$1\" --ioengine=io_uring --iodepth=4 --rw=randwrite --size=$2 --direct=$3 --verify=crc32c";
+    Assumptions.assumeTrue(
+        Child.run("sh", "-c", fio, mount.folder.toString(), "plain", "4k", "0").status() == 0,
+        "this host has no fio, or forbids io_uring");
+    String disk = mount.path("dev/dsk/c4t0d0s0");
+
+    Child.ok("sh", "-c", fio, mount.folder.toString(), disk, "2m", "1");
+    assertThat(mount.ok("ctfs", "log")).doesNotContain("io_uring");
+    Child.ok("sh", "-c", fio, mount.folder.toString(), disk, "32k", "0");
   }
 }

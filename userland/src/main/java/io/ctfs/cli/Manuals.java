@@ -6,7 +6,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
-import picocli.AutoComplete;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 
@@ -40,8 +39,7 @@ public final class Manuals {
     commands.add(1, HelpText.model(Files.readString(Path.of(args[3]))));
     for (CommandSpec command : commands) {
       Files.writeString(
-          completions.resolve(command.name()),
-          AutoComplete.bash(command.name(), command.commandLine()));
+          completions.resolve(command.name()), Completions.of(withSubcommands(command).toList()));
       for (CommandSpec spec : withSubcommands(command).toList()) {
         List<CommandSpec> related = spec.parent() == null ? commands : List.of(spec.parent());
         Files.writeString(

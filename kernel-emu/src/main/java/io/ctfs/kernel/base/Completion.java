@@ -103,6 +103,17 @@ public final class Completion {
     }
   }
 
+  /** Waits for the outcome, and throws a failure. Called without the lock. */
+  public void await(KernelLock lock, Sleeper.Source sleepers) throws ErrnoException {
+    lock.await(
+        sleepers,
+        Sleeper.Patience.IGNORE_ROUTINE_SIGNALS,
+        () -> {
+          requireSuccess();
+          return this;
+        });
+  }
+
   /** Returns on success, throws the failure, and would block until either is known. */
   public void requireSuccess() throws ErrnoException {
     if (!done) {

@@ -150,6 +150,11 @@ public final class DevInfo {
     return String.join(", ", userNames());
   }
 
+  /** Names those who have one of its opens, for a message. */
+  public String usersOf(DeviceOpen open) {
+    return String.join(", ", opens.getOrDefault(open, List.of(open.opener())));
+  }
+
   /** Those who have it open, as of the last {@link OpenerNames#refresh}. */
   public List<String> userNames() {
     return opens.values().stream().flatMap(List::stream).distinct().toList();

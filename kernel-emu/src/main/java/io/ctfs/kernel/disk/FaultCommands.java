@@ -11,7 +11,9 @@ import io.ctfs.kernel.text.Names;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
@@ -21,8 +23,27 @@ import java.util.stream.Stream;
 public record FaultCommands(DiskFaults faults, DevInfo node) {
 
   private static final String OK = "ok";
+  private static final List<String> POWER_CUT_KEYS = List.of("keep", "seed");
   private static final List<String> EFFECTS =
       Stream.concat(Stream.of(OK), Arrays.stream(Effect.values()).map(Names::of)).toList();
+
+  /** For the start of each command, the words that can come next. A key ends in {@code =}. */
+  public static Map<String, List<String>> nextWords() {
+    Map<String, List<String>> next = new TreeMap<>();
+    next.put("io", EFFECTS);
+    for (Effect effect : Effect.values()) {
+      next.put("io " + Names.of(effect), asKeys(RuleTerms.keysOf(effect)));
+    }
+    next.put("cache", List.of("on", "off"));
+    next.put("powercut", asKeys(POWER_CUT_KEYS));
+    next.put("ops=", Arrays.stream(Op.values()).map(Names::of).toList());
+    next.put("keep=", Arrays.stream(Keep.values()).map(Names::of).toList());
+    return next;
+  }
+
+  private static List<String> asKeys(List<String> names) {
+    return names.stream().map(name -> name + "=").toList();
+  }
 
   public KernelLock.Call<Completion> io(Command command) throws ErrnoException {
     command.requireSize(1, Integer.MAX_VALUE, String.join("|", EFFECTS) + " [key=value...]");
@@ -47,7 +68,7 @@ public record FaultCommands(DiskFaults faults, DevInfo node) {
   }
 
   public KernelLock.Call<Completion> powerCut(Command command) throws ErrnoException {
-    var keys = new Keys(command, 0, List.of("keep", "seed"));
+    var keys = new Keys(command, 0, POWER_CUT_KEYS);
     Keep keep = keys.keep();
     Optional<Long> seed = keys.seed();
     return () -> faults.cutPower(node, keep, seed);

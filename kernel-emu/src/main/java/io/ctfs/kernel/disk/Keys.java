@@ -6,6 +6,7 @@ import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.Numbers;
+import io.ctfs.kernel.text.Sizes;
 import io.ctfs.kernel.text.TextRecord;
 import java.math.BigDecimal;
 import java.util.HashSet;
@@ -34,7 +35,7 @@ final class Keys {
       }
     }
     Set<String> seen = new HashSet<>();
-    for (String word : command.argumentsFrom(first)) {
+    for (String word : command.pairWordsFrom(first)) {
       String key = word.substring(0, word.indexOf('='));
       if (!seen.add(key)) {
         throw new ErrnoException(EINVAL, key + " is given twice");
@@ -52,10 +53,19 @@ final class Keys {
   }
 
   Optional<Long> number(String key, long least) throws ErrnoException {
+    return atLeast(key, least, Numbers::parseUnsigned);
+  }
+
+  Optional<Long> size(String key, long least) throws ErrnoException {
+    return atLeast(key, least, Sizes::parse);
+  }
+
+  private Optional<Long> atLeast(String key, long least, Parser<Long> parser)
+      throws ErrnoException {
     return find(
         key,
         word -> {
-          long number = Numbers.parseUnsigned(word);
+          long number = parser.parse(word);
           if (number < least) {
             throw new ErrnoException(
                 EINVAL, word + " is not from " + least + " to " + Long.MAX_VALUE);

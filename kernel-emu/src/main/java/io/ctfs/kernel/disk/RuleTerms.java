@@ -41,23 +41,27 @@ record RuleTerms(
   private static final List<String> NARROWING =
       List.of("ops", "minor", "offset", "length", "after", "count", "rate", "seed");
 
-  /** Reads the keys that follow the effect. */
-  static RuleTerms parse(Effect effect, Command command) throws ErrnoException {
+  static List<String> keysOf(Effect effect) {
     List<String> known = new ArrayList<>(NARROWING);
     if (effect == Effect.SLOW) {
       known.add(0, "delay");
     } else if (effect == Effect.POWERCUT) {
       known.add(0, "keep");
     }
-    var keys = new Keys(command, 1, known);
+    return known;
+  }
+
+  /** Reads the keys that follow the effect. */
+  static RuleTerms parse(Effect effect, Command command) throws ErrnoException {
+    var keys = new Keys(command, 1, keysOf(effect));
     var terms =
         new RuleTerms(
             effect,
             effect == Effect.EIO && command.size() == 1,
             keys.find("ops", words -> Names.parseSet(Op.class, words)).orElse(effect.ops()),
             keys.find("minor", name -> name),
-            keys.number("offset", 0),
-            keys.number("length", 1),
+            keys.size("offset", 0),
+            keys.size("length", 1),
             keys.number("after", 0).orElse(0L),
             // The disk must work after the cut, or nobody could look at what it has left.
             keys.number("count", 1)

@@ -20,12 +20,14 @@ import org.jspecify.annotations.Nullable;
 final class MinorFile extends OpenFile implements OpenMinor {
   private final Specfs specfs;
   private final Minor minor;
+  private final PollStorm storm;
   private volatile @Nullable Snode snode;
 
   MinorFile(Opening opening, Specfs specfs, Minor minor) {
     super(opening);
     this.specfs = specfs;
     this.minor = minor;
+    this.storm = new PollStorm(opening);
   }
 
   @Override
@@ -36,6 +38,7 @@ final class MinorFile extends OpenFile implements OpenMinor {
   @Override
   int serveRead(Request request, ByteBuffer into, long offset, boolean nonBlocking)
       throws ErrnoException {
+    storm.reading();
     try (var call = blocking(request)) {
       return snode().read(Waiter.unlimited(call), into, offset);
     }
@@ -43,6 +46,7 @@ final class MinorFile extends OpenFile implements OpenMinor {
 
   @Override
   int serveWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
+    storm.writing();
     try (var call = blocking(request)) {
       return snode().write(Waiter.unlimited(call), from, offset, false);
     }
@@ -50,6 +54,7 @@ final class MinorFile extends OpenFile implements OpenMinor {
 
   @Override
   int serveSynchronousWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
+    storm.writing();
     try (var call = blocking(request)) {
       return snode().write(Waiter.unlimited(call), from, offset, true);
     }
@@ -97,6 +102,12 @@ final class MinorFile extends OpenFile implements OpenMinor {
   @Override
   public boolean needsFlush() {
     return true;
+  }
+
+  @Override
+  public Readiness poll(@Nullable Runnable listener) {
+    storm.polled();
+    return Readiness.ALWAYS;
   }
 
   @Override

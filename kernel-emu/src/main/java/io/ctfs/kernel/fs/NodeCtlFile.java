@@ -71,22 +71,7 @@ final class NodeCtlFile extends AdministrativeFile {
           case "unretire" -> () -> changes.unretire(node.path());
           case "remove" -> () -> changes.remove(node);
           case "wait" -> () -> changes.settled(node.path());
-          default ->
-              throw command.unknown(
-                  "offline",
-                  "online",
-                  "disconnect",
-                  "connect",
-                  "degrade",
-                  "undegrade",
-                  "retire",
-                  "unretire",
-                  "remove",
-                  "insert",
-                  "io",
-                  "cache",
-                  "powercut",
-                  "wait");
+          default -> throw command.unknown(NodeCommands.VERBS.toArray(String[]::new));
         };
     command.requireBare();
     return change;

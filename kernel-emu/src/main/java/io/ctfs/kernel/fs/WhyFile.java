@@ -3,7 +3,6 @@ package io.ctfs.kernel.fs;
 import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Request;
-import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.retire.Reports;
 
 /** {@code fm/why}. Its open waits until the host has said who has the devices open. */
@@ -19,15 +18,7 @@ final class WhyFile extends ListFile {
   void finishOpening(Request request) throws ErrnoException {
     Completion refreshed = opening.lock().call(reports::refresh);
     try (var call = new BlockingCall(opening, request, opening.caller())) {
-      opening
-          .lock()
-          .await(
-              call,
-              Sleeper.Patience.IGNORE_ROUTINE_SIGNALS,
-              () -> {
-                refreshed.requireSuccess();
-                return this;
-              });
+      refreshed.await(opening.lock(), call);
     }
   }
 }

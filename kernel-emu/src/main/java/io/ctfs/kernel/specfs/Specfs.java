@@ -27,6 +27,7 @@ import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.devinfo.OpenerNames;
 import io.ctfs.kernel.disk.Io;
 import io.ctfs.kernel.disk.IoFailure;
 import io.ctfs.kernel.machine.BackingSpec;
@@ -35,6 +36,7 @@ import io.ctfs.kernel.text.Names;
 import java.io.IOException;
 import java.nio.channels.ClosedChannelException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
@@ -46,9 +48,15 @@ public final class Specfs {
   private final Privileges privileges;
   private final DeviceContracts contracts;
   private final Hardware hardware;
+  private final OpenerNames openers;
 
   public Specfs(
-      KernelLock lock, Privileges privileges, DeviceContracts contracts, Hardware hardware) {
+      KernelLock lock,
+      Privileges privileges,
+      DeviceContracts contracts,
+      Hardware hardware,
+      OpenerNames openers) {
+    this.openers = openers;
     this.lock = lock;
     this.privileges = privileges;
     this.contracts = contracts;
@@ -136,6 +144,10 @@ public final class Specfs {
           requireRights(driver, minor, mode.rights());
         };
     lock.perform(admission);
+    if (exclusive) {
+      lock.call(() -> openers.refresh(List.of(minor.node())))
+          .await(lock, hardware.scheduler()::sleeper);
+    }
     return open(JavaSleeper::new, minor, mode, driver.command(), exclusive, admission);
   }
 
@@ -186,7 +198,7 @@ public final class Specfs {
           EBUSY,
           minor.path()
               + " is open in "
-              + rival.get().opener()
+              + minor.node().usersOf(rival.get())
               + ", and one of the two opens is exclusive");
     }
   }

@@ -154,7 +154,7 @@ class IoRulesTest extends DiskScenario {
     Fd device = open(disk);
     KernelTask task = (KernelTask) root;
     write(device, 0, "d".repeat(3 * 4096));
-    change(disk, "io bad offset=4096 length=512\nio eio ops=discard count=1");
+    change(disk, "io bad offset=4K length=0.5KiB\nio eio ops=discard, flush count=1 # once");
     assertErrno("EIO", () -> KernelTask.perform(() -> task.file(device).discard(task, 1, 9000)));
     task.file(device).discard(task, 1, 9000);
     assertThat(read(device, 0, 9002)).isEqualTo("d" + "\0".repeat(9000) + "d");
@@ -175,8 +175,8 @@ class IoRulesTest extends DiskScenario {
           io eio count | 'count' is not of the form key=value
           io eio count=0 | count: 0 is not from 1 to
           io eio count=1 count=2 | count is given twice
-          io eio offset=-1 | offset: '-1' is not an unsigned number
-          io eio length=9223372036854775808 | length: 9223372036854775808 is not from 1 to
+          io eio offset=-1 | offset: '-1' is not a size
+          io eio length=9223372036854775808 | length: '9223372036854775808' is more than
           io eio minor=a offset=1048576 | beyond the end of the disk
           io eio minor=z | unknown minor 'z' (expected one of: a, b)
           io eio ops=raed | did you mean 'read'?

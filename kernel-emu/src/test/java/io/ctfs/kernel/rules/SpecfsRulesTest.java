@@ -88,4 +88,23 @@ public class SpecfsRulesTest extends Scenario {
     assertErrno("EIO", () -> device.read(1));
     assertThat(root.open(minor(disk), "r").read(4)).isEqualTo("kept");
   }
+
+  @Test
+  void aWriterWhoseEveryWriteComesAfterAStormOfPollsIsToldOnceAboutODirect() {
+    Fd device = root.open(minor(disk), "rw");
+    for (int i = 0; i < 300; i++) {
+      device.task().poll(device.number());
+      device.read(1);
+    }
+    device.write("direct");
+    assertThat(log(root)).noneMatch(line -> line.contains("io_uring"));
+
+    for (int write = 0; write < 2; write++) {
+      for (int i = 0; i < 255; i++) {
+        device.task().poll(device.number());
+      }
+      device.write("buffered");
+    }
+    assertThat(log(root)).filteredOn(line -> line.contains("io_uring")).hasSize(1);
+  }
 }
