@@ -23,7 +23,7 @@ class ChurnIT {
   private static final Pattern HISTORY =
       Pattern.compile(
           ".*\\.(TextRecord|FollowedProcess|ThreadExits|PidfdProcesses\\$By.*"
-              + "|(Journal|SignalFloods|SignalHistory|SignalOrigin)\\$.*)");
+              + "|(Journal|SignalFloods|SignalHistory|SignalOrigin|TaskTrace)\\$.*)");
 
   private static final int HISTORY_KIB = 2 << 10;
 
