@@ -161,7 +161,15 @@ public final class Kernel {
     contracts.register(deviceContracts);
     processEvents = new ProcessTracker(lock, contracts.processes(), processContracts);
 
-    var multipath = new Multipath(tree, journal);
+    // A seed that a person may have to type again is kept short.
+    disks =
+        new DiskFaults(
+            tree,
+            scheduler,
+            callouts,
+            journal,
+            () -> Integer.toUnsignedLong(host.uuids().get().hashCode()));
+    var multipath = new Multipath(tree, disks, journal);
     var ldi = new LdiEvents(lock, callouts, journal);
     rcm = new Rcm(lock, scheduler, callouts, tree, host.scripts(), settings.uid(), journal);
     var openers = new OpenerNames(host.dependents(), scheduler);
@@ -176,14 +184,6 @@ public final class Kernel {
             new FaultManager.Services(
                 tree, changes, logs, storage, scheduler, host.uuids(), journal),
             settings.policy());
-    // A seed that a person may have to type again is kept short.
-    disks =
-        new DiskFaults(
-            tree,
-            scheduler,
-            callouts,
-            journal,
-            () -> Integer.toUnsignedLong(host.uuids().get().hashCode()));
     var telemetry = new ErrorTelemetry(faults, scheduler);
     var specfs =
         new Specfs(

@@ -71,7 +71,7 @@ final class MountCommand implements Callable<Integer> {
   @Option(
       names = "--io-retire-conf",
       paramLabel = "FILE",
-      description = "The retire agent's settings, in the syntax of fmd.")
+      description = "Settings of diagnosis and of the retire agent, in the syntax of fmd.")
   private @Nullable Path retireConf;
 
   @Option(

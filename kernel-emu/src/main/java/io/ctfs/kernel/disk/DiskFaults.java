@@ -87,6 +87,19 @@ public final class DiskFaults implements DeviceTree.Listener {
     return List.copyOf(waiting.getOrDefault(node, Set.of()));
   }
 
+  /** The ids of the rules in force that can fail a node's I/O, or keep it waiting. */
+  public List<Long> obstacles(DevInfo node) {
+    return rules.covering(node).stream()
+        .filter(rule -> rule.effect() == Effect.EIO || rule.effect().makesWait())
+        .map(Rule::id)
+        .toList();
+  }
+
+  /** Whether the minor has a cache, whose writes it would lose with its power. */
+  public boolean hasCache(Minor minor) {
+    return caches.has(minor);
+  }
+
   /** What an I/O that has passed the rules is done on: the medium, or the cache before it. */
   public Backing throughCache(Backing medium, Io io) {
     return caches.over(medium, io);

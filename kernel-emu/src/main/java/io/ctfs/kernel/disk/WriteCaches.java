@@ -82,6 +82,10 @@ final class WriteCaches {
     return caches.values().stream().map(WriteCache::orderFlush).toList();
   }
 
+  boolean has(Minor minor) {
+    return caches.containsKey(minor);
+  }
+
   Backing over(Backing medium, Io io) {
     WriteCache cache = caches.get(io.minor());
     return cache == null ? medium : cache.over(medium, io);

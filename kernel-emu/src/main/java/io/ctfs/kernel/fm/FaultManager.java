@@ -57,13 +57,14 @@ public final class FaultManager {
   private final Services services;
   private final DeviceTree tree;
   private final RetireAgent agent;
-  private final DiskDiagnosis diagnosis = new DiskDiagnosis();
+  private final DiskDiagnosis diagnosis;
   private final Cases cases;
   private final Repairs repairs;
 
   public FaultManager(Services services, RetirePolicy policy) throws SetupException {
     this.services = services;
     this.tree = services.tree();
+    this.diagnosis = new DiskDiagnosis(policy.errorLimit());
     this.agent = new RetireAgent(policy, services.changes(), services.journal());
     this.cases =
         new Cases(services.storage(), services.logs(), services.scheduler(), services.journal());
@@ -120,6 +121,16 @@ public final class FaultManager {
 
   /** Logs an error, and diagnoses it. It has succeeded when any case that it led to is on disk. */
   public Completion ereport(String ereportClass, DevicePath path, TextRecord payload) {
+    long number = log(ereportClass, path, payload);
+    DevInfo node = tree.find(path).orElseThrow();
+    return diagnosis
+        .consider(ereportClass, node, payload, number, services.scheduler().uptime())
+        .map(finding -> suspect(finding.faultClass(), List.of(path), finding.ereports()))
+        .orElse(Completion.succeeded());
+  }
+
+  /** Logs an error, and returns its number. */
+  long log(String ereportClass, DevicePath path, TextRecord payload) {
     long number =
         services
             .logs()
@@ -128,10 +139,7 @@ public final class FaultManager {
                 ereportClass,
                 new TextRecord().put("path", path.text()).put("payload", payload.asLine().strip()));
     services.journal().announce(path.text(), ereportClass + " on " + path);
-    return diagnosis
-        .consider(ereportClass, path, payload, number, services.scheduler().uptime())
-        .map(finding -> suspect(finding.faultClass(), List.of(path), finding.ereports()))
-        .orElse(Completion.succeeded());
+    return number;
   }
 
   /** Takes a diagnosis from outside. */

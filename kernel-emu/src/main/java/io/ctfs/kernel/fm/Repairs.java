@@ -159,6 +159,9 @@ final class Repairs {
         .insert(node, devid.orElse(node.devid()))
         .then(
             () -> {
+              if (replacement) {
+                diagnosis.reset(path);
+              }
               boolean faulty = changes.isStored(path) || cases.holdFaulty(path);
               return replacement && faulty
                   ? clear(Remedy.REPLACED, Optional.of(path), Optional.empty())

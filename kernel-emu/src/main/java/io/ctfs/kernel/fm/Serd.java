@@ -40,6 +40,6 @@ final class Serd {
   }
 
   List<Long> ereports() {
-    return sightings.stream().map(Sighting::ereport).toList();
+    return sightings.stream().map(Sighting::ereport).distinct().toList();
   }
 }

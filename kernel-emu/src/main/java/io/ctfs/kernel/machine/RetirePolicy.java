@@ -14,18 +14,21 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * The retire agent's settings, from an {@code io-retire.conf} in the syntax of fmd.
+ * The settings of diagnosis and of the retire agent, from an {@code io-retire.conf} in the syntax
+ * of fmd.
  *
  * @param subscriptions the class patterns that the agent acts on
  * @param exceptions the class patterns that retire nothing
  */
-public record RetirePolicy(boolean disabled, List<String> subscriptions, List<String> exceptions) {
+public record RetirePolicy(
+    boolean disabled, List<String> subscriptions, List<String> exceptions, ErrorLimit errorLimit) {
   public static final RetirePolicy DEFAULT =
-      new RetirePolicy(false, List.of("fault.io.*"), List.of());
+      new RetirePolicy(false, List.of("fault.io.*"), List.of(), ErrorLimit.DEFAULT);
 
   private static final Pattern TOKEN =
       Pattern.compile("\\G\\s*+(?:\"((?:[^\"\\\\]++|\\\\.)*+)\"|([^\\s\"]++))(?=\\s|$)");
-  private static final List<String> PROPERTIES = List.of("global-disable", "fault-exceptions");
+  private static final List<String> PROPERTIES =
+      List.of("global-disable", "fault-exceptions", ErrorLimit.COUNT, ErrorLimit.TIME);
 
   public static RetirePolicy read(Path file) throws SetupException {
     return parse(file.toString(), TextFiles.read(file));
@@ -82,7 +85,8 @@ public record RetirePolicy(boolean disabled, List<String> subscriptions, List<St
           new RetirePolicy(
               disabled,
               Stream.concat(subscriptions.stream(), Stream.of(pattern(tokens.get(1)))).toList(),
-              exceptions);
+              exceptions,
+              errorLimit);
       default -> this;
     };
   }
@@ -91,6 +95,12 @@ public record RetirePolicy(boolean disabled, List<String> subscriptions, List<St
     if (!PROPERTIES.contains(property)) {
       throw new ErrnoException(EINVAL, Names.unknown("property", property, PROPERTIES));
     }
+    if (property.equals(ErrorLimit.COUNT)) {
+      return new RetirePolicy(disabled, subscriptions, exceptions, errorLimit.withCount(value));
+    }
+    if (property.equals(ErrorLimit.TIME)) {
+      return new RetirePolicy(disabled, subscriptions, exceptions, errorLimit.withTime(value));
+    }
     if (property.equals("fault-exceptions")) {
       List<String> patterns = new ArrayList<>();
       for (String item : value.split(":", -1)) {
@@ -98,12 +108,12 @@ public record RetirePolicy(boolean disabled, List<String> subscriptions, List<St
           patterns.add(pattern(item.strip()));
         }
       }
-      return new RetirePolicy(disabled, subscriptions, List.copyOf(patterns));
+      return new RetirePolicy(disabled, subscriptions, List.copyOf(patterns), errorLimit);
     }
     if (!value.equalsIgnoreCase("true") && !value.equalsIgnoreCase("false")) {
       throw new ErrnoException(EINVAL, "global-disable must be true or false, not '" + value + "'");
     }
-    return new RetirePolicy(Boolean.parseBoolean(value), subscriptions, exceptions);
+    return new RetirePolicy(Boolean.parseBoolean(value), subscriptions, exceptions, errorLimit);
   }
 
   private static String pattern(String text) throws ErrnoException {

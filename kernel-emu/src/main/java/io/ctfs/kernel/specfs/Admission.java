@@ -30,6 +30,12 @@ final class Admission {
   private final List<DevInfo> failedPaths = new ArrayList<>(0);
   private @Nullable Passage passage;
 
+  /** Whether its time had run out before it came to this passage, which is then not to blame. */
+  private boolean overdue;
+
+  /** How it fails if no other path carries it. */
+  private IoError pathError = IoError.FATAL;
+
   /** What the path does to the I/O. Null until one has carried it. */
   private @Nullable Tampering onPath;
 
@@ -46,19 +52,26 @@ final class Admission {
       onPath = hardware.multipath().isClient(disk) ? passAPath() : Tampering.NONE;
     }
     if (passage == null) {
-      passage = hardware.faults().enter(disk, io, timeLeft(), changed);
+      passage = enter(disk, timeLeft());
     }
     try {
       return onPath.and(passage.finish());
     } catch (IoFailure failure) {
-      if (failure.error() != IoError.POWER_CUT) {
+      if (isToBlame(failure)) {
         hardware.watcher().diskFailed(io, failure);
       }
       throw failure;
     }
   }
 
-  /** Tries each path once, the active one first. */
+  private boolean isToBlame(IoFailure failure) {
+    return failure.error() != IoError.POWER_CUT && !(overdue && failure.error() == IoError.TIMEOUT);
+  }
+
+  /**
+   * Tries each path once, the active one first. After the deadline one that answers at once can
+   * still carry it, so a hung path does not cost a mirror the whole disk.
+   */
   private Tampering passAPath() throws ErrnoException {
     while (true) {
       Passage path = passage == null ? enterNextPath() : passage;
@@ -73,11 +86,12 @@ final class Admission {
         }
         path.endWait();
       } catch (IoFailure failure) {
-        if (failure.error() != IoError.POWER_CUT) {
+        if (isToBlame(failure)) {
+          hardware.multipath().failed(disk, adapter, failure.why());
           hardware.watcher().pathFailed(adapter, io, failure);
         }
-        if (timeLeft().filter(left -> left.compareTo(Duration.ZERO) <= 0).isPresent()) {
-          throw failure;
+        if (failure.error() == IoError.TIMEOUT || failure.error() == IoError.PASSING) {
+          pathError = failure.error();
         }
       }
       failedPaths.add(adapter);
@@ -88,11 +102,17 @@ final class Admission {
   private Passage enterNextPath() throws IoFailure {
     Optional<DevInfo> adapter = hardware.multipath().nextPath(disk, failedPaths);
     if (adapter.isEmpty()) {
-      throw new IoFailure(IoError.FATAL, disk, 0, disk.path() + " has no working path");
+      hardware.multipath().exhausted(disk);
+      throw new IoFailure(pathError, disk, 0, disk.path() + " has no working path");
     }
     Duration own = hardware.ioTimeout();
     Duration limit = timeLeft().filter(left -> left.compareTo(own) < 0).orElse(own);
-    return hardware.faults().enter(adapter.get(), io, Optional.of(limit), changed);
+    return enter(adapter.get(), Optional.of(limit));
+  }
+
+  private Passage enter(DevInfo node, Optional<Duration> limit) {
+    overdue = limit.isPresent() && limit.get().compareTo(Duration.ZERO) <= 0;
+    return hardware.faults().enter(node, io, overdue ? Optional.of(Duration.ZERO) : limit, changed);
   }
 
   private Optional<Duration> timeLeft() {

@@ -26,7 +26,8 @@ class RetirePolicyTest {
             new RetirePolicy(
                 false,
                 List.of("fault.io.*", "defect.io.*"),
-                List.of("fault.io.disk.*", "fault.io.pci.bus")));
+                List.of("fault.io.disk.*", "fault.io.pci.bus"),
+                ErrorLimit.DEFAULT));
     assertThat(
             Stream.of("defect.io.x", "fault.io.pci.bus2", "fault.io.disk.a.b", "fault.cpu.x")
                 .map(name -> policy.objection(name).isPresent()))
@@ -41,7 +42,8 @@ class RetirePolicyTest {
         (char) 0xfeff
             + "setprop\tglobal-disable\ttrue\t\r\n# Größe\r\n\r\n\tsetprop fault-exceptions \"a.*:b\"";
     assertThat(RetirePolicy.read(Files.write(folder.resolve("c"), saved.getBytes(charset))))
-        .isEqualTo(new RetirePolicy(true, List.of("fault.io.*"), List.of("a.*", "b")));
+        .isEqualTo(
+            new RetirePolicy(true, List.of("fault.io.*"), List.of("a.*", "b"), ErrorLimit.DEFAULT));
   }
 
   @ParameterizedTest
@@ -69,6 +71,11 @@ class RetirePolicyTest {
           setprop global-disable true;        | must be true or false
           setprop global_disable true         | unknown property 'global_disable'
           setprop fault-exception a.*         | did you mean 'fault-exceptions'?
+          setprop io-error-count 0            | io-error-count must be a number from 1 to 1000
+          setprop io-error-count 1001         | io-error-count must be a number from 1 to 1000
+          setprop io-error-count ten          | not 'ten'
+          setprop io-error-time 0s            | io-error-time must be from 1ms
+          setprop io-error-time soon          | is not a duration
           subscirbe a.*                       | did you mean 'subscribe'?
           SETPROP global-disable true         | did you mean 'setprop'?
           setprop fault-exceptions "fault.*   | a quote is unmatched

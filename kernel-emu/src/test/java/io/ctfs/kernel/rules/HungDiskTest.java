@@ -174,7 +174,7 @@ class HungDiskTest extends DiskScenario {
   }
 
   @ParameterizedTest
-  @CsvSource({"/bus@0/sd@1,/bus@0/sd@1", "/fc@0," + CLIENT})
+  @CsvSource({"/bus@0/sd@1,/bus@0/sd@1", CLIENT + "," + CLIENT})
   void aDriversIoEndsAtItsTimeLimit(String hung, String used) throws LdiException {
     boot(STACKED);
     LdiHandle handle = layered(used);
