@@ -47,8 +47,7 @@ final class Cli {
 
   /** Runs the command, and ends the process with its status. */
   void run(String[] args) {
-    System.setOut(new VisibleStream(System.out));
-    System.setErr(new VisibleStream(System.err));
+    makeOutputVisible();
     // Only a bug gets this far. It ends the command in one line all the same.
     Thread.currentThread()
         .setUncaughtExceptionHandler((thread, bug) -> System.exit(failure(bug, command)));
@@ -62,10 +61,18 @@ final class Cli {
             .execute(args));
   }
 
-  /**
-   * As {@link #run}, for a command that was given no options: starting picocli would take longest.
-   */
+  private static void makeOutputVisible() {
+    System.setOut(new VisibleStream(System.out));
+    System.setErr(new VisibleStream(System.err));
+  }
+
+  static boolean isJust(String[] args, String word) {
+    return args.length == 1 && args[0].equals(word);
+  }
+
+  /** As {@link #run}, for a command's commonest form: starting picocli would take longest. */
   static void runUnparsed(String name, Callable<Integer> command) {
+    makeOutputVisible();
     try {
       System.exit(command.call());
     } catch (Exception | Error e) {

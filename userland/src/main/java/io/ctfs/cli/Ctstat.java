@@ -83,10 +83,12 @@ public final class Ctstat implements Callable<Integer> {
   private Ctstat() {}
 
   public static void main(String[] args) {
-    if (args.length == 0) {
-      Cli.runUnparsed("ctstat", new Ctstat());
+    var ctstat = new Ctstat();
+    if (args.length == 0 || Cli.isJust(args, "-v")) {
+      ctstat.verbose = args.length > 0;
+      Cli.runUnparsed("ctstat", ctstat);
     } else {
-      new Cli(new Ctstat(), USAGE).run(args);
+      new Cli(ctstat, USAGE).run(args);
     }
   }
 

@@ -37,7 +37,11 @@ public final class Fmadm implements Callable<Integer> {
   private Fmadm() {}
 
   public static void main(String[] args) {
-    new Cli(new Fmadm(), USAGE).run(args);
+    if (Cli.isJust(args, "faulty")) {
+      Cli.runUnparsed("fmadm", new FaultyCommand());
+    } else {
+      new Cli(new Fmadm(), USAGE).run(args);
+    }
   }
 
   @Override

@@ -49,7 +49,11 @@ public final class Prtconf implements Callable<Integer> {
   private Prtconf() {}
 
   public static void main(String[] args) {
-    new Cli(new Prtconf(), Cli.FAILED).run(args);
+    if (args.length == 0) {
+      Cli.runUnparsed("prtconf", new Prtconf());
+    } else {
+      new Cli(new Prtconf(), Cli.FAILED).run(args);
+    }
   }
 
   @Override

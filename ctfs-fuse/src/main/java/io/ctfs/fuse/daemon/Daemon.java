@@ -64,7 +64,9 @@ final class Daemon {
         new Thread(
             () -> {
               stop();
-              Runtime.getRuntime().halt(0);
+              // The JVM's own exit would wait 0.3 s for our threads to return from native code.
+              System.out.flush();
+              Libc.get()._exit(0);
             });
     Runtime.getRuntime().addShutdownHook(onSignal);
     try {

@@ -130,6 +130,8 @@ public interface Libc {
 
   int setsid();
 
+  void _exit(int status);
+
   int kill(int pid, int signal);
 
   String strerror(int errno);

@@ -5,6 +5,8 @@ import java.nio.ByteBuffer;
 
 /** The body of a read or a write: {@code fuse_read_in}, or {@code fuse_write_in} and the data. */
 record IoArguments(ByteBuffer body) {
+  static final int DATA = 40;
+
   long offset() {
     return body.getLong(8);
   }
@@ -27,7 +29,7 @@ record IoArguments(ByteBuffer body) {
   }
 
   ByteBuffer data() {
-    return body.slice(40, size());
+    return body.slice(DATA, size());
   }
 
   /** {@code fuse_write_out}. */

@@ -16,11 +16,14 @@ final class RequestBuffer implements AutoCloseable {
   private static final int THREAD = 32;
   private static final int BODY = 40;
 
+  private static final int WRITE_DATA = BODY + IoArguments.DATA;
+  private static final int PAGE = 4096;
+
   private final LibFuse2 libfuse = LibFuse2.get();
   private final long session;
   private final long channel;
 
-  /** Its first word tells libfuse the channel, and the request follows. */
+  /** Its first word tells libfuse the channel, and the request comes later. */
   private final Pointer memory;
 
   private final long address;
@@ -31,9 +34,11 @@ final class RequestBuffer implements AutoCloseable {
     int size = (int) libfuse.fuse_chan_bufsize(channel);
     this.session = session;
     this.channel = channel;
-    this.memory = Libc.get().malloc((long) Long.BYTES + size);
+    this.memory = Libc.get().malloc((long) size + PAGE + Long.BYTES);
     memory.putLongLong(0, channel);
-    this.address = memory.address() + Long.BYTES;
+    // Linux copies the data of a write fastest if that starts on a page.
+    long earliest = memory.address() + Long.BYTES;
+    this.address = earliest + Math.floorMod(-(earliest + WRITE_DATA), PAGE);
     this.bytes =
         MemoryIO.getInstance().newDirectByteBuffer(address, size).order(ByteOrder.nativeOrder());
   }

@@ -1,6 +1,7 @@
 package io.ctfs.kernel.storage;
 
 import io.ctfs.kernel.base.Completion;
+import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.ArrayList;
@@ -54,8 +55,7 @@ public final class Durable<T> {
     }
     T next = changed;
     writing = true;
-    scheduler
-        .offload(() -> file.save(encoder.apply(next)))
+    save(next)
         .whenDone(
             failure -> {
               writing = false;
@@ -65,5 +65,11 @@ public final class Durable<T> {
               batch.forEach(update -> update.outcome().complete(failure));
               scheduler.next(this::writeWaiting);
             });
+  }
+
+  /** To hand a write to memory to a worker would take many times as long as the write. */
+  private Completion save(T next) {
+    KernelLock.Action write = () -> file.save(encoder.apply(next));
+    return file.isInMemory() ? Completion.succeeded().thenRun(write) : scheduler.offload(write);
   }
 }

@@ -25,6 +25,11 @@ public final class MemoryStorage implements Storage {
   }
 
   @Override
+  public boolean isInMemory() {
+    return true;
+  }
+
+  @Override
   public String describe(String name) {
     return name;
   }

@@ -45,6 +45,10 @@ public final class StateFile {
     this.format = format;
   }
 
+  boolean isInMemory() {
+    return storage.isInMemory();
+  }
+
   public <T> List<T> load(Decoder<T> decoder) throws SetupException {
     return load(text -> text, decoder);
   }

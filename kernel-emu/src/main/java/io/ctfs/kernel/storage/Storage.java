@@ -26,6 +26,11 @@ public interface Storage extends AutoCloseable {
     write(name, read(name).orElseThrow(() -> new NoSuchFileException(name)) + text);
   }
 
+  /** Whether a state file is written so quickly that it can be done under the kernel's lock. */
+  default boolean isInMemory() {
+    return false;
+  }
+
   /** What a message calls a state file. */
   String describe(String name);
 
