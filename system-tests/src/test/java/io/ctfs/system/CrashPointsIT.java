@@ -1,0 +1,81 @@
+package io.ctfs.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/**
+ * The example that cuts the power under SQLite: as root on a loop device, and as a user on fuse2fs.
+ */
+class CrashPointsIT {
+  @TempDir Path folder;
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 65534})
+  void itFindsTheLossUnderSynchronousOffAndNoneUnderFull(int uid) throws IOException {
+    Host.requireRoot("to mount a loop device, and to act as another user");
+    Host.require(uid != 0 || Files.exists(Path.of("/dev/loop-control")), "loop devices");
+    Host.require(
+        uid == 0 || Child.run("sh", "-c", "PATH=$PATH:/usr/sbin; command -v fuse2fs").status() == 0,
+        "fuse2fs");
+    Child.ok(
+        "cp", "-r", Host.DIST.toString(), Host.PROJECT + "/examples/python", folder.toString());
+    Child.ok("chmod", "-R", "a+rX", folder.toString());
+
+    try (Child full = start(uid, "FULL");
+        Child off = start(uid, "OFF")) {
+      Child.Result safe = finish(full);
+      assertThat(safe.output())
+          .contains(
+              "with 0 committed: ok: 0",
+              "with 1 committed: ok: 1",
+              "with 2 committed: ok: 2",
+              "with 3 committed: ok: 3")
+          .doesNotContain("LOST", "CORRUPT")
+          .containsPattern("FULL: 0 of \\d\\d+ crash points");
+      assertThat(safe.status()).isZero();
+
+      Child.Result unsafe = finish(off);
+      assertThat(unsafe.output())
+          .contains("with 3 committed: LOST: 0 found")
+          .containsPattern("OFF: [1-9]\\d* of \\d+ crash points");
+      assertThat(unsafe.status()).isOne();
+    }
+  }
+
+  /** All that it starts and mounts ends with its namespaces. */
+  private Child start(int uid, String synchronous) throws IOException {
+    return Child.start(
+        "unshare",
+        "--mount",
+        "--pid",
+        "--fork",
+        "--kill-child",
+        "--mount-proc",
+        Host.script("private-root.sh"),
+        Files.createDirectory(folder.resolve(synchronous)).toString(),
+        "setpriv",
+        "--reuid=" + uid,
+        "--regid=" + uid,
+        "--clear-groups",
+        "env",
+        "PATH=" + folder + "/dist/bin:" + System.getenv("PATH"),
+        Host.PYTHON,
+        folder + "/python/crash_points.py",
+        synchronous);
+  }
+
+  /** The time limit is for each crash point. */
+  private static Child.Result finish(Child example) {
+    while (example.isAlive()) {
+      String before = example.output();
+      Child.until(() -> !example.isAlive() || !example.output().equals(before));
+    }
+    return example.finish();
+  }
+}
