@@ -7,6 +7,7 @@ import io.ctfs.kernel.base.Timing;
 import io.ctfs.kernel.contract.Contracts;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceTree;
+import io.ctfs.kernel.disk.DiskFaults;
 import io.ctfs.kernel.host.SimulatedHost;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.machine.Machine;
@@ -37,6 +38,7 @@ final class Boot {
   final List<DevInfo> nodes;
   final Contracts contracts;
   final Journal journal;
+  final DiskFaults disks;
   final User root;
   private final AttendedClock clock;
 
@@ -67,6 +69,7 @@ final class Boot {
     nodes = tree.root().subtree();
     contracts = ReachableObjects.find(kernel, Contracts.class);
     journal = ReachableObjects.find(kernel, Journal.class);
+    disks = ReachableObjects.find(kernel, DiskFaults.class);
     root = new User(this, 0);
     followJournal(
         entry -> {

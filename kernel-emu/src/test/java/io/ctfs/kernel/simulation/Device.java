@@ -87,7 +87,9 @@ record Device(String path, Role role, List<String> minors, List<String> below, S
   }
 
   private String minorTerms(String name) {
-    return (role == Role.MIRROR || role.isScripted() ? "" : ", size = \"512B\"")
+    return (role == Role.MIRROR || role.isScripted()
+            ? ""
+            : ", size = \"" + DiskModel.Range.ALL.bytes() + "B\"")
         + mountPoint(name).map(point -> ", mount = \"" + point + "\"").orElse("");
   }
 

@@ -19,6 +19,7 @@ record Leftovers(Boot boot, Transcript transcript, StateDisk disk) {
               "contract.Holder",
               "device.DeviceContract",
               "device.OfflineNegotiation",
+              "disk.Passage",
               "ldi.Callback",
               "ldi.LayeredHandle",
               "process.Member",
@@ -26,6 +27,7 @@ record Leftovers(Boot boot, Transcript transcript, StateDisk disk) {
               "retire.Canvass",
               "retire.ChangeQueue$Turn",
               "retire.ClosingWait",
+              "specfs.Admission",
               "specfs.Snode")
           .map(Leftovers::kernelClass)
           .collect(toSet());

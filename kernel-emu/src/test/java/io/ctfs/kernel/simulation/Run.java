@@ -27,6 +27,7 @@ final class Run {
   private final Transcript transcript = new Transcript();
   private final StateDisk disk = new StateDisk();
   private final MirrorData mirrorData = new MirrorData(transcript);
+  private final DiskModels diskModels = new DiskModels(transcript);
   private final Unretires unretires = new Unretires(transcript, disk);
   private final ByteArrayOutputStream errorLog = new ByteArrayOutputStream();
   private Seats seats = new Seats(transcript);
@@ -79,6 +80,8 @@ final class Run {
       boot.workers.run(step.jobs());
       if (boot.workers.hasJobs()) {
         transcript.tell("    (background jobs are left for later)");
+      } else {
+        diskModels.settle();
       }
       if (!check()) {
         break;
@@ -100,6 +103,9 @@ final class Run {
       case ABANDON -> users.abandon(dice);
       case READ_EVENTS -> users.readEvents(dice, checks.events);
       case IO -> users.io(step, dice);
+      case USE_DISK ->
+          DiskSession.run(
+              new DiskFaultSteps(boot, plan, admin, diskModels), transcript, step, dice);
       case EXIT -> processes.exit(dice);
       case FORK -> processes.fork(step, dice);
       case ADOPT -> processes.adopt(dice);
@@ -127,6 +133,7 @@ final class Run {
     boot = new Boot(plan, machine, bypassing, disk, seats.host, () -> new UUID(0, ++uuids));
     seats.connect(boot);
     boot.followJournal(this::logged);
+    diskModels.follow(boot);
     checks = new Checks(this, disk, seats);
     users = new UserSteps(this, seats, checks.holdings);
     processes = new ProcessSteps(boot, transcript, seats, checks.holdings);
@@ -163,12 +170,15 @@ final class Run {
     transcript.tell(clean ? "stop" : "crash");
     transcript.saw(Sight.RESTART);
     if (clean) {
+      boot.kernel.stopWaiting();
       callOffChanges();
       detachDrivers();
     }
     halt(clean);
+    diskModels.stop(clean);
     if (clean) {
       disk.refuseWrites(0);
+      boot.kernel.flushCaches();
       boot.kernel.saveState();
     }
     if (dice.oneIn(4)) {

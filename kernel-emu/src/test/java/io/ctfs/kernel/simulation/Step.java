@@ -28,6 +28,7 @@ record Step(Kind kind, int user, String node, String minor, long seed, int jobs)
     ABANDON(2),
     READ_EVENTS(2),
     IO(4),
+    USE_DISK(5),
     EXIT(3),
     FORK(6),
     ADOPT(3),

@@ -23,6 +23,7 @@ final class Transcript {
     ZONES("each caller sees the contracts, events and pids of its zone, and no others"),
     BYPASS("a bypass of the retire store is announced, and changes nothing unasked"),
     STORE("store and flags agree"),
+    DISK("a disk holds what its model does, so no flushed write is lost"),
     MIRROR("a mirror never serves stale data"),
     LEFTOVERS("when all is closed, nothing is left"),
     NO_BUG("the kernel throws nothing, and logs no error");
@@ -47,6 +48,10 @@ final class Transcript {
     FENCED_NODE,
     DISK_WITHOUT_PATH,
     MIRROR_READ,
+    UNFLUSHED_WRITE_LOST,
+    DISK_LIED,
+    WAITING_IO_KILLED,
+    WAITING_IO_WOKEN,
     RESTART,
     SCRIPT_REFUSAL,
     SCRIPT_HANG,
