@@ -101,6 +101,25 @@ class LoopMountsIT {
     assertThat(readBack()).isEqualTo("precious");
   }
 
+  @Test
+  void aHungDiskDoesNotHoldUpTheUnmount() {
+    mount.start();
+    String said =
+        Child.ok(
+            "unshare",
+            "--mount",
+            "sh",
+            "-ec",
+            WRITE + "echo io hang >\"$3/devices" + Mount.DISK + "/ctl\"; \"$0\" unmount \"$3\"",
+            Host.CTFS,
+            mount.path("dev/dsk/c1t1d0s0"),
+            folder,
+            mount.path(""));
+
+    assertThat(said).contains("could not be synced").doesNotContain("has not ended");
+    assertThat(mount.daemon().finish().status()).isZero();
+  }
+
   @ParameterizedTest
   @CsvSource({
     "true, in another mount namespace lies on",

@@ -121,7 +121,7 @@ final class Mounts {
         // The daemon does the same, but its warnings may go to a log that nobody reads.
         if (Locations.uid() == 0 || Locations.uid() == mount.owner()) {
           DependentFileSystems dependents = DependentFileSystems.of(mount);
-          dependents.sync(warnings);
+          whileNoDiskWaits(mount, () -> dependents.sync(warnings));
           longestSync = dependents.longestSync();
         }
         stop(mount, longestSync, warnings);
@@ -146,6 +146,24 @@ final class Mounts {
     }
   }
 
+  /** A daemon that refuses is from before there were disks that hang. */
+  private static void whileNoDiskWaits(MountTable.Mount mount, Runnable work) {
+    Libc libc = Libc.get();
+    int ctl = openCtl(mount);
+    byte[] command = "hurry\n".getBytes(UTF_8);
+    libc.write(ctl, command, command.length);
+    try {
+      work.run();
+    } finally {
+      libc.close(ctl);
+    }
+  }
+
+  private static int openCtl(MountTable.Mount mount) {
+    return Libc.get()
+        .open(Libc.path(mount.point().resolve("ctfs/ctl")), Libc.O_WRONLY | Libc.O_CLOEXEC, 0);
+  }
+
   private static String others() {
     List<String> points = MountTable.all().stream().map(mount -> mount.point().toString()).toList();
     return points.isEmpty() ? "" : "; it is mounted at " + String.join(", ", points);
@@ -156,8 +174,7 @@ final class Mounts {
       throws SetupException {
     Optional<Path> program = daemonProgram(mount);
     Libc libc = Libc.get();
-    int ctl =
-        libc.open(Libc.path(mount.point().resolve("ctfs/ctl")), Libc.O_WRONLY | Libc.O_CLOEXEC, 0);
+    int ctl = openCtl(mount);
     byte[] command = "shutdown".getBytes(UTF_8);
     // Any other failure is the daemon going away faster than its answer.
     boolean refused =

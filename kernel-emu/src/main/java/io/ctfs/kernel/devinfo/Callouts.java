@@ -22,7 +22,9 @@ public final class Callouts {
     DRIVER,
     /** Callbacks of the drivers that have the node open. */
     LDI,
-    RCM
+    RCM,
+    /** Writing out the caches of its minors. */
+    CACHE
   }
 
   private record Lane(DevInfo node, Kind kind) {}
@@ -69,6 +71,11 @@ public final class Callouts {
             .filter(tail -> path.covers(tail.getKey().node().path()))
             .map(Map.Entry::getValue)
             .toList());
+  }
+
+  /** Ends when all that has been started in one lane has. */
+  public Completion settled(DevInfo node, Kind kind) {
+    return Objects.requireNonNullElse(tails.get(new Lane(node, kind)), Completion.succeeded());
   }
 
   /** Succeeds when all that has been started in the lanes of one kind has ended. */

@@ -37,7 +37,9 @@ public final class DiskFaults implements DeviceTree.Listener {
   private final Rules rules;
   private final WriteCaches caches;
   private final Map<DevInfo, Set<Passage>> waiting = new LinkedHashMap<>();
-  private boolean stopping;
+
+  /** How many want no I/O to wait. */
+  private int hurrying;
 
   /**
    * Starts with every disk sound.
@@ -69,7 +71,7 @@ public final class DiskFaults implements DeviceTree.Listener {
     var passage = new Passage(this, rules, node, io, changed);
     if (passage.arrive(scheduler, limit)) {
       waiting.computeIfAbsent(node, key -> new LinkedHashSet<>()).add(passage);
-      if (stopping) {
+      if (hurrying > 0) {
         hurry(passage);
       }
     }
@@ -201,15 +203,19 @@ public final class DiskFaults implements DeviceTree.Listener {
     rules.removeIf(Rule::hasLostItsDevice);
   }
 
-  /** From now on no I/O waits: one that is slow goes on at once, and one that hangs fails. */
-  public void stopWaiting() {
-    stopping = true;
+  /**
+   * Lets no I/O wait, until the result is run: one that is slow goes on at once, and one that hangs
+   * fails.
+   */
+  public Runnable stopWaiting() {
+    hurrying++;
     List.copyOf(waiting.keySet()).forEach(node -> waitingAt(node).forEach(DiskFaults::hurry));
+    return () -> hurrying--;
   }
 
   private static void hurry(Passage passage) {
     passage.endDelay();
-    passage.fail(new ErrnoException(ENODEV, "the machine has shut down"));
+    passage.fail(new ErrnoException(ENODEV, "the machine is shutting down"));
   }
 
   /** Turns every cache off. Each of the results flushes one, and is to be run without the lock. */

@@ -18,7 +18,7 @@ import java.util.regex.Pattern;
 /** The {@code key=value} words of a command. Each refusal names the key. */
 final class Keys {
 
-  private static final Pattern FRACTION = Pattern.compile("[0-9]{1,20}|[0-9]{0,20}\\.[0-9]{1,20}");
+  private static final Pattern FRACTION = Pattern.compile("[0-9]{1,40}|[0-9]{0,40}\\.[0-9]{1,40}");
 
   interface Parser<T> {
     T parse(String value) throws ErrnoException;

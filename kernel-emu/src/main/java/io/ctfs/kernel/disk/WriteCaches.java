@@ -114,7 +114,7 @@ final class WriteCaches {
 
   /** In the node's own lane, so that a change of the node is not over before its order is. */
   private Completion see(Minor minor, KernelLock.Action order) {
-    Completion done = callouts.run(minor.node(), Callouts.Kind.DRIVER, order);
+    Completion done = callouts.run(minor.node(), Callouts.Kind.CACHE, order);
     done.onFailure(failure -> journal.announce(minor.node().path().text(), failure.why()));
     return done;
   }

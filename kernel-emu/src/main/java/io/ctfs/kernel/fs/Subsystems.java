@@ -92,7 +92,8 @@ public record Subsystems(
         TextNode.forAnyone(times, 0444, opening -> new StatusFile(opening, this::aboutFor)));
     files.put(
         "ctl",
-        TextNode.forAnyone(times, 0222, opening -> new DaemonCtlFile(opening, privileges, stop)));
+        TextNode.forAnyone(
+            times, 0222, opening -> new DaemonCtlFile(opening, privileges, disks, stop)));
     files.put(
         "log",
         TextNode.forAnyone(

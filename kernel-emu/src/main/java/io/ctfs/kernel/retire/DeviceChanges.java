@@ -47,6 +47,7 @@ public final class DeviceChanges {
   private final DeviceTree tree;
   private final RetireStore store;
   private final Devids devids;
+  private final Callouts callouts;
   private final ChangeQueue queue;
   private final DeferredOffline deferred;
   private final Map<DevicePath, RetireAttempt> retiring = new LinkedHashMap<>();
@@ -57,6 +58,7 @@ public final class DeviceChanges {
     this.tree = services.tree();
     this.store = services.store();
     this.devids = services.devids();
+    this.callouts = services.callouts();
     this.queue = new ChangeQueue(services.scheduler(), services.multipath(), services.callouts());
     this.context =
         new ChangeContext(
@@ -283,7 +285,10 @@ public final class DeviceChanges {
         node.path(),
         () -> {
           tree.requireEmptySlot(node);
-          return devids.assign(node, devid).thenRun(() -> tree.insert(node));
+          // What a power cut has kept of the old disk's cache must not reach the new one's image.
+          var saved = new Completion();
+          callouts.settled(node, Callouts.Kind.CACHE).whenDone(ignored -> saved.succeed());
+          return saved.then(() -> devids.assign(node, devid)).thenRun(() -> tree.insert(node));
         });
   }
 }

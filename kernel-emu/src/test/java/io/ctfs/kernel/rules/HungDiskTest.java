@@ -92,6 +92,18 @@ class HungDiskTest extends DiskScenario {
     assertErrno("ENODEV", () -> read(disk, 0, 1));
   }
 
+  @Test
+  void anUnmountThatIsGivenUpLeavesTheRulesInForce() {
+    change(disk, "io hang");
+    try (Fd ctl = root.open("ctfs/ctl", "w")) {
+      ctl.write("hurry\nhurry\n");
+      assertErrno("ENODEV", () -> read(disk, 0, 1));
+    }
+    var write = startWrite(open(disk), 0, "a");
+    change(disk, "io ok");
+    assertThat(write.join()).isEqualTo("ok");
+  }
+
   @ParameterizedTest
   @CsvSource({"/bus@0/sd@1,/bus@0/sd@1", "/bus@1/sd@1," + MIRROR, "/fc@0," + CLIENT})
   void theWriteOfACallerThatIsKilledNeverHappens(String hung, String used) {
