@@ -96,6 +96,17 @@ public final class TestMachine implements BeforeEachCallback, AfterEachCallback 
     booted().watch().awaitNegotiation(node, patience);
   }
 
+  /**
+   * Waits until a slow or hang rule holds up an I/O, so that {@link #advance} counts against its
+   * delay. The clock stands still meanwhile.
+   *
+   * @param node the physical path of the node that has the rule, or of one above it
+   * @throws AssertionError if there is none within 10 seconds of real time
+   */
+  public void awaitHeldIo(String node) throws ContractException, InterruptedException {
+    booted().watch().awaitHeldIo(node, patience);
+  }
+
   /** For JUnit: boots the machine. */
   @Override
   public synchronized void beforeEach(ExtensionContext context) throws Exception {

@@ -8,7 +8,7 @@ import io.ctfs.contract.Errno;
 import io.ctfs.kernel.host.VirtualTime;
 import java.time.Duration;
 
-/** Waits for a negotiation. Each sets a timer as it begins, which is the cue to look again. */
+/** Waits for what the application's threads set off. */
 final class Watch {
   private final Ctfs ctfs;
   private final VirtualTime time;
@@ -18,6 +18,19 @@ final class Watch {
     this.time = time;
   }
 
+  /** A hung I/O sets no timer, so this looks again and again. */
+  void awaitHeldIo(String node, Duration patience) throws ContractException, InterruptedException {
+    long start = System.nanoTime();
+    while (ctfs.node(node).rules().stream().allMatch(rule -> rule.waiting() == 0)) {
+      if (System.nanoTime() - start > patience.toNanos()) {
+        throw new AssertionError(
+            "no rule on " + node + " holds an I/O; it has " + ctfs.node(node).rules());
+      }
+      Thread.sleep(1);
+    }
+  }
+
+  /** A negotiation sets a timer as it begins, which is the cue to look again. */
   synchronized void awaitNegotiation(String node, Duration patience)
       throws ContractException, InterruptedException {
     String path = ctfs.node(node).status().path();

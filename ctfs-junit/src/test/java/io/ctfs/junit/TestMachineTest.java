@@ -9,14 +9,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
+import io.ctfs.contract.Device;
 import io.ctfs.contract.DeviceEvent;
 import io.ctfs.contract.DeviceState;
 import io.ctfs.contract.Errno;
 import io.ctfs.contract.EventEndpoint;
 import io.ctfs.contract.HeldDevice;
+import io.ctfs.contract.IoRule;
 import io.ctfs.contract.LogEntry;
 import io.ctfs.contract.NodeFlag;
 import io.ctfs.contract.NodeStatus;
+import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.BeforeEach;
@@ -137,5 +140,19 @@ class TestMachineTest {
             ContractException.class, e -> assertThat(e.errno()).isEqualTo(Errno.ENOENT));
     assertThatThrownBy(() -> new TestMachine().spawn("early"))
         .hasMessageContaining("@RegisterExtension");
+  }
+
+  @Test
+  void aSlowDiskAnswersWhenTheClockHasMovedByItsDelay() throws Exception {
+    admin.node(DISK).addRule(IoRule.slow(ofSeconds(30)));
+    try (Device device = database.openDevice(LINK, READ_WRITE)) {
+      var read = new FutureTask<>(() -> device.read(ByteBuffer.allocate(512), 0));
+      new Thread(read).start();
+      machine.awaitHeldIo(DISK);
+      machine.advance(ofMillis(29_999));
+      assertThat(admin.node(DISK).rules().get(0).waiting()).isOne();
+      machine.advance(ofMillis(1));
+      assertThat(read.get()).isEqualTo(512);
+    }
   }
 }

@@ -81,6 +81,19 @@ public final class Device implements AutoCloseable {
     descriptor.sync();
   }
 
+  /**
+   * Frees a range, which then reads as zeros: fallocate(2) with {@code FALLOC_FL_PUNCH_HOLE}.
+   *
+   * @throws ContractException EINVAL unless the length is positive; ENOTSUP if its driver cannot
+   */
+  public void discard(long offset, long length) throws ContractException {
+    if (offset < 0 || length <= 0 || length > Long.MAX_VALUE - offset) {
+      throw new ContractException(
+          Errno.EINVAL, "cannot discard " + length + " bytes at offset " + offset);
+    }
+    descriptor.discard(offset, length);
+  }
+
   /** Closes the device. A contract on it lives on. */
   @Override
   public void close() {

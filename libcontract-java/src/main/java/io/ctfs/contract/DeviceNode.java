@@ -1,6 +1,12 @@
 package io.ctfs.contract;
 
 import io.ctfs.kernel.base.OpenMode;
+import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.text.Command;
+import io.ctfs.kernel.text.Names;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalLong;
 
 /**
  * A node of the device tree, as an administrator sees it. Each change needs the sys_devices
@@ -9,10 +15,12 @@ import io.ctfs.kernel.base.OpenMode;
  */
 public final class DeviceNode {
   private final Transport transport;
+  private final String path;
   private final String directory;
 
   DeviceNode(Transport transport, String path) {
     this.transport = transport;
+    this.path = path;
     this.directory = "devices" + path;
   }
 
@@ -68,6 +76,89 @@ public final class DeviceNode {
   /** Returns it to service: {@code di_unretire_device}. */
   public void unretire() throws ContractException, InterruptedException {
     change("unretire");
+  }
+
+  /** Pulls it out, with all below it, and asks nobody. Open descriptors give EIO for good. */
+  public void remove() throws ContractException, InterruptedException {
+    change("remove");
+  }
+
+  /**
+   * Puts the same device back.
+   *
+   * @throws ContractException EBUSY if it has not been removed
+   */
+  public void insert() throws ContractException, InterruptedException {
+    change("insert");
+  }
+
+  /**
+   * Puts in the device with this identity. A new one is blank, and counts as a repair.
+   *
+   * @throws ContractException EBUSY if the old one has not been removed
+   */
+  public void insert(String devid) throws ContractException, InterruptedException {
+    change(Command.format("insert", devid));
+  }
+
+  /**
+   * Adds a fault rule, for it and all below it.
+   *
+   * @throws ContractException EINVAL, with the cause, for a rule that makes no sense; ENOSPC if the
+   *     machine has too many
+   */
+  public void addRule(IoRule rule) throws ContractException, InterruptedException {
+    change(rule.toString());
+  }
+
+  /** Ends every rule, for it and all below it: {@code io ok}. I/O that was waiting goes on. */
+  public void endRules() throws ContractException, InterruptedException {
+    change("io ok");
+  }
+
+  /** Lists the rules that were set on it or below it, oldest first. Anyone may. */
+  public List<IoRuleStatus> rules() throws ContractException {
+    List<IoRuleStatus> rules = new ArrayList<>();
+    try (Transport.Descriptor file = transport.open("fm/rules", OpenMode.READ)) {
+      for (String line : Reply.textOf(file).lines().toList()) {
+        Reply rule = Reply.of(line);
+        if (new DevicePath(path).covers(new DevicePath(rule.text("path")))) {
+          rules.add(
+              new IoRuleStatus(
+                  rule.number("id"),
+                  rule.text("path"),
+                  rule.text("effect"),
+                  rule.find("seed").isPresent()
+                      ? OptionalLong.of(rule.number("seed"))
+                      : OptionalLong.empty(),
+                  rule.number("hits"),
+                  rule.integer("waiting")));
+        }
+      }
+    }
+    return rules;
+  }
+
+  /**
+   * Turns the volatile write caches of it and all below it on, or flushes them and turns them off.
+   *
+   * @throws ContractException ENOTSUP if there is no disk that keeps data itself
+   */
+  public void setWriteCache(boolean on) throws ContractException, InterruptedException {
+    change("cache " + Names.onOff(on));
+  }
+
+  /**
+   * Cuts the power of it and all below it, and restores it. Open descriptors give EIO for good, and
+   * new opens work. If it needs a seed, ctfs picks one and logs it.
+   */
+  public void powerCut(CacheLoss loss) throws ContractException, InterruptedException {
+    change("powercut keep=" + loss.keep());
+  }
+
+  /** A power cut at which the same seed, after the same writes, loses the same sectors. */
+  public void powerCut(CacheLoss loss, long seed) throws ContractException, InterruptedException {
+    change("powercut keep=" + loss.keep() + " seed=" + Long.toUnsignedString(seed));
   }
 
   private void change(String command) throws ContractException, InterruptedException {

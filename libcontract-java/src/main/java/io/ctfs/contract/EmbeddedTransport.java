@@ -139,6 +139,15 @@ final class EmbeddedTransport implements Transport, Request {
           });
     }
 
+    @Override
+    public void discard(long offset, long length) throws ContractException {
+      transfer(
+          () -> {
+            file.discard(EmbeddedTransport.this, offset, length);
+            return 0;
+          });
+    }
+
     /** A pending interrupt would close a backing file's channel. On a mount it has no effect. */
     private int transfer(KernelLock.Call<Integer> io) throws ContractException {
       boolean interrupted = Thread.interrupted();

@@ -16,6 +16,9 @@ final class MountDescriptor implements Transport.Descriptor {
 
   private static final int LARGEST_TRANSFER = 1 << 20;
 
+  /** {@code FALLOC_FL_PUNCH_HOLE}, with the {@code FALLOC_FL_KEEP_SIZE} that it needs. */
+  private static final int PUNCH_HOLE = 3;
+
   private interface Use<T> {
     T run() throws ContractException;
   }
@@ -111,6 +114,11 @@ final class MountDescriptor implements Transport.Descriptor {
   @Override
   public void sync() throws ContractException {
     use(() -> checked(libc.fsync(fd), "sync"));
+  }
+
+  @Override
+  public void discard(long offset, long length) throws ContractException {
+    use(() -> checked(libc.fallocate(fd, PUNCH_HOLE, offset, length), "discard a part of"));
   }
 
   private int checked(long result, String verb) throws ContractException {

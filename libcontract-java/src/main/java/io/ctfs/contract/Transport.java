@@ -24,6 +24,8 @@ interface Transport {
 
     void sync() throws ContractException;
 
+    void discard(long offset, long length) throws ContractException;
+
     @Override
     void close();
   }

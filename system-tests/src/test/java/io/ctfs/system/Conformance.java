@@ -24,6 +24,7 @@ import io.ctfs.contract.ProcessParameter;
 import io.ctfs.contract.ProcessTemplate;
 import io.ctfs.contract.ProcessTerms;
 import io.ctfs.kernel.host.Threads;
+import io.ctfs.kernel.specfs.Waiter;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
@@ -35,7 +36,7 @@ import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.Test;
 
 /** What libcontract-java promises. It runs against both sides of the library's seam. */
-abstract class Conformance extends EndpointConformance {
+abstract class Conformance extends DiskConformance {
   private DeviceEvent.Proposed fault() throws Exception {
     ctfs.fault("fault.io.test", path);
     return (DeviceEvent.Proposed) events.take();

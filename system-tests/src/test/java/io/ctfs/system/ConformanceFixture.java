@@ -31,7 +31,7 @@ import org.junit.jupiter.api.Timeout;
 /** What each conformance test starts with: a disk of its own, a template and an endpoint. */
 @Timeout(60)
 abstract class ConformanceFixture {
-  private static final int DISKS = 40;
+  private static final int DISKS = 50;
   private static final AtomicInteger NEXT_DISK = new AtomicInteger();
 
   /** One disk for each test, whose time to answer can be doubled. */

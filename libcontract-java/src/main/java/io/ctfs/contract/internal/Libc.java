@@ -36,6 +36,8 @@ public interface Libc {
 
   int fsync(int fd);
 
+  int fallocate(int fd, int mode, @off_t long offset, @off_t long length);
+
   int poll(long[] pollFds, @size_t long count, int timeout);
 
   int eventfd(int initial, int flags);
