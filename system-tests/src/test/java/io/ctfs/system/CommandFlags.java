@@ -47,6 +47,7 @@ record CommandFlags(String command, Map<String, String> flags) {
   private static final Map<String, List<String>> OPERANDS =
       Map.of(
           "ctfs inject", List.of("CLASS", "DEVICE"),
+          "ctfs ctl", List.of("DEVICE", "WORDS"),
           "ctfs run", List.of("--", "true"),
           "ctrun", List.of("true"));
 

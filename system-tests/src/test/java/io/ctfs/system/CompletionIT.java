@@ -35,6 +35,9 @@ class CompletionIT {
       assertThat(offers(mount, "prtconf /pci@0/fc@")).isEqualTo("4 5");
       assertThat(offers(mount, "cfgadm -c unconfigure c4")).isEqualTo("c4t0d0s0");
       assertThat(offers(mount, "cfgadm -c unc")).isEqualTo("unconfigure");
+      assertThat(offers(mount, "ctfs ctl c1t1")).isEqualTo("c1t1d0s0");
+      assertThat(offers(mount, "ctfs ctl c1t1d0 io slow de")).isEqualTo("delay=");
+      assertThat(offers(mount, "ctfs ctl c1t1d0 powercut keep=r")).isEqualTo("random");
       assertThat(offers(mount, "ctfs inj")).isEqualTo("inject");
     }
   }

@@ -4,6 +4,7 @@ import io.ctfs.fuse.daemon.FuseMounter;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.Mounter;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -63,5 +64,12 @@ final class Host {
       System.out.println("Skipping the tests that need " + what);
     }
     Assumptions.assumeTrue(available, "this test needs " + what);
+  }
+
+  /** Whether Linux is this version or a later one. */
+  static boolean hasLinux(int major, int minor) {
+    String[] parts = System.getProperty("os.version").split("\\D+", -1);
+    int[] running = {Integer.parseInt(parts[0]), Integer.parseInt(parts[1])};
+    return Arrays.compare(running, new int[] {major, minor}) >= 0;
   }
 }

@@ -23,6 +23,7 @@ import picocli.CommandLine.ScopeType;
       WhereCommand.class,
       RunCommand.class,
       InjectCommand.class,
+      CtlCommand.class,
       LogCommand.class,
       DoctorCommand.class
     })

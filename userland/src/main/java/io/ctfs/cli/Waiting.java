@@ -3,6 +3,7 @@ package io.ctfs.cli;
 import io.ctfs.contract.ContractException;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.host.Threads;
+import io.ctfs.kernel.text.Command;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,10 +31,15 @@ final class Waiting {
   static void forCommand(
       MountView mount, String path, String file, String verb, Object... arguments)
       throws ContractException, SetupException, InterruptedException {
+    forLine(mount, path, file, Command.format(verb, arguments));
+  }
+
+  static void forLine(MountView mount, String path, String file, String line)
+      throws ContractException, SetupException, InterruptedException {
     var command =
         new FutureTask<>(
             () -> {
-              mount.command(file, verb, arguments);
+              mount.commandLine(file, line);
               return true;
             });
     Threads.start("command", command);
