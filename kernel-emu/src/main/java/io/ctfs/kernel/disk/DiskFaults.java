@@ -102,7 +102,10 @@ public final class DiskFaults implements DeviceTree.Listener {
     return caches.has(minor);
   }
 
-  /** What an I/O that has passed the rules is done on: the medium, or the cache before it. */
+  /**
+   * What an I/O that has passed the rules is done on: the medium, or the cache before it. It needs
+   * no lock.
+   */
   public Backing throughCache(Backing medium, Io io) {
     return caches.over(medium, io);
   }
@@ -165,9 +168,9 @@ public final class DiskFaults implements DeviceTree.Listener {
             + " loses its power: keep="
             + Names.of(keep)
             + (keep == Keep.RANDOM ? " seed=" + Long.toUnsignedString(seed) : ""));
+    nodes.forEach(node -> node.opens().forEach(DeviceOpen::losePower));
     Completion lost = caches.lose(nodes, keep, seed);
     for (DevInfo node : nodes) {
-      node.opens().forEach(DeviceOpen::losePower);
       waitingAt(node).forEach(passage -> passage.fail(IoFailure.powerCut(node)));
     }
     // Drivers hear that they can open it again.

@@ -151,7 +151,7 @@ final class WriteCache {
     bytes = now;
   }
 
-  /** The medium as one I/O sees it, through this cache. Called under the kernel's lock. */
+  /** The medium as one I/O sees it, through this cache. */
   Backing over(Backing medium, Io io) {
     return new View(medium, io, cuts.get());
   }

@@ -14,20 +14,20 @@ import io.ctfs.kernel.storage.Backing;
 import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SplittableRandom;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiFunction;
 
-/** The write caches of a machine. Its methods need the kernel's lock. */
+/** The write caches of a machine. Its methods need the kernel's lock, but for {@link #over}. */
 final class WriteCaches {
 
   private final Callouts callouts;
   private final Journal journal;
-  private final Map<Minor, WriteCache> caches = new LinkedHashMap<>();
+  private final Map<Minor, WriteCache> caches = new ConcurrentHashMap<>();
   private final AtomicLong bytes = new AtomicLong();
 
   WriteCaches(Callouts callouts, Journal journal) {

@@ -56,7 +56,7 @@ public final class Snode implements DeviceOpen {
   private final Set<Admission> waiting = new LinkedHashSet<>(0);
 
   /** Why all its I/O fails, once it does. */
-  private @Nullable ErrnoException ended;
+  private volatile @Nullable ErrnoException ended;
 
   Snode(Specfs specfs, Minor minor, OpenMode mode, Backing backing, String opener) {
     this.specfs = specfs;
@@ -162,7 +162,7 @@ public final class Snode implements DeviceOpen {
   private PendingCall<Transfer> admit(PendingCall.Place place, Optional<Duration> deadline, Io io) {
     if (io.op() == Op.DISCARD && io.length() == 0) {
       var nothing = new Tampering(Set.of(Op.DISCARD), List.of());
-      return PendingCall.done(specfs.lock(), new Transfer(specfs, io, backing, nothing));
+      return PendingCall.done(specfs.lock(), new Transfer(specfs, this, io, nothing));
     }
     var admission = new Admission(specfs.hardware(), io, deadline);
     return PendingCall.begin(
@@ -183,13 +183,27 @@ public final class Snode implements DeviceOpen {
           }
         },
         () -> {
-          if (ended != null) {
-            throw ended;
-          }
-          Tampering tampering = admission.advance();
-          Backing target = specfs.hardware().faults().throughCache(backing, io);
-          return new Transfer(specfs, io, target, tampering);
+          requireAlive();
+          return new Transfer(specfs, this, io, admission.advance());
         });
+  }
+
+  /**
+   * What an I/O's data moves to or from. A transfer may have to wait for a thread, so this is asked
+   * at the last moment. The cache is taken first: a power cut that the check then misses is one
+   * that the cache notices.
+   */
+  Backing target(Io io) throws ErrnoException {
+    Backing target = specfs.hardware().faults().throughCache(backing, io);
+    requireAlive();
+    return target;
+  }
+
+  private void requireAlive() throws ErrnoException {
+    ErrnoException why = ended;
+    if (why != null) {
+      throw why;
+    }
   }
 
   private void end(ErrnoException why) {

@@ -13,14 +13,14 @@ import java.nio.ByteBuffer;
 /** An I/O that the hardware has agreed to, and whose data has yet to move. */
 public final class Transfer {
   private final Specfs specfs;
+  private final Snode snode;
   private final Io io;
-  private final Backing target;
   private final Tampering tampering;
 
-  Transfer(Specfs specfs, Io io, Backing target, Tampering tampering) {
+  Transfer(Specfs specfs, Snode snode, Io io, Tampering tampering) {
     this.specfs = specfs;
+    this.snode = snode;
     this.io = io;
-    this.target = target;
     this.tampering = tampering;
   }
 
@@ -32,8 +32,9 @@ public final class Transfer {
    */
   public int run(Waiter waiter, ByteBuffer data) throws ErrnoException {
     int count = io.op() == Op.READ || io.op() == Op.WRITE ? (int) io.length() : 0;
+    Backing target = snode.target(io);
     if (!tampering.drops(io.op())) {
-      KernelLock.Action move = () -> move(data.slice(data.position(), count));
+      KernelLock.Action move = () -> move(target, data.slice(data.position(), count));
       if (io.minor().spec().backing() instanceof BackingSpec.Driven) {
         waiter.serve(move);
       } else {
@@ -44,7 +45,7 @@ public final class Transfer {
     return count;
   }
 
-  private void move(ByteBuffer data) throws ErrnoException {
+  private void move(Backing target, ByteBuffer data) throws ErrnoException {
     try {
       switch (io.op()) {
         case READ -> {

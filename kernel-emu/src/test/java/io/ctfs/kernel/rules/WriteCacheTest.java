@@ -4,6 +4,9 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.disk.Op;
+import io.ctfs.kernel.fs.OpenMinor;
+import io.ctfs.kernel.specfs.Transfer;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
@@ -94,6 +97,22 @@ class WriteCacheTest extends DiskScenario {
     rig.pass(Duration.ofMinutes(1));
     assertThat(root.cat("fm/errlog")).isEmpty();
     assertThat(condition(disk)).isEqualTo("online none");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"powercut,EIO,sure", "cache on,ok,late"})
+  void aWriteWhoseDataHasYetToMoveMeetsTheDiskAsItIsThen(
+      String meanwhile, String outcome, String left) throws ErrnoException {
+    KernelTask task = (KernelTask) root;
+    OpenMinor minor = task.file(device).asMinor().orElseThrow();
+    change(disk, "cache off");
+    Transfer admitted = minor.begin(task, Op.WRITE, 510, 4, false).result();
+    change(disk, meanwhile);
+    write(open(disk), 0, "in the same sector");
+    assertErrno(
+        outcome,
+        () -> KernelTask.perform(() -> minor.finish(task, admitted, ISO_8859_1.encode("late"))));
+    assertThat(text()).isEqualTo(left);
   }
 
   /** The first byte of each of 64 sectors, after a write to all of them and a cut. */
