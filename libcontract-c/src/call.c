@@ -79,12 +79,17 @@ int read_all(int fd, char **text)
     return 0;
 }
 
+const char *type_by_terms(int fd)
+{
+    return tell(fd, "get aset") == 0 ? "device" : "process";
+}
+
 int template_type(int fd, const char **type)
 {
     /* A status has every key of a template, and an id. */
     int error = tell(fd, "get id");
     if (error != ENOENT)
         return fail(error ? error : EINVAL);
-    *type = tell(fd, "get aset") == 0 ? "device" : "process";
+    *type = type_by_terms(fd);
     return 0;
 }

@@ -27,4 +27,7 @@ int read_all(int fd, char **text);
 /* Gives EINVAL for any other kind of ctfs file. */
 int template_type(int fd, const char **type);
 
+/* The same in one request, for a descriptor that is taken to be a template. */
+const char *type_by_terms(int fd);
+
 #endif

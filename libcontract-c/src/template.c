@@ -65,9 +65,8 @@ static int get_events(int fd, const char *term, uint_t *events)
 
 static int set_events(int fd, const char *term, uint_t events)
 {
-    const char *type;
-    int error = template_type(fd, &type);
-    return error ? error : set_set(fd, term, events_of(type), events);
+    /* What is no template refuses the command itself. */
+    return set_set(fd, term, events_of(type_by_terms(fd)), events);
 }
 
 static int set_text(int fd, const char *term, const char *text)
