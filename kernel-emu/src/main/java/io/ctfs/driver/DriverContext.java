@@ -100,6 +100,19 @@ public interface DriverContext {
    */
   void reportDegraded(boolean degraded);
 
+  /**
+   * Tells its users that writes which were not synced may be lost: each open of its minors gives
+   * {@link IoError#POWER_CUT} from now on, and new ones work.
+   */
+  default void reportPowerCut() {
+    throw new UnsupportedOperationException("only the context that ctfs gives has this");
+  }
+
+  /** Makes a latch that is shut. */
+  default Latch newLatch() {
+    throw new UnsupportedOperationException("only the context that ctfs gives has this");
+  }
+
   /** Returns what {@link #saveState} last stored for this node, in this run or an earlier one. */
   Map<String, String> loadState() throws IOException;
 

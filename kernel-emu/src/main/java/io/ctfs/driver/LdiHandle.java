@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A driver's open of a minor below it: {@code ldi_handle_t}. It keeps working behind a fence. */
@@ -74,6 +75,15 @@ public interface LdiHandle extends AutoCloseable {
    */
   default Instant lastChanged() {
     return Instant.EPOCH;
+  }
+
+  /**
+   * Returns why this handle fails for good, if it does, and asks nothing of the device. That is
+   * {@link IoError#POWER_CUT} if writes that were not synced may be gone, as they also may when a
+   * disk is pulled out with its cache on, and {@link IoError#FATAL} after any other removal.
+   */
+  default Optional<IoError> loss() {
+    return Optional.empty();
   }
 
   /** Fills the buffer from the offset: {@code ldi_read}. A range beyond the end gives EINVAL. */

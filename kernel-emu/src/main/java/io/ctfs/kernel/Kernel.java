@@ -236,6 +236,7 @@ public final class Kernel {
             multipath,
             specfs,
             disks,
+            drivers.mirrors(),
             changes,
             faults,
             logs,

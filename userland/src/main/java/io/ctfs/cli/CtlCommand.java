@@ -21,7 +21,8 @@ import picocli.CommandLine.Parameters;
           + " offset=BYTES, length=BYTES, after=N, count=N, rate=0.01 and seed=N narrow a rule."
           + " 'io ok' ends every rule, and the mount's file fm/rules lists them.",
       "'cache on' keeps writes in a volatile cache until they are flushed, and"
-          + " 'powercut [keep=none|all|random] [seed=N]' loses that cache."
+          + " 'powercut [keep=none|all|random] [seed=N]' loses that cache.",
+      "'force SIDE' has a failed mirror go on with the older data of a stale side."
     },
     footerHeading = Cli.EXAMPLES,
     footer = {

@@ -21,6 +21,9 @@ import picocli.CommandLine.Parameters;
     description = "Print the device tree.",
     footer = {"  prtconf", "  prtconf -v /dev/dsk/c1t1d0s0", "  prtconf -ac /pci@0/scsi@1"})
 public final class Prtconf implements Callable<Integer> {
+  private static final String PROPERTIES =
+      "path|state|flags|devid|multipath|(online_|faulted_)?paths|mirror|side[0-9].*|resync_percent";
+
   private static final String INDENT = "    ";
 
   @Option(names = "-v", description = "Add properties and minors.")
@@ -117,9 +120,8 @@ public final class Prtconf implements Callable<Integer> {
       return;
     }
     List<String> lines = new ArrayList<>(List.of("Hardware properties:"));
-    for (String key :
-        List.of("path", "state", "flags", "devid", "multipath", "paths", "online_paths")) {
-      if (node.pairs().containsKey(key)) {
+    for (String key : node.pairs().keySet()) {
+      if (key.matches(PROPERTIES)) {
         lines.addAll(
             List.of(
                 INDENT + "name='" + key + "' type=string items=1",

@@ -37,7 +37,7 @@ final class DeviceDirectories {
       entries.put(
           "ctl",
           TextNode.administrative(
-              times, privileges, opening -> new NodeCtlFile(opening, kernel, node)));
+              times, privileges, opening -> new NodeCtlFile(opening, kernel, arguments, node)));
     }
     node.children()
         .forEach(

@@ -22,6 +22,7 @@ public final class NodeCommands {
           "io",
           "cache",
           "powercut",
+          "force",
           "wait");
 
   private NodeCommands() {}

@@ -8,6 +8,8 @@ import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.disk.FaultCommands;
 import io.ctfs.kernel.fm.FaultManager;
+import io.ctfs.kernel.ldi.Mirrors;
+import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.machine.DeviceSpec;
 import io.ctfs.kernel.retire.DeviceChanges;
 import io.ctfs.kernel.text.Command;
@@ -24,13 +26,17 @@ final class NodeCtlFile extends AdministrativeFile {
   private final DeviceChanges changes;
   private final FaultManager faults;
   private final FaultCommands faultCommands;
+  private final Mirrors mirrors;
+  private final DeviceArguments arguments;
   private final DevInfo node;
 
-  NodeCtlFile(Opening opening, Subsystems kernel, DevInfo node) {
+  NodeCtlFile(Opening opening, Subsystems kernel, DeviceArguments arguments, DevInfo node) {
     super(opening, kernel.privileges());
     this.changes = kernel.changes();
     this.faults = kernel.faults();
     this.faultCommands = new FaultCommands(kernel.disks(), node);
+    this.mirrors = kernel.mirrors();
+    this.arguments = arguments;
     this.node = node;
   }
 
@@ -56,6 +62,12 @@ final class NodeCtlFile extends AdministrativeFile {
       case "io" -> faultCommands.io(command);
       case "cache" -> faultCommands.cache(command);
       case "powercut" -> faultCommands.powerCut(command);
+      case "force" -> {
+        String side = command.only("SIDE");
+        Optional<DevicePath> device =
+            arguments.namesANode(side) ? Optional.of(arguments.any(side)) : Optional.empty();
+        yield () -> mirrors.force(node, side, device);
+      }
       default -> parseBare(command);
     };
   }

@@ -9,6 +9,7 @@ import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.disk.DiskFaults;
 import io.ctfs.kernel.fm.FaultManager;
 import io.ctfs.kernel.fm.FmLogs;
+import io.ctfs.kernel.ldi.Mirrors;
 import io.ctfs.kernel.mpxio.Multipath;
 import io.ctfs.kernel.process.ProcessControl;
 import io.ctfs.kernel.retire.DeviceChanges;
@@ -30,6 +31,7 @@ public record Subsystems(
     Multipath multipath,
     Specfs specfs,
     DiskFaults disks,
+    Mirrors mirrors,
     DeviceChanges changes,
     FaultManager faults,
     FmLogs logs,
@@ -56,6 +58,7 @@ public record Subsystems(
   TextRecord status(DevInfo node) {
     TextRecord status = node.status();
     multipath.describe(node, status);
+    mirrors.describe(node, status);
     disks.describe(node, status);
     return status;
   }

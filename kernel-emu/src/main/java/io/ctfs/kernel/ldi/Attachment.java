@@ -6,6 +6,7 @@ import static io.ctfs.kernel.base.Errno.ENXIO;
 
 import io.ctfs.driver.Credentials;
 import io.ctfs.driver.DriverContext;
+import io.ctfs.driver.Latch;
 import io.ctfs.driver.LdiEvent;
 import io.ctfs.driver.LdiException;
 import io.ctfs.driver.LdiHandle;
@@ -20,6 +21,7 @@ import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.machine.DriverSpec;
 import io.ctfs.kernel.specfs.Snode;
@@ -242,6 +244,22 @@ final class Attachment implements DriverContext {
               services.tree().setDegraded(node, degraded);
               restore(cause -> !degraded && cause.node() == node);
             });
+  }
+
+  @Override
+  public void reportPowerCut() {
+    services
+        .lock()
+        .run(
+            () -> {
+              node.opens().forEach(DeviceOpen::losePower);
+              services.tree().serviceChanged(node);
+            });
+  }
+
+  @Override
+  public Latch newLatch() {
+    return new KernelLatch(services.lock(), services.scheduler());
   }
 
   @Override

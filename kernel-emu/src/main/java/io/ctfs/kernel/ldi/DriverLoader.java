@@ -20,10 +20,14 @@ public final class DriverLoader {
 
   /** Checks the jar and the class, and returns what makes instances of it. */
   public static Callable<Driver> load(DriverSpec spec) throws SetupException {
-    if (spec.className().equals(MIRROR) && spec.jar().isEmpty()) {
+    if (isMirror(spec)) {
       return Mirror::new;
     }
     return load(spec, Driver.class, "driver");
+  }
+
+  static boolean isMirror(DriverSpec spec) {
+    return spec.className().equals(MIRROR) && spec.jar().isEmpty();
   }
 
   /** The same for any kind of code, which messages call by this name. */

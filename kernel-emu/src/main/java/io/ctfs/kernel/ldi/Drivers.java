@@ -88,6 +88,16 @@ public final class Drivers implements DeviceTree.Listener {
     new ArrayDeque<>(slots.values()).descendingIterator().forEachRemaining(Slot::detach);
   }
 
+  public Mirrors mirrors() {
+    return new Mirrors(this, services);
+  }
+
+  Optional<Driver> attachedTo(DevInfo node) {
+    return Optional.ofNullable(slots.get(node))
+        .map(slot -> slot.instance.get())
+        .map(Slot.Instance::driver);
+  }
+
   @Override
   public void serviceChanged(DevInfo node) {
     Slot own = slots.get(node);

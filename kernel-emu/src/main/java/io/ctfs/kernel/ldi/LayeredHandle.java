@@ -2,6 +2,7 @@ package io.ctfs.kernel.ldi;
 
 import static io.ctfs.kernel.base.Errno.EINVAL;
 
+import io.ctfs.driver.IoError;
 import io.ctfs.driver.LdiEvent;
 import io.ctfs.driver.LdiException;
 import io.ctfs.driver.LdiHandle;
@@ -15,6 +16,7 @@ import io.ctfs.kernel.specfs.Waiter;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
@@ -84,6 +86,11 @@ final class LayeredHandle implements LdiHandle {
   @Override
   public Instant lastChanged() {
     return snode.lastChanged();
+  }
+
+  @Override
+  public Optional<IoError> loss() {
+    return snode.loss();
   }
 
   @Override

@@ -42,7 +42,8 @@ public final class MinorNames {
     return own.isPresent() ? own : findThroughHost(absolute, user);
   }
 
-  private Optional<Minor> findOwn(String path) {
+  /** It asks nothing of the host, so it can be called under the lock. */
+  Optional<Minor> findOwn(String path) {
     Deque<String> names = new ArrayDeque<>();
     split(path).forEach(name -> step(names, name));
     String plain = join(names);

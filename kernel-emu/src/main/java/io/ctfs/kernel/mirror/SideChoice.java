@@ -16,8 +16,7 @@ final class SideChoice {
   private SideChoice() {}
 
   /** Whether the good sides of a mirror that stopped cleanly are seen to differ. */
-  static boolean disagree(List<Side> sides, Ledger ledger) {
-    List<Side> good = sides.stream().filter(Side::isGood).toList();
+  static boolean disagree(List<OpenSide> good, Ledger ledger) {
     return good.size() > 1
         && (ledger.lacksGenerations
             ? differ(good, Math.min(ledger.size, MOST_COMPARED))
@@ -27,26 +26,28 @@ final class SideChoice {
   /**
    * The good side to copy to the others. Each has all that was synced, unless something was done to
    * it since the mirror last ran, which has left it blank or changed it later than the others.
+   *
+   * @param whole those among them that lack no sector
    */
-  static Side believed(List<Side> sides, Ledger ledger) {
-    return sides.stream()
-        .filter(Side::isGood)
+  static OpenSide believed(List<OpenSide> good, List<OpenSide> whole, Ledger ledger) {
+    return good.stream()
         .min(
-            Comparator.<Side, Boolean>comparing(side -> startsBlank(side, ledger))
+            Comparator.<OpenSide, Boolean>comparing(side -> startsBlank(side, ledger))
+                .thenComparing(side -> !whole.contains(side))
                 .thenComparing(side -> side.handle().lastChanged()))
         .orElseThrow();
   }
 
-  private static boolean startsBlank(Side side, Ledger ledger) {
+  private static boolean startsBlank(OpenSide side, Ledger ledger) {
     int count = (int) Math.min(START, ledger.size);
     return read(side, 0, count).equals(ByteBuffer.allocate(count));
   }
 
-  private static boolean differ(List<Side> good, long size) {
+  private static boolean differ(List<OpenSide> good, long size) {
     for (long offset = 0; offset < size; offset += START) {
       int count = (int) Math.min(START, size - offset);
       ByteBuffer first = read(good.get(0), offset, count);
-      for (Side side : good.subList(1, good.size())) {
+      for (OpenSide side : good.subList(1, good.size())) {
         if (!read(side, offset, count).equals(first)) {
           return true;
         }
@@ -56,10 +57,10 @@ final class SideChoice {
   }
 
   /** What cannot be read counts as blank, so that a side that can be read is preferred. */
-  private static ByteBuffer read(Side side, long offset, int count) {
+  private static ByteBuffer read(OpenSide side, long offset, int count) {
     ByteBuffer data = ByteBuffer.allocate(count);
     try {
-      side.handle().read(data.duplicate(), offset);
+      side.perform(handle -> handle.read(data.duplicate(), offset));
       return data;
     } catch (LdiException unreadable) {
       return ByteBuffer.allocate(count);

@@ -58,6 +58,9 @@ public final class Snode implements DeviceOpen {
   /** Why all its I/O fails, once it does. */
   private volatile @Nullable ErrnoException ended;
 
+  /** Whether what was written through it, and not synced, may be gone. */
+  private volatile boolean lostPower;
+
   Snode(Specfs specfs, Minor minor, OpenMode mode, Backing backing, String opener) {
     this.specfs = specfs;
     this.minor = minor;
@@ -76,6 +79,20 @@ public final class Snode implements DeviceOpen {
 
   public Instant lastChanged() {
     return backing.lastChanged();
+  }
+
+  /** How its device has been lost to it, if so. It waits for a cut that is under way to end. */
+  public Optional<IoError> loss() {
+    specfs.lock().run(() -> {});
+    return lostPower
+        ? Optional.of(IoError.POWER_CUT)
+        : ended instanceof IoFailure failure ? Optional.of(failure.error()) : Optional.empty();
+  }
+
+  void requirePower() throws IoFailure {
+    if (lostPower) {
+      throw IoFailure.powerCut(minor.node());
+    }
   }
 
   /** Returns the bytes read: fewer than asked for at the end of the device, and 0 beyond it. */
@@ -229,12 +246,14 @@ public final class Snode implements DeviceOpen {
   @Override
   public void sever() {
     DevInfo node = minor.node();
+    lostPower |= specfs.hardware().faults().hasCache(minor);
     end(new IoFailure(IoError.FATAL, node, 0, node.path() + " has been removed"));
     node.closed(this);
   }
 
   @Override
   public void losePower() {
+    lostPower = true;
     end(IoFailure.powerCut(minor.node()));
   }
 }

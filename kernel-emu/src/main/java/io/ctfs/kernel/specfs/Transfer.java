@@ -37,6 +37,8 @@ public final class Transfer {
       KernelLock.Action move = () -> move(target, data.slice(data.position(), count));
       if (io.minor().spec().backing() instanceof BackingSpec.Driven) {
         waiter.serve(move);
+        // The driver may have found out only now, and gone on without the earlier writes.
+        snode.requirePower();
       } else {
         move.run();
       }

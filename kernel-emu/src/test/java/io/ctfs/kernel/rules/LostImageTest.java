@@ -272,18 +272,18 @@ class LostImageTest extends Scenario {
   }
 
   @Test
-  void withBothSidesLostItServesNothingUntilItIsToldToStartAfresh() throws Exception {
+  void withBothSidesLostItServesNothingUntilOneIsForced() throws Exception {
     fill(MIRROR, file(0));
     stop();
     delete(state.resolve("images"));
     for (int run = 0; run < 2; run++) {
       start();
       assertErrno("EIO", () -> read(MIRROR));
-      assertThat(log(root)).anyMatch(line -> line.contains("delete " + LEDGER + " from"));
+      assertThat(log(root)).anyMatch(line -> line.endsWith("send it 'force SIDE'"));
       stop();
     }
-    Files.delete(state.resolve(LEDGER));
     start();
+    change(MIRROR, "force /side@1");
     assertThat(read(MIRROR)).isEqualTo("\0\0\0");
   }
 

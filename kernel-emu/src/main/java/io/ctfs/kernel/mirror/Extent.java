@@ -1,0 +1,35 @@
+package io.ctfs.kernel.mirror;
+
+import java.nio.ByteBuffer;
+
+/** The bytes of the mirror from {@code start} up to, but without, {@code end}. */
+record Extent(long start, long end) {
+  static final int SECTOR = 512;
+
+  static Extent of(long offset, ByteBuffer data) {
+    return new Extent(offset, offset + data.remaining());
+  }
+
+  long length() {
+    return end - start;
+  }
+
+  boolean overlaps(Extent other) {
+    return start < other.end && other.start < end;
+  }
+
+  /** The whole sectors that it touches, on a device of this size. */
+  Extent inSectors(long size) {
+    return new Extent(start - start % SECTOR, Math.min(size, sectorEnd(end - 1)));
+  }
+
+  /** Where the sector with this byte ends. */
+  static long sectorEnd(long offset) {
+    return offset - offset % SECTOR + SECTOR;
+  }
+
+  /** Of a buffer that holds this extent from its index 0, the part that holds a smaller one. */
+  ByteBuffer slice(ByteBuffer data, Extent part) {
+    return data.slice((int) (part.start - start), (int) part.length());
+  }
+}

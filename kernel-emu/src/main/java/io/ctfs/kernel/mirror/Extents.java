@@ -1,0 +1,107 @@
+package io.ctfs.kernel.mirror;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+
+/** A set of the mirror's bytes. */
+final class Extents {
+  private static final int MOST_SHOWN = 16;
+
+  /** The ends of runs that do not touch, by their starts. */
+  private final NavigableMap<Long, Long> runs = new TreeMap<>();
+
+  boolean isEmpty() {
+    return runs.isEmpty();
+  }
+
+  void clear() {
+    runs.clear();
+  }
+
+  void add(Extent extent) {
+    if (extent.length() > 0) {
+      remove(extent);
+      Map.Entry<Long, Long> before = runs.lowerEntry(extent.start());
+      Long after = runs.remove(extent.end());
+      runs.put(
+          before != null && before.getValue() == extent.start() ? before.getKey() : extent.start(),
+          after == null ? extent.end() : after);
+    }
+  }
+
+  void remove(Extent extent) {
+    for (Extent run : touching(extent)) {
+      runs.remove(run.start());
+      if (run.start() < extent.start()) {
+        runs.put(run.start(), extent.start());
+      }
+      if (run.end() > extent.end()) {
+        runs.put(extent.end(), run.end());
+      }
+    }
+  }
+
+  private List<Extent> touching(Extent extent) {
+    if (runs.isEmpty()) {
+      return List.of();
+    }
+    List<Extent> found = new ArrayList<>();
+    Long before = runs.floorKey(extent.start());
+    runs.subMap(before == null ? extent.start() : before, extent.end())
+        .forEach((start, end) -> found.add(new Extent(start, end)));
+    found.removeIf(run -> !run.overlaps(extent));
+    return found;
+  }
+
+  /** Its parts inside an extent, in order. */
+  List<Extent> within(Extent extent) {
+    List<Extent> parts = touching(extent);
+    return parts.isEmpty()
+        ? parts
+        : parts.stream()
+            .map(
+                r ->
+                    new Extent(
+                        Math.max(r.start(), extent.start()), Math.min(r.end(), extent.end())))
+            .toList();
+  }
+
+  /** The parts of an extent that it does not have, in order. */
+  List<Extent> gapsIn(Extent extent) {
+    var gaps = new Extents();
+    gaps.add(extent);
+    touching(extent).forEach(gaps::remove);
+    return gaps.all();
+  }
+
+  List<Extent> all() {
+    return runs.entrySet().stream().map(run -> new Extent(run.getKey(), run.getValue())).toList();
+  }
+
+  /** The start of its first run, which it must have. */
+  Extent first(long longest) {
+    long start = runs.firstKey();
+    return new Extent(start, Math.min(runs.firstEntry().getValue(), start + longest));
+  }
+
+  long bytes() {
+    return all().stream().mapToLong(Extent::length).sum();
+  }
+
+  /** For a person: its first runs by sector number, as in {@code 16,40-47}. */
+  String asSectors() {
+    return all().stream().limit(MOST_SHOWN).map(Extents::asSectors).collect(joining(","))
+        + (runs.size() > MOST_SHOWN ? ",..." : "");
+  }
+
+  private static String asSectors(Extent run) {
+    long first = run.start() / Extent.SECTOR;
+    long last = (run.end() - 1) / Extent.SECTOR;
+    return first == last ? Long.toString(first) : first + "-" + last;
+  }
+}

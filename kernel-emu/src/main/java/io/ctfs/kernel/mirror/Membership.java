@@ -1,0 +1,347 @@
+package io.ctfs.kernel.mirror;
+
+import io.ctfs.driver.DriverContext;
+import io.ctfs.driver.IoError;
+import io.ctfs.driver.LdiEvent;
+import io.ctfs.driver.LdiException;
+import io.ctfs.driver.LdiHandle;
+import io.ctfs.driver.LdiResult;
+import io.ctfs.driver.OpenFlag;
+import java.io.IOException;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/** Takes sides into a mirror, and gives them up. Its private methods need the monitor. */
+final class Membership {
+  private static final Set<OpenFlag> READ_WRITE = Set.of(OpenFlag.READ, OpenFlag.WRITE);
+
+  private static final String NO_CURRENT_SIDE =
+      "has no current side, so its I/O fails; to go on with the data of a stale side, send it"
+          + " 'force SIDE'";
+
+  private final Sides sides;
+  private final DriverContext context;
+  private final Ledger ledger;
+  private final Consumer<OpenSide> resync;
+
+  /**
+   * Starts with every side closed.
+   *
+   * @param resync does a side's uncopied extents, and is called in the background
+   */
+  Membership(Sides sides, Consumer<OpenSide> resync) {
+    this.sides = sides;
+    this.context = sides.context;
+    this.ledger = sides.ledger;
+    this.resync = resync;
+  }
+
+  void attach() throws IOException {
+    synchronized (sides) {
+      openSides(true);
+    }
+    boolean agreed = !ledger.dirty;
+    if (agreed && !ledger.isNew && SideChoice.disagree(sides.openAndCurrent(), ledger)) {
+      context.log("finds that its sides differ, so the data of one has been lost");
+      agreed = false;
+    }
+    synchronized (sides) {
+      sides.distrustful &= !agreed;
+      settle();
+    }
+    chooseIfDistrustful();
+  }
+
+  /** A device has come back, or has been put right. */
+  void available(String node) throws IOException {
+    synchronized (sides) {
+      for (Side side : sides.all) {
+        if (side.node.equals(node)) {
+          side.faulted = false;
+          side.hung = false;
+          retryWhatIsLacking();
+        }
+      }
+      noticeLosses();
+      reopen();
+    }
+    chooseIfDistrustful();
+  }
+
+  /** It reads the sides, so it must be called without the monitor. */
+  private void chooseIfDistrustful() throws IOException {
+    while (true) {
+      List<OpenSide> candidates;
+      List<OpenSide> whole;
+      synchronized (sides) {
+        candidates = sides.openAndCurrent();
+        if (!sides.distrustful || candidates.isEmpty()) {
+          return;
+        }
+        whole = candidates.stream().filter(open -> open.side().lacks.isEmpty()).toList();
+      }
+      OpenSide believed = SideChoice.believed(candidates, whole, ledger);
+      synchronized (sides) {
+        if (sides.distrustful && believed.isStillOpen()) {
+          believeOnly(believed.side());
+          settle();
+        }
+      }
+    }
+  }
+
+  private void believeOnly(Side believed) {
+    sides.all.stream().filter(side -> side != believed).forEach(s -> s.makeStale(ledger.size));
+    believed.current = true;
+    sides.distrustful = false;
+    sides.unsaved = true;
+  }
+
+  private void reopen() throws IOException {
+    openSides(false);
+    settle();
+  }
+
+  private void openSides(boolean attaching) throws IOException {
+    // A side that still has registrations is in mid-negotiation; its finalize comes back here.
+    List<Side> closed =
+        sides.all.stream()
+            .filter(side -> side.handle == null && side.registrations.isEmpty() && !side.hung)
+            .toList();
+    for (Side side : sides.detached ? List.<Side>of() : closed) {
+      open(side, attaching);
+    }
+    List<Side> opened = closed.stream().filter(side -> side.handle != null).toList();
+    if (ledger.size == 0) {
+      ledger.size = opened.stream().mapToLong(side -> side.open().handle().size()).min().orElse(0);
+    }
+    opened.stream().filter(side -> !side.current).forEach(side -> side.makeStale(ledger.size));
+    if (!opened.isEmpty()) {
+      sides.unsaved = true;
+      retryWhatIsLacking();
+      if (sides.all.stream().noneMatch(side -> side.current)) {
+        context.log(NO_CURRENT_SIDE);
+      }
+    }
+  }
+
+  private void open(Side side, boolean attaching) throws IOException {
+    LdiHandle handle;
+    try {
+      handle = context.openByName(side.name, READ_WRITE);
+    } catch (LdiException e) {
+      if (attaching && !e.errno().equals("ENXIO")) {
+        throw e;
+      }
+      return;
+    }
+    if (handle.size() < ledger.size) {
+      context.log("cannot use " + side.name + ": it is smaller than the mirror");
+      handle.close();
+      return;
+    }
+    handle.setTimeout(context.ioTimeout());
+    if (side.take(handle)) {
+      context.log("takes " + side.name + " for stale: its data has been lost");
+    }
+    var open = new OpenSide(side, handle);
+    side.registrations.add(
+        handle.register(
+            LdiEvent.OFFLINE, (h, event) -> release(open), (h, event, happened) -> ended(side)));
+    side.registrations.add(
+        handle.register(LdiEvent.DEVICE_REMOVE, null, (h, event, happened) -> noticeLosses()));
+  }
+
+  private void retryWhatIsLacking() {
+    for (Side side : sides.all) {
+      side.worthAnotherTry = true;
+      if (side.isOpenAndCurrent()) {
+        side.lacks.all().forEach(side.uncopied::add);
+      }
+    }
+  }
+
+  /** Records who is stale, and starts to copy to them. */
+  private void settle() throws IOException {
+    if (sides.distrustful && !sides.openAndCurrent().isEmpty()) {
+      // The choice comes next.
+      sides.changed();
+      return;
+    }
+    sides.markClosedSidesStale();
+    sides.reportHealth();
+    sides.save();
+    startResyncs();
+    sides.changed();
+  }
+
+  private void startResyncs() {
+    for (Side side : sides.hasGoodSide() && !sides.detached ? sides.all : List.<Side>of()) {
+      if (side.handle != null && !side.copying && !(side.current && side.uncopied.isEmpty())) {
+        side.copying = true;
+        OpenSide target = side.open();
+        context.execute(() -> resync.accept(target));
+      }
+    }
+  }
+
+  /** The mirror's own users are not asked: they lose nothing, or else the answer is no. */
+  private LdiResult release(OpenSide open) {
+    synchronized (sides) {
+      if (sides.isLastGood(open.side())) {
+        return LdiResult.failure(open.side().name + " is the last good side of the mirror");
+      }
+      if (open.isStillOpen()) {
+        open.side().close();
+        sides.markClosedSidesStale();
+        sides.changed();
+        sides.saveOrLog();
+      }
+      return LdiResult.SUCCESS;
+    }
+  }
+
+  /** A negotiation is over. If the offline failed, and the side is not fenced, it is taken back. */
+  private void ended(Side side) throws IOException {
+    synchronized (sides) {
+      if (side.handle == null) {
+        side.abandon();
+        reopen();
+      }
+    }
+    chooseIfDistrustful();
+  }
+
+  /** A side has done an I/O, so a resync that had stopped at its errors can go on. */
+  void worked(OpenSide open) {
+    if (sides.worked(open)) {
+      synchronized (sides) {
+        startResyncs();
+        sides.changed();
+      }
+    }
+  }
+
+  /**
+   * Gives up a side that has failed an I/O, unless it is the last good one. Returns whether the
+   * mirror can do without it.
+   */
+  boolean giveUp(OpenSide open, LdiException failure) {
+    synchronized (sides) {
+      noticeLosses();
+      Side side = open.side();
+      if (!open.isStillOpen()) {
+        return !side.current;
+      }
+      side.hung = OpenSide.is(IoError.TIMEOUT, failure);
+      boolean needed = sides.isLastGood(side);
+      if (needed) {
+        side.faulted |= !OpenSide.isIsolated(failure);
+      } else {
+        context.log("drops " + side.name + ": " + failure.getMessage());
+        side.abandon();
+        side.faulted = true;
+        sides.markClosedSidesStale();
+        sides.saveOrLog();
+      }
+      sides.reportHealth();
+      return !needed;
+    }
+  }
+
+  /**
+   * A side may differ from the good ones here, through no fault of its own. Called with the range
+   * held. Returns whether the mirror can do without it until that has been copied.
+   */
+  boolean missed(OpenSide open, Extent extent) {
+    synchronized (sides) {
+      Side side = open.side();
+      if (!open.isStillOpen() || sides.isLastGood(side)) {
+        return !side.current;
+      }
+      sides.unsaved |= side.current;
+      side.current = false;
+      side.uncopied.add(extent);
+      startResyncs();
+      sides.reportHealth();
+      return true;
+    }
+  }
+
+  /**
+   * Gives up each side that has been pulled out or has lost its power, and opens it again if it
+   * can. If those were all the good ones, none is better than another. If one of them has then lost
+   * its power, writes may be gone, and the mirror passes the cut on to its users.
+   */
+  void noticeLosses() {
+    synchronized (sides) {
+      List<Side> lost = sides.all.stream().filter(Side::isLost).toList();
+      if (lost.isEmpty()) {
+        return;
+      }
+      List<Side> cut = lost.stream().filter(Side::hasLostPower).toList();
+      cut.forEach(side -> context.log("finds that " + side.name + " has lost its power"));
+      List<Side> good = sides.all.stream().filter(Side::isOpenAndCurrent).toList();
+      boolean all = !good.isEmpty() && lost.containsAll(good);
+      lost.forEach(Side::abandon);
+      if (all) {
+        // What a resync has copied so far may be among what was lost.
+        closeAll();
+        sides.distrustful = true;
+        if (good.stream().anyMatch(cut::contains)) {
+          context.reportPowerCut();
+        }
+      }
+      sides.markClosedSidesStale();
+      try {
+        openSides(false);
+        if (all) {
+          sides.openAndCurrent().stream()
+              .map(OpenSide::side)
+              .min(Comparator.comparingLong(side -> side.lacks.bytes()))
+              .ifPresent(this::believeOnly);
+        }
+        settle();
+      } catch (IOException e) {
+        sides.changed();
+        context.log(String.valueOf(e.getMessage()));
+      }
+    }
+  }
+
+  private void closeAll() {
+    sides.all.stream().filter(side -> side.handle != null).forEach(Side::abandon);
+  }
+
+  /** Makes a side the only current one, whatever it holds. */
+  void force(Side forced) throws IOException {
+    synchronized (sides) {
+      noticeLosses();
+      Optional<OpenSide> working =
+          sides.openAndCurrent().stream().filter(open -> !open.side().faulted).findFirst();
+      if (working.isPresent()) {
+        throw new LdiException(
+            "EBUSY",
+            working.get().side().name + " is good, and only a failed mirror can be forced");
+      }
+      if (forced.current) {
+        throw new LdiException("EINVAL", forced.name + " is not stale; put its device right");
+      }
+      forced.hung = false;
+      reopen();
+      if (forced.handle == null) {
+        throw new LdiException("ENXIO", forced.name + " cannot be opened; put it in service first");
+      }
+      ledger.saveAsOnlyCurrent(forced);
+      context.log("is forced to use " + forced.name + "; the writes that it has missed are lost");
+      // Closing them ends the I/O and the resyncs that are under way.
+      closeAll();
+      forced.lacks.clear();
+      believeOnly(forced);
+      reopen();
+    }
+  }
+}

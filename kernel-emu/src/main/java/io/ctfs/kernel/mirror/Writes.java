@@ -1,0 +1,119 @@
+package io.ctfs.kernel.mirror;
+
+import io.ctfs.driver.LdiException;
+import io.ctfs.driver.LdiHandle;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.List;
+
+/**
+ * One I/O that goes to every open side. Afterwards the good ones are equal, even if it has failed.
+ */
+final class Writes {
+  private static final int LONGEST_ZEROS = 1 << 20;
+
+  private final Sides sides;
+  private final Membership membership;
+  private final RangeLock ranges;
+
+  /** Whether the side whose turn it is has taken any of the change. */
+  private boolean landed;
+
+  Writes(Sides sides, Membership membership, RangeLock ranges) {
+    this.sides = sides;
+    this.membership = membership;
+    this.ranges = ranges;
+  }
+
+  void write(ByteBuffer from, long offset) throws IOException {
+    change(Extent.of(offset, from), handle -> put(handle, from.duplicate(), offset));
+  }
+
+  private void put(LdiHandle handle, ByteBuffer from, long offset) throws LdiException {
+    handle.write(from, offset);
+    landed = true;
+  }
+
+  void discard(Extent extent) throws IOException {
+    change(extent, handle -> discardOrZero(handle, extent));
+  }
+
+  /** A side whose driver cannot discard is given zeros, so that all sides read the same. */
+  private void discardOrZero(LdiHandle handle, Extent extent) throws LdiException {
+    try {
+      handle.discard(extent.start(), extent.length());
+      landed = true;
+    } catch (LdiException e) {
+      if (!e.errno().equals("ENOTSUP")) {
+        throw e;
+      }
+      ByteBuffer zeros = ByteBuffer.allocate((int) Math.min(extent.length(), LONGEST_ZEROS));
+      for (long at = extent.start(); at < extent.end(); at += zeros.capacity()) {
+        put(handle, zeros.clear().limit((int) Math.min(zeros.capacity(), extent.end() - at)), at);
+      }
+    }
+  }
+
+  private void change(Extent extent, OpenSide.Io io) throws IOException {
+    RangeLock.Hold hold = ranges.acquire(extent);
+    try {
+      List<OpenSide> targets = sides.toWrite();
+      boolean done = false;
+      for (int i = 0; i < targets.size(); i++) {
+        OpenSide target = targets.get(i);
+        landed = false;
+        try {
+          apply(sides, target, extent, io);
+          membership.worked(target);
+          done = true;
+        } catch (LdiException e) {
+          boolean dispensable =
+              OpenSide.isCallersDoing(e)
+                  ? (done || landed) && membership.missed(target, extent)
+                  : membership.giveUp(target, e);
+          if (!dispensable) {
+            // What this side has is what counts, so those that differ from it are copied to.
+            (landed ? targets : targets.subList(0, i)).forEach(t -> membership.missed(t, extent));
+            throw e;
+          }
+        }
+      }
+      conclude(done);
+    } finally {
+      hold.release();
+    }
+  }
+
+  /** The ledger stops saying that a side lacks something only once the side has it for good. */
+  static void apply(Sides sides, OpenSide target, Extent extent, OpenSide.Io io)
+      throws LdiException {
+    target.perform(io);
+    if (!sides.lacking(target, extent).isEmpty()) {
+      target.perform(LdiHandle::sync);
+      sides.filled(target, extent);
+    }
+  }
+
+  void sync() throws IOException {
+    boolean done = false;
+    for (OpenSide target : sides.toSync()) {
+      try {
+        target.perform(LdiHandle::sync);
+        membership.worked(target);
+        done = true;
+      } catch (LdiException e) {
+        if (OpenSide.isCallersDoing(e) || !membership.giveUp(target, e)) {
+          throw e;
+        }
+      }
+    }
+    conclude(done);
+  }
+
+  private void conclude(boolean done) throws IOException {
+    if (!done) {
+      throw new IOException("no side of the mirror has taken it");
+    }
+    sides.save();
+  }
+}
