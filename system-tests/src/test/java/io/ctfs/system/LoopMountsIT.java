@@ -81,6 +81,25 @@ class LoopMountsIT {
   }
 
   @Test
+  void aRefusalNamesTheMountPointOfFuse2fs() {
+    Host.require(Child.run("sh", "-c", "command -v fuse2fs").status() == 0, "fuse2fs");
+    mount.start();
+    Child.ok(
+        "sh",
+        "-ec",
+        "mkfs.ext4 -q \"$0\"; fuse2fs \"$0\" \"$1\"",
+        mount.path("dev/dsk/c1t1d0s0"),
+        folder);
+    try {
+      assertThat(mount.run("cfgadm", "-c", "unconfigure", "c1t1d0").output())
+          .contains("the fuse.ext4 file system at " + folder);
+    } finally {
+      Child.ok("umount", folder);
+    }
+    Child.until(() -> mount.status(Mount.DISK).contains("opens=0"));
+  }
+
+  @Test
   void unmountSyncsItAndNamesIt() {
     Child.ok(mount.command("--daemon"));
     String said =

@@ -5,7 +5,7 @@ import io.ctfs.fuse.linux.LoopDevices;
 import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.kernel.devinfo.HostDependents;
 import io.ctfs.kernel.host.MountTable;
-import io.ctfs.kernel.machine.MinorPath;
+import io.ctfs.kernel.machine.MinorSpec;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -19,13 +19,13 @@ import java.util.stream.Stream;
  */
 record LinuxDependents(Path point) implements HostDependents {
   @Override
-  public Map<MinorPath, List<String>> on(Set<MinorPath> minors) {
+  public Map<MinorSpec, List<String>> on(Set<MinorSpec> minors) {
     var search = new MountSearch();
     List<LoopDevices.Device> devices = devicesOn(minors);
     Map<LoopDevices.Device, Place> places = search.find(devices, DependentFileSystems::isOn);
     List<Place> own = search.own();
-    Map<MinorPath, List<String>> names = new HashMap<>();
-    for (MinorPath minor : minors) {
+    Map<MinorSpec, List<String>> names = new HashMap<>();
+    for (MinorSpec minor : minors) {
       Stream<String> loops =
           devices.stream()
               .filter(
@@ -34,7 +34,7 @@ record LinuxDependents(Path point) implements HostDependents {
       // A bind mount shows the same file system again.
       Stream<String> direct =
           own.stream()
-              .filter(place -> place.mount().source().equals(point + fileOf(minor)))
+              .filter(place -> isNameOf(minor, place.mount().source()))
               .collect(
                   Collectors.toMap(
                       place -> place.mount().device(), Place::describe, (first, bound) -> first))
@@ -45,7 +45,7 @@ record LinuxDependents(Path point) implements HostDependents {
     return names;
   }
 
-  private List<LoopDevices.Device> devicesOn(Set<MinorPath> minors) {
+  private List<LoopDevices.Device> devicesOn(Set<MinorSpec> minors) {
     if (LoopDevices.backings().values().stream().noneMatch(file -> isOnAny(file, minors))) {
       return List.of();
     }
@@ -65,17 +65,24 @@ record LinuxDependents(Path point) implements HostDependents {
     return "the loop device " + loop + (mounts.isEmpty() ? "" : " (" + mounts + ")");
   }
 
-  private static boolean isOnAny(String file, Set<MinorPath> minors) {
+  private static boolean isOnAny(String file, Set<MinorSpec> minors) {
     return minors.stream().anyMatch(minor -> isOn(file, minor));
   }
 
   /** The mount may have another path where the loop device was set up. */
-  private static boolean isOn(String file, MinorPath minor) {
+  private static boolean isOn(String file, MinorSpec minor) {
     return file.endsWith(fileOf(minor));
   }
 
-  private static String fileOf(MinorPath minor) {
-    return "/devices" + minor;
+  /** fuse2fs gives the disk as the user has spelt it. */
+  private boolean isNameOf(MinorSpec minor, String source) {
+    return Stream.concat(
+            Stream.of(fileOf(minor)), minor.link().map(link -> "/dev/" + link).stream())
+        .anyMatch(name -> source.equals(point + name));
+  }
+
+  private static String fileOf(MinorSpec minor) {
+    return "/devices" + minor.path();
   }
 
   @Override

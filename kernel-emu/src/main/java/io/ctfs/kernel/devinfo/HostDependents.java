@@ -1,6 +1,6 @@
 package io.ctfs.kernel.devinfo;
 
-import io.ctfs.kernel.machine.MinorPath;
+import io.ctfs.kernel.machine.MinorSpec;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -11,7 +11,7 @@ import java.util.Set;
  */
 public interface HostDependents {
   /** Names, for a message, each thing that has one of these minors open. Slow. */
-  Map<MinorPath, List<String>> on(Set<MinorPath> minors);
+  Map<MinorSpec, List<String>> on(Set<MinorSpec> minors);
 
   boolean isRunning(int pid);
 }

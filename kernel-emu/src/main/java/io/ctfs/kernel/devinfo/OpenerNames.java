@@ -3,7 +3,7 @@ package io.ctfs.kernel.devinfo;
 import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ProcessLabels;
 import io.ctfs.kernel.base.Scheduler;
-import io.ctfs.kernel.machine.MinorPath;
+import io.ctfs.kernel.machine.MinorSpec;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -36,7 +36,7 @@ public final class OpenerNames {
 
   /** Brings {@link DevInfo#userNames} up to date. It is done at once if no process opened them. */
   public Completion refresh(Collection<DevInfo> nodes) {
-    Map<MinorPath, List<Opened>> opens = host.isEmpty() ? Map.of() : opensByProcesses(nodes);
+    Map<MinorSpec, List<Opened>> opens = host.isEmpty() ? Map.of() : opensByProcesses(nodes);
     if (opens.isEmpty()) {
       return Completion.succeeded();
     }
@@ -44,20 +44,20 @@ public final class OpenerNames {
     return scheduler
         .offload(
             () -> {
-              Map<MinorPath, List<String>> found = host.orElseThrow().on(opens.keySet());
+              Map<MinorSpec, List<String>> found = host.orElseThrow().on(opens.keySet());
               opens.forEach((minor, its) -> name(its, found.getOrDefault(minor, List.of()), names));
             })
         .thenRun(() -> names.forEach((open, its) -> open.minor().node().rename(open, its)));
   }
 
-  private static Map<MinorPath, List<Opened>> opensByProcesses(Collection<DevInfo> nodes) {
-    Map<MinorPath, List<Opened>> opens = new LinkedHashMap<>();
+  private static Map<MinorSpec, List<Opened>> opensByProcesses(Collection<DevInfo> nodes) {
+    Map<MinorSpec, List<Opened>> opens = new LinkedHashMap<>();
     for (DeviceOpen open : nodes.stream().flatMap(node -> node.opens().stream()).toList()) {
       ProcessLabels.pidOf(open.opener())
           .ifPresent(
               pid ->
                   opens
-                      .computeIfAbsent(open.minor().path(), minor -> new ArrayList<>())
+                      .computeIfAbsent(open.minor().spec(), minor -> new ArrayList<>())
                       .add(new Opened(open, open.opener(), pid)));
     }
     return opens;

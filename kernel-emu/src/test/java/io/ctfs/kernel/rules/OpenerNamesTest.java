@@ -3,7 +3,7 @@ package io.ctfs.kernel.rules;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ctfs.kernel.devinfo.HostDependents;
-import io.ctfs.kernel.machine.MinorPath;
+import io.ctfs.kernel.machine.MinorSpec;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -19,9 +19,9 @@ class OpenerNamesTest extends Scenario implements HostDependents {
   private final Set<Integer> exited = new HashSet<>();
 
   @Override
-  public Map<MinorPath, List<String>> on(Set<MinorPath> minors) {
+  public Map<MinorSpec, List<String>> on(Set<MinorSpec> minors) {
     return minors.stream()
-        .filter(minor -> minor.name().equals("a"))
+        .filter(minor -> minor.path().name().equals("a"))
         .collect(Collectors.toMap(minor -> minor, minor -> loops));
   }
 
