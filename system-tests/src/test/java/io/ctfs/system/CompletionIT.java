@@ -38,6 +38,12 @@ class CompletionIT {
       assertThat(offers(mount, "ctfs ctl c1t1")).isEqualTo("c1t1d0s0");
       assertThat(offers(mount, "ctfs ctl c1t1d0 io slow de")).isEqualTo("delay=");
       assertThat(offers(mount, "ctfs ctl c1t1d0 powercut keep=r")).isEqualTo("random");
+      assertThat(offers(mount, "ctfs ctl c2t1")).isEqualTo("c2t1d0s0");
+      assertThat(offers(mount, "ctfs ctl c1t1d0 un")).isEqualTo("undegrade unretire");
+      assertThat(offers(mount, "ctfs ctl c1t1d0 cache ")).isEqualTo("on off");
+      assertThat(offers(mount, "ctfs ctl c1t1d0 io h")).isEqualTo("hang");
+      assertThat(offers(mount, "ctfs ctl c1t1d0 io slow rate=1 d")).isEqualTo("delay=");
+      assertThat(offers(mount, "ctfs ctl c1t1d0 io eio ops=read,w")).isEqualTo("read,write");
       assertThat(offers(mount, "ctfs inj")).isEqualTo("inject");
     }
   }

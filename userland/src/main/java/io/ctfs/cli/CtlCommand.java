@@ -18,7 +18,7 @@ import picocli.CommandLine.Parameters;
           + " below it.",
       "'io EFFECT [KEY=VALUE...]' adds a fault rule. The effects are eio, bad, slow delay=TIME,"
           + " hang, corrupt, drop and powercut. The keys ops=read,write,flush,discard, minor=NAME,"
-          + " offset=BYTES, length=BYTES, after=N, count=N, rate=0.01 and seed=N narrow a rule."
+          + " offset=SIZE, length=SIZE, after=N, count=N, rate=0.01 and seed=N narrow a rule."
           + " 'io ok' ends every rule, and the mount's file fm/rules lists them.",
       "'cache on' keeps writes in a volatile cache until they are flushed, and"
           + " 'powercut [keep=none|all|random] [seed=N]' loses that cache.",
