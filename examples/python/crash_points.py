@@ -4,6 +4,7 @@
 After each cut it repairs the file system, and checks that every transaction that SQLite called
 committed is still there. It prints a verdict for each crash point, and exits with 1 if any is bad.
 It starts a machine of its own in a temporary folder, so it touches none of your disks.
+Without root it mounts with fuse2fs, which does not use the journal: see docs/rehearsal.md.
 
 Try: crash_points.py FULL; crash_points.py OFF
 """
