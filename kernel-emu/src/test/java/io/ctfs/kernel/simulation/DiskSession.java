@@ -72,6 +72,10 @@ final class DiskSession implements Request {
         for (int deeds = dice.between(1, 8); deeds > 0; deeds--) {
           session.act();
         }
+        session.require(
+            session.boot.disks.rules().stream()
+                .allMatch(rule -> rule.find("waiting").equals(Optional.of("0"))),
+            "a rule still holds an I/O that has ended");
       } finally {
         session.file.close();
       }
