@@ -1,85 +1,79 @@
-"""Calls that block on a mount. Usage: waiting.py MOUNT DISK STORY"""
-
-import ctypes
+"""Checks how Linux's ways of waiting work on an event stream: waiting.py MOUNT NODE CASE."""
+import errno
+import fcntl
 import os
+import select
 import signal
 import sys
 import threading
 import time
 
-mount, disk, story = sys.argv[1:]
-CROWD, CHANGES, SECTOR = 300, 2000, 512
+mount, node, case = sys.argv[1:]
+events = os.open(f"{mount}/contract/device/pbundle", os.O_RDONLY)
+with open(f"{mount}/contract/device/template", "w") as template:
+    template.write(f"informative online,degraded\nminor {node}:a\ncreate\n")
 
 
-def tell(command):
-    with open(f"{mount}/devices{disk}/ctl", "w") as ctl:
+def once_asleep(action):
+    """Runs the action on another thread once the main one is asleep in a system call."""
+    def wait_and_act():
+        for _ in range(30000):
+            with open(f"/proc/self/task/{os.getpid()}/wchan") as wchan:
+                if any(word in text for text in wchan for word in ("poll", "select", "request")):
+                    return action()
+            time.sleep(0.001)
+    threading.Thread(target=wait_and_act).start()
+
+
+def change(command):
+    with open(f"{mount}/devices{node}/ctl", "w") as ctl:
         ctl.write(command)
 
 
-def read(path):
-    with open(path) as file:
-        return file.read()
+def wakes(wait):
+    for command, state in (("degrade", b"degraded"), ("undegrade", b"online")):
+        assert not wait(0)
+        once_asleep(lambda: change(command))
+        assert wait(30)
+        assert b" type=" + state + b" " in os.read(events, 4096)
 
 
-def events_file():
-    with open(f"{mount}/contract/device/template", "w") as template:
-        template.write(f"informative online,degraded\nminor {disk}:a\ncreate")
-    latest = read(f"{mount}/contract/device/latest").split()[0]
-    return f"{mount}/contract/device/{latest[len('id='):]}/events"
+def fails(expected, call):
+    try:
+        call()
+    except OSError as e:
+        assert e.errno == expected, e
+    else:
+        raise AssertionError(f"no {errno.errorcode[expected]}")
 
 
-def is_in_a_request(thread):
-    return read(f"/proc/self/task/{thread.native_id}/wchan") == "request_wait_answer"
+def interrupt(*_):
+    raise InterruptedError(errno.EINTR, "signal")
 
 
-def crowd():
-    """Prints the daemon's threads while all are blocked, and then what the calls achieved."""
-    events, minor, done = events_file(), f"{mount}/devices{disk}:a", []
-    calls = [(os.open(events, os.O_RDONLY), lambda fd, i: b"degraded" in os.read(fd, 999)),
-             (os.open(minor, os.O_RDWR), lambda fd, i: os.pwrite(fd, b"%512d" % i, i * SECTOR))]
-    written = calls[1][0]
-    tell("io hang")
-    threads = [
-        threading.Thread(daemon=True, target=lambda *a: done.append(a[0](*a[1:])),
-                         args=(call, os.open(f"/proc/self/fd/{fd}", os.O_RDWR), i))
-        for fd, call in calls for i in range(CROWD)]
-    for thread in threads:
-        thread.start()
-    deadline = time.monotonic() + 40
-    while not all(map(is_in_a_request, threads)):
-        assert time.monotonic() < deadline and not done, "the calls do not all block"
-        time.sleep(0.01)
-    # Linux hands over requests in order, so the daemon has had all of theirs.
-    pid = dict(pair.split("=", 1) for pair in read(f"{mount}/ctfs/status").split())["pid"]
-    print(len(os.listdir(f"/proc/{pid}/task")))
-    tell("io ok\ndegrade")
-    for thread in threads:
-        thread.join()
-    right = [os.pread(written, SECTOR, i * SECTOR) == b"%512d" % i for i in range(CROWD)]
-    print(done.count(True), "events,", sum(right), "sectors")
-
-
-def signals():
-    """Reads events in a hail of signals, while a child makes them one at a time."""
-    events = os.open(events_file(), os.O_RDONLY)
-    turn, give_turn = os.pipe()
-    if os.fork() == 0:
-        os.close(give_turn)
-        for i in range(CHANGES):
-            os.read(turn, 1) or os._exit(1)
-            tell("undegrade" if i % 2 else "degrade")
-        os._exit(0)
-    libc, buffer, ids, interrupted = ctypes.CDLL(None), ctypes.create_string_buffer(999), set(), 0
-    signal.signal(signal.SIGALRM, lambda *ignored: None)
-    signal.setitimer(signal.ITIMER_REAL, 0.0005, 0.0005)
-    for _ in range(CHANGES):
-        os.write(give_turn, b"x")
-        while libc.read(events, buffer, len(buffer)) < 0:
-            interrupted += 1
-        ids.add(buffer.value.split(b"evid=")[1].split()[0])
-    signal.setitimer(signal.ITIMER_REAL, 0)
-    os.wait()
-    print(len(ids), "events, and", "some" if interrupted else "no", "interrupted reads")
-
-
-globals()[story]()
+if case == "poll":
+    poller = select.poll()
+    poller.register(events)
+    wakes(lambda seconds: poller.poll(seconds * 1000) == [(events, select.POLLIN)])
+elif case == "select":
+    wakes(lambda seconds: select.select([events], [], [], seconds)[0])
+elif case in ("epoll", "edge"):
+    poller = select.epoll()
+    poller.register(events, select.EPOLLIN | (select.EPOLLET if case == "edge" else 0))
+    wakes(poller.poll)
+elif case == "fcntl":
+    fcntl.fcntl(events, fcntl.F_SETFL, os.O_NONBLOCK)
+    fails(errno.EAGAIN, lambda: os.read(events, 4096))
+    once_asleep(lambda: change("degrade"))
+    reply = bytearray(b"next".ljust(1024, b"\0"))
+    fcntl.ioctl(events, 0xC4006301, reply)
+    assert b"type=degraded" in reply
+elif case == "signal":
+    signal.signal(signal.SIGUSR2, interrupt)
+    once_asleep(lambda: signal.pthread_kill(threading.main_thread().ident, signal.SIGUSR2))
+    fails(errno.EINTR, lambda: os.read(events, 4096))
+elif case == "seek":
+    fails(errno.ESPIPE, lambda: os.lseek(events, 0, os.SEEK_SET))
+    assert not os.isatty(events)
+else:
+    raise AssertionError(case)

@@ -9,7 +9,7 @@ import org.junit.jupiter.api.Test;
 class WaitingIT {
   private static List<String> play(String story) {
     try (Mount mount = new Mount().start()) {
-      return Child.ok(Host.PYTHON, Host.script("waiting.py"), mount.path(""), Mount.DISK, story)
+      return Child.ok(Host.PYTHON, Host.script("blocked.py"), mount.path(""), Mount.DISK, story)
           .lines()
           .toList();
     }
