@@ -49,6 +49,7 @@ final class Channel {
     send(0, NOTIFY_POLL, newAnswer(Long.BYTES).putLong(key));
   }
 
+  @SuppressWarnings("ByteBufferBackingArray") // Each answer is a whole buffer from newAnswer.
   private boolean send(long unique, int status, ByteBuffer answer) {
     fillHeader(answer, answer.capacity(), status, unique);
     return libc.write(descriptor, answer.array(), answer.capacity()) > 0;
