@@ -55,7 +55,7 @@ class DocsTest {
                 assertThat(find("]\\((?!https?:)([^)]+)\\)", page))
                     .allSatisfy(
                         link -> {
-                          String[] parts = link.split("#");
+                          String[] parts = link.split("#", -1);
                           Path target = parts[0].isEmpty() ? page : page.resolveSibling(parts[0]);
                           assertThat(target).exists();
                           if (parts.length > 1) {
