@@ -24,7 +24,9 @@ interface Transport {
 
     void sync() throws ContractException;
 
-    void discard(long offset, long length) throws ContractException;
+    default void discard(long offset, long length) throws ContractException {
+      throw new ContractException(Errno.ENOTSUP, "this file cannot discard");
+    }
 
     @Override
     void close();
