@@ -24,6 +24,9 @@ final class Salvage {
   /** The first bad sector that was met on each side, as an offset. */
   private final Map<OpenSide, Long> firstBad = new LinkedHashMap<>();
 
+  /** What each side has given itself, and so need not be given. */
+  private final Map<OpenSide, Extents> given = new LinkedHashMap<>();
+
   private final Extents lost = new Extents();
 
   /** The failure of a side that may yet have what the others cannot give. */
@@ -72,6 +75,7 @@ final class Salvage {
       try {
         long reach = readUpToDamage(source, start);
         if (reach > start) {
+          given.computeIfAbsent(source, key -> new Extents()).add(new Extent(start, reach));
           membership.worked(source);
           return reach;
         }
@@ -118,12 +122,13 @@ final class Salvage {
     firstBad.merge(side, Math.min(extent.end(), Math.max(extent.start(), offset)), Math::min);
   }
 
-  /** It rewrites all from the first bad sector on, which is quicker than to look for the others. */
+  /** All that other sides gave after its first bad sector is rewritten, in case more are bad. */
   private void repair(OpenSide side) {
     var damaged = new Extents();
     sides.lacking(side, extent).forEach(damaged::add);
     damaged.add(new Extent(firstBad.getOrDefault(side, extent.end()), extent.end()));
     lost.all().forEach(damaged::remove);
+    given.getOrDefault(side, new Extents()).all().forEach(damaged::remove);
     try {
       for (Extent part : damaged.all()) {
         Writes.apply(sides, side, part, to -> to.write(extent.slice(data, part), part.start()));

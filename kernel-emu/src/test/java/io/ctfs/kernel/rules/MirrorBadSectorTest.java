@@ -69,6 +69,7 @@ class MirrorBadSectorTest extends MirrorScenario {
     resyncFromADamagedSide();
     assertThat(status()).containsEntry("side1_lacks", "4100").doesNotContainKey("resync_percent");
     assertThat(log(root)).anyMatch(line -> line.endsWith("sectors 4100, which no side can read"));
+    assertThat(log(root)).noneMatch(line -> line.contains("rewrites"));
     assertErrno("EIO", () -> at(MIRROR));
     change(FIRST, "retire");
     assertThat(read(mirror, PLACE - 3, 3) + read(mirror, PLACE + SECTOR, 3)).isEqualTo("preend");
