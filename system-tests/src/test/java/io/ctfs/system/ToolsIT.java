@@ -198,7 +198,7 @@ class ToolsIT {
   }
 
   @Test
-  void writesThroughIoUringArriveAndWithODirectAreNotRetried() {
+  void writesThroughIoUringArriveAndOnlyThoseThatLinuxRetriesGetAWarning() {
     String fio =
         "cd \"$0\"; fio --name=t --filename=\"$1\" --ioengine=io_uring --iodepth=4 --rw=randwrite --size=$2 --direct=$3 --verify=crc32c";
     Assumptions.assumeTrue(
@@ -208,6 +208,12 @@ class ToolsIT {
 
     Child.ok("sh", "-c", fio, mount.folder.toString(), disk, "2m", "1");
     assertThat(mount.ok("ctfs", "log")).doesNotContain("io_uring");
-    Child.ok("sh", "-c", fio, mount.folder.toString(), disk, "32k", "0");
+
+    // Whether Linux retries these 8 writes depends on its version. Each poll is a context switch.
+    String report = Child.ok("sh", "-c", fio, mount.folder.toString(), disk, "32k", "0");
+    boolean retried = Integer.parseInt(report.replaceFirst("(?s).* ctx=(\\d+).*", "$1")) > 1000;
+    assertThat(mount.ok("ctfs", "log").contains("unless the disk is opened with O_DIRECT"))
+        .as(report)
+        .isEqualTo(retried);
   }
 }

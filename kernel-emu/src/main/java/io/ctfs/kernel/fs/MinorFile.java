@@ -38,7 +38,7 @@ final class MinorFile extends OpenFile implements OpenMinor {
   @Override
   int serveRead(Request request, ByteBuffer into, long offset, boolean nonBlocking)
       throws ErrnoException {
-    storm.reading();
+    storm.began(Op.READ);
     try (var call = blocking(request)) {
       return snode().read(Waiter.unlimited(call), into, offset);
     }
@@ -46,7 +46,7 @@ final class MinorFile extends OpenFile implements OpenMinor {
 
   @Override
   int serveWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
-    storm.writing();
+    storm.began(Op.WRITE);
     try (var call = blocking(request)) {
       return snode().write(Waiter.unlimited(call), from, offset, false);
     }
@@ -54,7 +54,7 @@ final class MinorFile extends OpenFile implements OpenMinor {
 
   @Override
   int serveSynchronousWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
-    storm.writing();
+    storm.began(Op.WRITE);
     try (var call = blocking(request)) {
       return snode().write(Waiter.unlimited(call), from, offset, true);
     }
@@ -83,6 +83,7 @@ final class MinorFile extends OpenFile implements OpenMinor {
   public PendingCall<Transfer> begin(
       Sleeper.Source request, Op op, long offset, long length, boolean synchronous)
       throws ErrnoException {
+    storm.began(op);
     return snode().begin(blocking(request), op, offset, length, synchronous);
   }
 

@@ -1,5 +1,6 @@
 package io.ctfs.kernel.fs;
 
+import io.ctfs.kernel.disk.Op;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
@@ -26,12 +27,10 @@ final class PollStorm {
     polls.incrementAndGet();
   }
 
-  void reading() {
-    polls.updateAndGet(count -> Math.max(0, count - 1));
-  }
-
-  void writing() {
-    if (polls.getAndSet(0) >= SUSPICIOUS && !reported) {
+  void began(Op op) {
+    if (op != Op.WRITE) {
+      polls.updateAndGet(count -> Math.max(0, count - 1));
+    } else if (polls.getAndSet(0) >= SUSPICIOUS && !reported) {
       reported = true;
       String warning =
           "warning: %s seems to write to %s through io_uring, which is slow unless the disk is opened with O_DIRECT"
