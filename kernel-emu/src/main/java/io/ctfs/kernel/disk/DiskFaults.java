@@ -78,6 +78,11 @@ public final class DiskFaults implements DeviceTree.Listener {
     return passage;
   }
 
+  /** Whether any node has a rule. It needs no lock. */
+  public boolean hasRules() {
+    return !rules.isEmpty();
+  }
+
   void noLongerWaits(Passage passage) {
     Set<Passage> others = waiting.get(passage.node());
     if (others != null && others.remove(passage) && others.isEmpty()) {

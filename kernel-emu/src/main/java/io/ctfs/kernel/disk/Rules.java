@@ -30,6 +30,7 @@ final class Rules {
   private final Set<Rule> all = new LinkedHashSet<>();
   private final Map<DevInfo, List<Rule>> byNode = new HashMap<>();
   private long lastId;
+  private volatile boolean empty = true;
 
   Rules(Journal journal) {
     this.journal = journal;
@@ -44,13 +45,19 @@ final class Rules {
     }
     var rule = new Rule(++lastId, node, terms, seed);
     all.add(rule);
+    empty = false;
     byNode.computeIfAbsent(node, key -> new ArrayList<>()).add(rule);
     return rule;
   }
 
+  /** It needs no lock. */
+  boolean isEmpty() {
+    return empty;
+  }
+
   /** Those that cover a node, in the order in which they see an I/O. */
   List<Rule> covering(DevInfo node) {
-    if (all.isEmpty()) {
+    if (empty) {
       return List.of();
     }
     List<Rule> found = new ArrayList<>();
@@ -85,6 +92,7 @@ final class Rules {
 
   private void remove(Rule rule) {
     all.remove(rule);
+    empty = all.isEmpty();
     requireNonNull(byNode.get(rule.node())).remove(rule);
   }
 

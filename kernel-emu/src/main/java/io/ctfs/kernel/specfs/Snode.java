@@ -172,14 +172,28 @@ public final class Snode implements DeviceOpen {
   private Transfer await(Waiter waiter, Op op, long offset, long length, boolean synchronous)
       throws ErrnoException {
     Io io = describe(op, offset, length, synchronous);
+    if (io.length() > 0 && needsNoAdmission()) {
+      return new Transfer(specfs, this, io, Tampering.NONE);
+    }
     return admit(PendingCall.Place.FREE, waiter.deadline(), io)
         .await(waiter.sleepers(), Sleeper.Patience.IGNORE_ROUTINE_SIGNALS);
+  }
+
+  /** With no rule to pass and no path to choose, an I/O need not even take the kernel's lock. */
+  private boolean needsNoAdmission() {
+    Hardware hardware = specfs.hardware();
+    return !hardware.faults().hasRules()
+        && minor.node().spec().paths().isEmpty()
+        && !specfs.lock().halted();
   }
 
   private PendingCall<Transfer> admit(PendingCall.Place place, Optional<Duration> deadline, Io io) {
     if (io.op() == Op.DISCARD && io.length() == 0) {
       var nothing = new Tampering(Set.of(Op.DISCARD), List.of());
       return PendingCall.done(specfs.lock(), new Transfer(specfs, this, io, nothing));
+    }
+    if (needsNoAdmission()) {
+      return PendingCall.done(specfs.lock(), new Transfer(specfs, this, io, Tampering.NONE));
     }
     var admission = new Admission(specfs.hardware(), io, deadline);
     return PendingCall.begin(
