@@ -82,4 +82,36 @@ def signals():
     print(len(ids), "events, and", "some" if interrupted else "no", "interrupted reads")
 
 
+def in_a_request(call):
+    """Forks a child that makes the call, and returns its pid once the daemon has to answer."""
+    pid = os.fork()
+    if pid == 0:
+        call()
+        os._exit(0)
+    deadline = time.monotonic() + 20
+    while read(f"/proc/{pid}/wchan") != "request_wait_answer":
+        assert time.monotonic() < deadline, "it waits in " + read(f"/proc/{pid}/wchan")
+        time.sleep(0.01)
+    return pid
+
+
+def kill(children):
+    for pid in reversed(children):
+        os.kill(pid, signal.SIGKILL)
+        print(os.waitpid(pid, 0)[1])
+
+
+def sharing():
+    """Two processes read one descriptor, and the later one is killed first."""
+    events = os.open(events_file(), os.O_RDONLY)
+    kill([in_a_request(lambda: os.read(events, 999)) for _ in range(2)])
+
+
+def readahead():
+    """A read ahead waits for a hung disk in its caller, and not among Linux's few other slots."""
+    minor = os.open(f"{mount}/devices{disk}:a", os.O_RDONLY)
+    tell("io hang")
+    kill([in_a_request(lambda: os.posix_fadvise(minor, 0, 4096, os.POSIX_FADV_WILLNEED))])
+
+
 globals()[story]()

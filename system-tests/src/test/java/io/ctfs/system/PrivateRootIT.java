@@ -164,7 +164,7 @@ class PrivateRootIT {
   void rootInAContainerHasProcessContractsThroughPtrace() throws IOException {
     String output =
         run(
-            "ctfs doctor; ctfs mount --daemon; grep source /system/ctfs/status\n"
+            "ctfs doctor | grep ptrace; ctfs mount --daemon; grep source /system/ctfs/status\n"
                 + WAIT_FOR_A_DAEMON
                 + "ctfs unmount; ! ctfs mount --process-source connector");
     assertThat(output)
@@ -186,7 +186,7 @@ class PrivateRootIT {
   void wherePtraceIsForbiddenTooTheyAreRefusedAndDoctorGivesTheCure() throws IOException {
     String output =
         run(
-            "%s '%s' sh -ec 'ctfs doctor; ctfs mount --daemon; ctrun true || echo status $?; ctfs unmount'"
+            "%s '%s' sh -ec 'ctfs doctor | cat; ctfs mount --daemon; ctrun true || echo status $?; ctfs unmount'"
                 .formatted(Host.PYTHON, Host.script("forbid_ptrace.py")));
     assertThat(output)
         .containsSubsequence(

@@ -23,6 +23,16 @@ class WaitingIT {
   }
 
   @Test
+  void eachReaderOfASharedDescriptorCanBeKilled() {
+    assertThat(play("sharing")).containsExactly("9", "9");
+  }
+
+  @Test
+  void aReadAheadOnAHungDiskEndsWithItsCaller() {
+    assertThat(play("readahead")).containsExactly("9");
+  }
+
+  @Test
   void noEventIsLostToASignalThatCrossesIt() {
     assertThat(play("signals")).containsExactly("2000 events, and some interrupted reads");
   }

@@ -11,15 +11,12 @@ import io.ctfs.kernel.fs.OpenMinor;
 import io.ctfs.kernel.specfs.Transfer;
 import java.nio.ByteBuffer;
 import java.util.concurrent.Executor;
-import java.util.concurrent.ForkJoinPool;
 
 /**
  * Serves the I/O of open minors. It does not depend on processes, so it never waits for news of
  * them. An I/O that a fault rule holds keeps no thread, and is finished by one of a few others.
  */
 final class DiskRequests {
-  private static final int FINISHING_THREADS = 4;
-
   // Offsets in fuse_fallocate_in.
   private static final int RANGE_OFFSET = 8;
   private static final int RANGE_LENGTH = 16;
@@ -30,13 +27,7 @@ final class DiskRequests {
     ByteBuffer run(Transfer transfer) throws ErrnoException;
   }
 
-  /** This kind of pool adds a thread for each that sleeps, as one can in a mirror. */
-  private final Executor finishers =
-      new ForkJoinPool(
-          FINISHING_THREADS,
-          ForkJoinPool.defaultForkJoinWorkerThreadFactory,
-          null,
-          /* asyncMode= */ true);
+  private final Executor finishers = new Finishers();
 
   /** Returns false, and does nothing, if the request is no I/O. */
   boolean serve(FuseRequest request, OpenMinor minor, RequestBuffer buffer) throws ErrnoException {

@@ -25,12 +25,13 @@ import jnr.ffi.byref.PointerByReference;
 public final class FuseSession {
   /**
    * Names are cached, as none is ever reused for something else. Attributes and absence are not.
-   * The data of a read must fit in a request buffer, whatever the size of a page.
+   * The data of a read must fit in a request buffer, whatever the size of a page. Reads ahead are
+   * not sent in the background, where a few that wait would hold up every close.
    */
   private static final String OPTIONS =
       "fsname=ctfs,subtype="
           + MountTable.SUBTYPE
-          + ",big_writes,max_read=131072,atomic_o_trunc,entry_timeout=3600,attr_timeout=0,negative_timeout=0";
+          + ",sync_read,big_writes,max_read=131072,atomic_o_trunc,entry_timeout=3600,attr_timeout=0,negative_timeout=0";
 
   /** How often to look at the signals of a caller who waits on after an interrupt. */
   private static final long RECHECK_MILLIS = 50;

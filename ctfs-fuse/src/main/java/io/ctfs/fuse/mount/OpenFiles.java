@@ -24,6 +24,7 @@ final class OpenFiles {
   // The flags of fuse_open_out. A Linux that does not know one ignores it.
   private static final int DIRECT_IO = 1;
   private static final int NONSEEKABLE = 1 << 2;
+  private static final int STREAM = 1 << 4;
   private static final int NOFLUSH = 1 << 5;
   private static final int PARALLEL_DIRECT_WRITES = 1 << 6;
   private static final int OPEN_OUT_SIZE = 16;
@@ -70,15 +71,15 @@ final class OpenFiles {
 
   /**
    * Answers an open. The page cache is kept out, as every read and write must reach the kernel,
-   * whatever the size says. And a write that hangs must not keep the next in Linux's lock on the
-   * file, where its caller could not be killed.
+   * whatever the size says. And a write to a disk or a read of a stream that waits must not keep
+   * the next in one of Linux's locks, where its caller could not be killed.
    */
   void opened(FuseRequest request, OpenFile file) {
     long number = add(file);
     int flags =
         DIRECT_IO
-            | PARALLEL_DIRECT_WRITES
-            | (file.isSeekable() ? 0 : NONSEEKABLE)
+            | (file.asMinor().isPresent() ? PARALLEL_DIRECT_WRITES : 0)
+            | (file.isSeekable() ? 0 : NONSEEKABLE | STREAM)
             | (file.needsFlush() ? 0 : NOFLUSH);
     if (!request.answer(Channel.newAnswer(OPEN_OUT_SIZE).putLong(number).putInt(flags))) {
       close(number);

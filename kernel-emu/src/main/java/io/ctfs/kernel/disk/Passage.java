@@ -70,9 +70,10 @@ public final class Passage {
    * Returns what the rules do to the I/O, once nothing holds it. Until then it would block, and can
    * be called again.
    *
+   * @param before what has been done to it on the way here
    * @throws IoFailure if the node fails it
    */
-  public Tampering finish() throws ErrnoException {
+  public Tampering finish(Tampering before) throws ErrnoException {
     if (failure != null) {
       throw failure;
     }
@@ -80,7 +81,7 @@ public final class Passage {
       throw new WouldBlockException(changed);
     }
     List<Rule> covering = rules.covering(node);
-    Tampering tampering = Tampering.NONE;
+    Tampering tampering = before;
     for (Rule rule : covering) {
       if (isShownTo(rule, tampering) && rule.strikes(io)) {
         try {

@@ -26,17 +26,20 @@ final class Membership {
   private final DriverContext context;
   private final Ledger ledger;
   private final Consumer<OpenSide> resync;
+  private final Consumer<OpenSide> fillGaps;
 
   /**
    * Starts with every side closed.
    *
    * @param resync does a side's uncopied extents, and is called in the background
+   * @param fillGaps tries to give a current side what it lacks, and returns when it has tried
    */
-  Membership(Sides sides, Consumer<OpenSide> resync) {
+  Membership(Sides sides, Consumer<OpenSide> resync, Consumer<OpenSide> fillGaps) {
     this.sides = sides;
     this.context = sides.context;
     this.ledger = sides.ledger;
     this.resync = resync;
+    this.fillGaps = fillGaps;
   }
 
   void attach() throws IOException {
@@ -190,6 +193,10 @@ final class Membership {
 
   /** The mirror's own users are not asked: they lose nothing, or else the answer is no. */
   private LdiResult release(OpenSide open) {
+    // It may have the only copy of a sector that could not be read earlier.
+    sides.openAndCurrent().stream()
+        .filter(other -> !other.side().equals(open.side()))
+        .forEach(fillGaps);
     synchronized (sides) {
       if (sides.isLastGood(open.side())) {
         return LdiResult.failure(open.side().name + " is the last good side of the mirror");

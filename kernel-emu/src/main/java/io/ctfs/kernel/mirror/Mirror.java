@@ -27,9 +27,12 @@ public final class Mirror implements Driver {
     ledger.load(context.property("assume_clean").contains("true"));
     sides = new Sides(context, all, ledger);
     ranges = new RangeLock(context);
-    membership =
-        new Membership(sides, side -> new Resync(sides(), membership(), ranges(), side).run());
+    membership = new Membership(sides, side -> resync(side).run(), side -> resync(side).fillGaps());
     membership.attach();
+  }
+
+  private Resync resync(OpenSide side) {
+    return new Resync(sides(), membership(), ranges(), side);
   }
 
   @Override

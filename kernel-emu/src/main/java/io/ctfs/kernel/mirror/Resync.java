@@ -74,13 +74,31 @@ final class Resync {
     if (chunk == null) {
       return !finish();
     }
+    holdAndCopy(chunk);
+    return true;
+  }
+
+  /** Tries once, on this thread, to read what a current side lacks. */
+  void fillGaps() {
+    try {
+      for (Extent gap : sides.lacking(target, new Extent(0, sides.size()))) {
+        Extent whole = gap.inSectors(sides.size());
+        for (long at = whole.start(); at < whole.end(); at += CHUNK) {
+          holdAndCopy(new Extent(at, Math.min(whole.end(), at + CHUNK)));
+        }
+      }
+    } catch (IOException e) {
+      sides.context.log("cannot copy to " + side.name + ": " + e.getMessage());
+    }
+  }
+
+  private void holdAndCopy(Extent chunk) throws IOException {
     RangeLock.Hold hold = ranges.acquire(chunk);
     try {
       copy(chunk);
     } finally {
       hold.release();
     }
-    return true;
   }
 
   private void copy(Extent chunk) throws IOException {

@@ -55,7 +55,7 @@ final class Admission {
       passage = enter(disk, timeLeft());
     }
     try {
-      return onPath.and(passage.finish());
+      return passage.finish(onPath);
     } catch (IoFailure failure) {
       if (isToBlame(failure)) {
         hardware.watcher().diskFailed(io, failure);
@@ -79,7 +79,7 @@ final class Admission {
       DevInfo adapter = path.node();
       try {
         if (Multipath.isOnline(adapter)) {
-          Tampering tampering = path.finish();
+          Tampering tampering = path.finish(Tampering.NONE);
           hardware.multipath().carried(disk, adapter);
           passage = null;
           return tampering;

@@ -3,6 +3,7 @@ package io.ctfs.kernel.rules;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.host.Threads;
@@ -285,6 +286,8 @@ class LostImageTest extends Scenario {
     start();
     change(MIRROR, "force /side@1");
     assertThat(read(MIRROR)).isEqualTo("\0\0\0");
+    // The copy to the other side must not outlast the folder.
+    await().until(() -> condition(MIRROR).equals("online none"));
   }
 
   @ParameterizedTest

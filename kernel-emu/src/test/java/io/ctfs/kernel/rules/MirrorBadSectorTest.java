@@ -105,6 +105,19 @@ class MirrorBadSectorTest extends MirrorScenario {
   }
 
   @Test
+  void aSectorThatHasHealedByItselfIsCopiedBeforeItsSideIsLetGo() {
+    letTheSecondSideGoStale();
+    change(FIRST, BAD_PLACE + " count=100");
+    change(SECOND, "online");
+    awaitHealth("degraded good incomplete");
+    for (int left = 100; left > 0 && !root.cat("fm/rules").isEmpty(); left--) {
+      assertErrno("EIO", () -> at(FIRST));
+    }
+    change(FIRST, "offline");
+    assertThat(at(MIRROR)).isEqualTo("new");
+  }
+
+  @Test
   void aWriteThatFillsTheGapOutlivesAPowerCut() {
     resyncFromADamagedSide();
     change(FIRST, "retire");

@@ -42,6 +42,15 @@ class MultipathTest extends DiskScenario {
   }
 
   @Test
+  void aWriteThatItsPathDropsHealsNoBadSector() {
+    Fd device = open(CLIENT);
+    change(CLIENT, "io bad offset=0 length=512");
+    change(FIRST, "io drop ops=write");
+    write(device, 0, "n".repeat(SECTOR));
+    assertErrno("EIO", () -> read(device, 0, 1));
+  }
+
+  @Test
   void aFailingPathIsReportedAgainstItsAdapterAndNotTheDisk() {
     Fd device = root.open(minor(CLIENT), "r");
     change(FIRST, "io eio");
