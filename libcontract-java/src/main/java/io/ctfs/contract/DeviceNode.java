@@ -162,6 +162,6 @@ public final class DeviceNode {
   }
 
   private void change(String command) throws ContractException, InterruptedException {
-    OwnThread.await(() -> Reply.callOnce(transport, directory + "/ctl", OpenMode.WRITE, command));
+    transport.change(directory + "/ctl", command);
   }
 }

@@ -68,6 +68,18 @@ final class EmbeddedTransport implements Transport, Request {
   }
 
   @Override
+  public void change(String path, String command) throws ContractException, InterruptedException {
+    try {
+      Reply.callOnce(this, path, OpenMode.WRITE, command);
+    } catch (ContractException e) {
+      if (e.errno() == Errno.EINTR && Thread.interrupted()) {
+        throw new InterruptedException();
+      }
+      throw e;
+    }
+  }
+
+  @Override
   public List<Descriptor> poll(List<Descriptor> descriptors, Duration timeout)
       throws InterruptedException {
     List<Open> files = descriptors.stream().map(Open.class::cast).toList();

@@ -66,6 +66,12 @@ final class MountTransport implements Transport {
     }
   }
 
+  /** An interrupt does not end a system call. */
+  @Override
+  public void change(String path, String command) throws ContractException, InterruptedException {
+    OwnThread.await(() -> Reply.callOnce(this, path, OpenMode.WRITE, command));
+  }
+
   @Override
   public List<Descriptor> poll(List<Descriptor> descriptors, Duration timeout)
       throws ContractException, InterruptedException {

@@ -37,6 +37,12 @@ interface Transport {
 
   List<String> list(String path) throws ContractException;
 
+  /**
+   * Sends a command that awaits its outcome to a {@code ctl} file. An interrupt ends the wait, and
+   * the change goes on.
+   */
+  void change(String path, String command) throws ContractException, InterruptedException;
+
   /** The paths at which the host has the tree. */
   default List<String> mountPoints() {
     return List.of();

@@ -185,6 +185,25 @@ abstract class Conformance extends DiskConformance {
   }
 
   @Test
+  void anInterruptEndsTheWaitForARetireAndNotTheRetire() throws Throwable {
+    try (HeldDevice held = hold()) {
+      Waiter<Void> retire =
+          waiting(
+              () -> {
+                node.retire();
+                return null;
+              });
+      DeviceEvent proposal = events.take();
+      retire.thread().interrupt();
+      assertThatThrownBy(retire::result).isInstanceOf(InterruptedException.class);
+      held.device().close();
+      held.contract().ack(proposal);
+      assertThat(((DeviceEvent.NegotiationEnded) events.take()).happened()).isTrue();
+    }
+    node.unretire();
+  }
+
+  @Test
   void aVetoReachesTheAdministratorWithItsAuthor() throws Throwable {
     try (HeldDevice held = hold()) {
       Waiter<Void> retire =

@@ -8,18 +8,32 @@ import org.jspecify.annotations.Nullable;
 
 /** The outcome of something that the kernel has started and may not have finished. */
 public final class Completion {
-  private final WaitQueue waiters = new WaitQueue();
+  private static final Completion SUCCEEDED = new Completion(true);
+
+  /** Both are made when the first comes: most outcomes are known before anyone asks. */
+  private @Nullable List<Consumer<@Nullable ErrnoException>> listeners;
+
+  private @Nullable WaitQueue sleepers;
   private boolean done;
   private @Nullable ErrnoException failure;
 
+  public Completion() {
+    this(false);
+  }
+
+  private Completion(boolean done) {
+    this.done = done;
+  }
+
   public static Completion succeeded() {
-    var completion = new Completion();
-    completion.succeed();
-    return completion;
+    return SUCCEEDED;
   }
 
   /** Done when all of these are. It fails if any does. */
   public static Completion all(List<Completion> parts) {
+    if (haveSucceeded(parts)) {
+      return SUCCEEDED;
+    }
     var whole = new Completion();
     var failures = new ArrayList<ErrnoException>();
     var left = new AtomicInteger(parts.size() + 1);
@@ -35,6 +49,15 @@ public final class Completion {
     parts.forEach(part -> part.whenDone(count));
     count.accept(null);
     return whole;
+  }
+
+  private static boolean haveSucceeded(List<Completion> parts) {
+    for (Completion part : parts) {
+      if (!part.done || part.failure != null) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /**
@@ -89,9 +112,17 @@ public final class Completion {
     }
     this.done = true;
     this.failure = failure;
-    waiters.wakeAll();
+    var told = listeners;
     // Whoever keeps the outcome must not keep all that its listeners refer to.
-    waiters.clear();
+    listeners = null;
+    if (told != null) {
+      for (var listener : told) {
+        listener.accept(failure);
+      }
+    }
+    if (sleepers != null) {
+      sleepers.wakeAll();
+    }
   }
 
   /** Gives the listener the failure, or null for success, as soon as it is known. */
@@ -99,14 +130,17 @@ public final class Completion {
     if (done) {
       listener.accept(failure);
     } else {
-      waiters.add(() -> listener.accept(failure));
+      if (listeners == null) {
+        listeners = new ArrayList<>(2);
+      }
+      listeners.add(listener);
     }
   }
 
   /** Waits for the outcome, and throws a failure. Called without the lock. */
-  public void await(KernelLock lock, Sleeper.Source sleepers) throws ErrnoException {
+  public void await(KernelLock lock, Sleeper.Source source) throws ErrnoException {
     lock.await(
-        sleepers,
+        source,
         Sleeper.Patience.IGNORE_ROUTINE_SIGNALS,
         () -> {
           requireSuccess();
@@ -117,7 +151,10 @@ public final class Completion {
   /** Returns on success, throws the failure, and would block until either is known. */
   public void requireSuccess() throws ErrnoException {
     if (!done) {
-      throw new WouldBlockException(waiters);
+      if (sleepers == null) {
+        sleepers = new WaitQueue();
+      }
+      throw new WouldBlockException(sleepers);
     }
     if (failure != null) {
       throw failure;

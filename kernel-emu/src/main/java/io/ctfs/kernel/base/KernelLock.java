@@ -83,7 +83,8 @@ public final class KernelLock {
         continue;
       } catch (WouldBlockException e) {
         sleeper = sleepers.sleeper();
-        waker = sleeper::wake;
+        // It would only wait for the lock, and a pending call that was woken first goes first.
+        waker = () -> afterwards(sleeper::wake);
         queue = e.queue();
         queue.add(waker);
         halting.add(waker);

@@ -21,7 +21,7 @@ public interface Sleeper extends AutoCloseable {
   /** Returns once {@link #wake} has been called, even if that was earlier; else gives EINTR. */
   void sleep(Patience patience) throws ErrnoException;
 
-  /** Called under the kernel's lock, so it must not block. */
+  /** Called by the thread that has ended the cause of the wait, so it must not block. */
   void wake();
 
   @Override

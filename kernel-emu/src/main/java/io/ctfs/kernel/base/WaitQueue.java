@@ -1,7 +1,6 @@
 package io.ctfs.kernel.base;
 
 import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Set;
 
 /** Those who want to hear that something changed. They run under the lock and must not block. */
@@ -16,13 +15,11 @@ public final class WaitQueue {
     waiters.remove(waiter);
   }
 
-  void clear() {
-    waiters.clear();
-  }
-
   public void wakeAll() {
     if (!waiters.isEmpty()) {
-      List.copyOf(waiters).forEach(Runnable::run);
+      for (Runnable waiter : waiters.toArray(new Runnable[0])) {
+        waiter.run();
+      }
     }
   }
 }

@@ -4,11 +4,13 @@ import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.machine.DevicePath;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 
 /**
  * Runs other people's code, such as a driver's callback or an RCM script, without the kernel's
@@ -66,11 +68,7 @@ public final class Callouts {
 
   /** Succeeds when all that has been started for a subtree has ended. */
   public Completion settled(DevicePath path) {
-    return Completion.all(
-        tails.entrySet().stream()
-            .filter(tail -> path.covers(tail.getKey().node().path()))
-            .map(Map.Entry::getValue)
-            .toList());
+    return settled(lane -> path.covers(lane.node().path()));
   }
 
   /** Ends when all that has been started in one lane has. */
@@ -80,10 +78,17 @@ public final class Callouts {
 
   /** Succeeds when all that has been started in the lanes of one kind has ended. */
   public Completion settled(Kind kind) {
-    return Completion.all(
-        tails.entrySet().stream()
-            .filter(tail -> tail.getKey().kind() == kind)
-            .map(Map.Entry::getValue)
-            .toList());
+    return settled(lane -> lane.kind() == kind);
+  }
+
+  private Completion settled(Predicate<Lane> which) {
+    List<Completion> awaited = new ArrayList<>();
+    tails.forEach(
+        (lane, tail) -> {
+          if (which.test(lane)) {
+            awaited.add(tail);
+          }
+        });
+    return Completion.all(awaited);
   }
 }

@@ -53,6 +53,8 @@ public final class DeviceTree {
     default void serviceChanged(DevInfo node) {}
   }
 
+  private static final String RAW_LINKS = "/dev/rdsk/";
+
   private final DevInfo root = new DevInfo(DeviceSpec.implied(DevicePath.ROOT), 0, null);
   private final Map<DevicePath, DevInfo> nodes = new HashMap<>();
   private final Map<String, Integer> instanceCounts = new HashMap<>();
@@ -121,8 +123,11 @@ public final class DeviceTree {
 
   /** Finds a minor by its name in {@code /devices} or {@code /dev}. Safe without the lock. */
   public Optional<Minor> findByName(String name) {
-    return Optional.ofNullable(byName.get(name.replaceFirst("^/dev/rdsk/", "/dev/dsk/")))
-        .or(() -> Optional.ofNullable(byName.get(name)));
+    Minor block =
+        name.startsWith(RAW_LINKS)
+            ? byName.get("/dev/dsk/" + name.substring(RAW_LINKS.length()))
+            : null;
+    return Optional.ofNullable(block != null ? block : byName.get(name));
   }
 
   /** Tells the listeners that a node's flags have changed. */

@@ -69,7 +69,7 @@ public record DevicePath(String text) implements Comparable<DevicePath> {
   }
 
   public boolean isRoot() {
-    return equals(ROOT);
+    return text.equals(ROOT.text);
   }
 
   /** The path one level up. The root is its own parent. */
@@ -80,7 +80,10 @@ public record DevicePath(String text) implements Comparable<DevicePath> {
 
   /** Whether the other path is this one or lies below it. */
   public boolean covers(DevicePath other) {
-    return isRoot() || equals(other) || other.text.startsWith(text + "/");
+    int end = text.length();
+    return isRoot()
+        || (other.text.startsWith(text)
+            && (other.text.length() == end || other.text.charAt(end) == '/'));
   }
 
   public boolean overlaps(DevicePath other) {

@@ -61,6 +61,9 @@ final class Membership {
   /** A device has come back, or has been put right. */
   void available(String node) throws IOException {
     synchronized (sides) {
+      if (sides.all.stream().noneMatch(side -> side.handle == null || side.node.equals(node))) {
+        return;
+      }
       for (Side side : sides.all) {
         if (side.node.equals(node)) {
           side.faulted = false;

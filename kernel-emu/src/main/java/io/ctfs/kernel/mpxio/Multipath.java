@@ -89,14 +89,23 @@ public final class Multipath implements DeviceTree.Listener {
 
   /** The clients outside a subtree that have a path through it. */
   public List<DevInfo> clientsThrough(DevicePath subtree) {
-    return adapters.entrySet().stream()
-        .filter(
-            client ->
-                !subtree.covers(client.getKey().path())
-                    && client.getValue().stream()
-                        .anyMatch(adapter -> subtree.covers(adapter.path())))
-        .map(Map.Entry::getKey)
-        .toList();
+    List<DevInfo> found = new ArrayList<>();
+    adapters.forEach(
+        (client, its) -> {
+          if (!subtree.covers(client.path()) && coversAny(subtree, its)) {
+            found.add(client);
+          }
+        });
+    return found;
+  }
+
+  private static boolean coversAny(DevicePath subtree, List<DevInfo> nodes) {
+    for (DevInfo node : nodes) {
+      if (subtree.covers(node.path())) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** The clients that have a path now, wherever they are. */

@@ -9,10 +9,10 @@ import io.ctfs.kernel.devinfo.Hearing;
 import io.ctfs.kernel.devinfo.OpenerNames;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.mpxio.Multipath;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 
 /** What every kind of change works with. */
 record ChangeContext(
@@ -45,7 +45,9 @@ record ChangeContext(
    * These nodes of a subtree, and after them the multipath disks that would lose their last path.
    */
   List<DevInfo> withStranded(DevicePath path, List<DevInfo> nodes) {
-    return Stream.concat(nodes.stream(), multipath.strandedWithout(path).stream()).toList();
+    List<DevInfo> all = new ArrayList<>(nodes);
+    all.addAll(multipath.strandedWithout(path));
+    return all;
   }
 
   /**

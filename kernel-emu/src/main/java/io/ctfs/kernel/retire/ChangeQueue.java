@@ -5,15 +5,12 @@ import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.devinfo.Callouts;
-import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.mpxio.Multipath;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,11 +48,8 @@ final class ChangeQueue {
 
   /** Starts the change in its turn. It is over when it has ended and its drivers have been told. */
   Completion submit(DevicePath path, KernelLock.Call<Completion> change) {
-    var turn =
-        new Turn(
-            Stream.concat(
-                    Stream.of(path), multipath.clientsThrough(path).stream().map(DevInfo::path))
-                .toList());
+    var turn = new Turn(new ArrayList<>(List.of(path)));
+    multipath.clientsThrough(path).forEach(client -> turn.claims.add(client.path()));
     for (Turn earlier : unfinished) {
       if (earlier.overlaps(turn)) {
         earlier.followers.add(turn);
@@ -83,11 +77,15 @@ final class ChangeQueue {
 
   /** It looks twice, since the news of a return starts only when that of the departure is out. */
   private Completion told(Turn turn) {
-    Supplier<Completion> settled =
-        () -> Completion.all(turn.claims.stream().map(callouts::settled).toList());
     var told = new Completion();
-    settled.get().whenDone(first -> settled.get().whenDone(second -> told.succeed()));
+    settled(turn).whenDone(first -> settled(turn).whenDone(second -> told.succeed()));
     return told;
+  }
+
+  private Completion settled(Turn turn) {
+    List<Completion> parts = new ArrayList<>();
+    turn.claims.forEach(claim -> parts.add(callouts.settled(claim)));
+    return Completion.all(parts);
   }
 
   /** From now on, each change fails when its turn comes. */

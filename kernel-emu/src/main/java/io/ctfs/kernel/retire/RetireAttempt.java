@@ -48,15 +48,10 @@ final class RetireAttempt {
     List<DevInfo> subtree = context.subtreeAt(path);
     this.fresh = subtree.stream().filter(node -> !node.is(DeviceFlag.RETIRED)).toList();
     this.affected = context.withStranded(path, fresh);
-    Hearing hearing =
-        context
-            .reports()
-            .begin(path, Hearing.Purpose.RETIRE, context.withStranded(path, subtree), outcome);
+    List<DevInfo> concerned = context.withStranded(path, subtree);
+    Hearing hearing = context.reports().begin(path, Hearing.Purpose.RETIRE, concerned, outcome);
     this.canvass =
-        context.canvass(
-            hearing,
-            context.withStranded(path, subtree),
-            affected.stream().filter(DevInfo::isAttached).toList());
+        context.canvass(hearing, concerned, affected.stream().filter(DevInfo::isAttached).toList());
   }
 
   static Optional<String> notHardware(DevicePath path) {

@@ -80,7 +80,7 @@ public final class Command {
 
   /** The only argument, which {@code usage} names. It may be a list with blanks at its commas. */
   public String only(String usage) throws ErrnoException {
-    requireSize(1, joinLists(words).size() == 1 ? size() : 1, usage);
+    requireSize(1, size() > 1 && joinLists(words).size() == 1 ? size() : 1, usage);
     return String.join(" ", argumentsFrom(0));
   }
 

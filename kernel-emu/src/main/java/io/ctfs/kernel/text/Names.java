@@ -1,18 +1,16 @@
 package io.ctfs.kernel.text;
 
 import static io.ctfs.kernel.base.Errno.EINVAL;
-import static java.util.stream.Collectors.joining;
 
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Visible;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Set;
-import java.util.stream.Stream;
+import java.util.StringJoiner;
 
 /** Enum constants as lower-case names, and sets of them as names joined by commas. */
 public final class Names {
@@ -26,12 +24,13 @@ public final class Names {
 
   /** The names in the order of their declaration, or {@code none}. */
   public static String of(Collection<? extends Enum<?>> set) {
-    return set.isEmpty()
-        ? EMPTY_SET
-        : set.stream()
-            .sorted(Comparator.comparingInt(Enum::ordinal))
-            .map(Names::of)
-            .collect(joining(","));
+    Enum<?>[] constants = set.toArray(new Enum<?>[0]);
+    Arrays.sort(constants);
+    var names = new StringJoiner(",").setEmptyValue(EMPTY_SET);
+    for (Enum<?> constant : constants) {
+      names.add(of(constant));
+    }
+    return names.toString();
   }
 
   public static String onOff(boolean on) {
@@ -52,12 +51,15 @@ public final class Names {
   }
 
   private static String withoutPrefix(Class<?> type, String name) {
-    return Stream.ofNullable(type.getAnnotation(CPrefix.class))
-        .flatMap(prefixes -> Arrays.stream(prefixes.value()))
-        .filter(prefix -> name.regionMatches(true, 0, prefix, 0, prefix.length()))
-        .findFirst()
-        .map(prefix -> name.substring(prefix.length()))
-        .orElse(name);
+    CPrefix prefixes = type.getAnnotation(CPrefix.class);
+    if (prefixes != null) {
+      for (String prefix : prefixes.value()) {
+        if (name.regionMatches(true, 0, prefix, 0, prefix.length())) {
+          return name.substring(prefix.length());
+        }
+      }
+    }
+    return name;
   }
 
   public static <E extends Enum<E>> Set<E> parseSet(Class<E> type, String names)

@@ -43,7 +43,10 @@ public final class Percent {
   }
 
   private static boolean isPlain(int c) {
-    return c > 0 && c < 0x80 && (Character.isLetterOrDigit(c) || PLAIN_PUNCTUATION.indexOf(c) >= 0);
+    return (c >= 'a' && c <= 'z')
+        || (c >= '0' && c <= '9')
+        || (c >= 'A' && c <= 'Z')
+        || (c > 0 && PLAIN_PUNCTUATION.indexOf(c) >= 0);
   }
 
   public static String decode(String word) throws ErrnoException {

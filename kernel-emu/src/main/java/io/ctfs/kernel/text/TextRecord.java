@@ -16,6 +16,8 @@ import java.util.stream.Collectors;
 /** {@code key=value} pairs in a fixed order, percent-encoded on both sides. */
 public final class TextRecord {
 
+  private static final int USUAL_PAIR = 24;
+
   private final Map<String, String> pairs = new LinkedHashMap<>();
 
   /** Reads pairs that are separated by blanks or by line ends. */
@@ -98,7 +100,7 @@ public final class TextRecord {
   }
 
   private String join(char separator) {
-    var out = new StringBuilder();
+    var out = new StringBuilder(USUAL_PAIR * pairs.size());
     for (var pair : pairs.entrySet()) {
       out.append(Percent.encode(pair.getKey())).append('=');
       out.append(Percent.encode(pair.getValue())).append(separator);
