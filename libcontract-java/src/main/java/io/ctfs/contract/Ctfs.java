@@ -3,10 +3,12 @@ package io.ctfs.contract;
 import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.text.Command;
+import io.ctfs.kernel.text.TextRecord;
 import java.nio.file.Path;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** A machine, as one process sees it. It holds nothing open, so it needs no closing. */
@@ -48,10 +50,15 @@ public final class Ctfs {
   private static Ctfs connectToFirst(List<Path> places) throws ContractException {
     for (Path place : places) {
       if (Locations.hasMount(place)) {
-        return new Ctfs(new MountTransport(place.toAbsolutePath()));
+        return new Ctfs(new MountTransport(place));
       }
     }
     throw new ContractException(Errno.ENOENT, Locations.noMountAt(places));
+  }
+
+  /** Returns the mount's directory, as it was given or found. An embedded machine has none. */
+  public Optional<Path> mountPoint() {
+    return transport.mountPoint();
   }
 
   /** Returns {@code contract/device}: templates, contracts and events. */
@@ -89,6 +96,25 @@ public final class Ctfs {
     return new DeviceNode(transport, new DeviceLookup(transport).node(path));
   }
 
+  /** Reads the list of all devices, with their state and their names. Anyone may. */
+  public DeviceTree deviceTree() throws ContractException {
+    return new DeviceTree(transport);
+  }
+
+  /**
+   * Reports an error, as a driver does, and returns at once. Errors of some {@linkplain
+   * EventClasses classes} add up to a fault. Needs the sys_devices privilege.
+   *
+   * @param device named as for {@link #node}
+   * @param payload its details; a key is ASCII letters, digits and {@code _.-}
+   */
+  public void ereport(String ereportClass, String device, Map<String, String> payload)
+      throws ContractException {
+    var pairs = new TextRecord();
+    payload.forEach(pairs::put);
+    command("fm/ctl", Command.format("ereport", ereportClass, device) + " " + pairs.asLine());
+  }
+
   /**
    * Reports a diagnosed fault, and returns at once. A {@code fault.io.*} on one device starts its
    * retire. Needs the sys_devices privilege.
@@ -96,9 +122,7 @@ public final class Ctfs {
    * @param suspects named as for {@link #node}
    */
   public void fault(String faultClass, String... suspects) throws ContractException {
-    manageFaults(
-        Command.format(
-            "fault", Stream.concat(Stream.of(faultClass), Stream.of(suspects)).toArray()));
+    command("fm/ctl", "fault", Stream.concat(Stream.of(faultClass), Stream.of(suspects)).toList());
   }
 
   /**
@@ -108,7 +132,7 @@ public final class Ctfs {
    * @param subject a device, named as for {@link #node}, or the UUID of a case
    */
   public void repair(String subject) throws ContractException {
-    manageFaults(Command.format("repair", subject));
+    command("fm/ctl", "repair", List.of(subject));
   }
 
   /**
@@ -122,18 +146,45 @@ public final class Ctfs {
     Reply.callOnce(transport, file, OpenMode.WRITE, command);
   }
 
-  private void manageFaults(String command) throws ContractException {
-    command("fm/ctl", command);
+  /** As {@link #command(String, String)}, but each argument is encoded here, and is one word. */
+  public void command(String file, String verb, List<String> arguments) throws ContractException {
+    command(file, Command.format(verb, arguments.toArray()));
+  }
+
+  /**
+   * Reads a file that is one record, such as {@code ctfs/status} or any other {@code status}, for
+   * what this library has no method for.
+   *
+   * @throws ContractException ENOENT if there is no such file
+   */
+  public FileRecord record(String file) throws ContractException {
+    return FileRecord.parse(transport.read(file));
+  }
+
+  /**
+   * Reads a file that has a record on each line, such as {@code fm/faulty} or {@code fm/errlog}.
+   * For a file that has no end, use {@link #follow}.
+   *
+   * @throws ContractException ENOENT if there is no such file
+   */
+  public List<FileRecord> records(String file) throws ContractException {
+    return FileRecord.readAll(transport, file);
+  }
+
+  /**
+   * Opens a file to read its records as they come, such as {@code fm/events}.
+   *
+   * @throws ContractException ENOENT if there is no such file
+   */
+  public RecordStream follow(String file) throws ContractException {
+    return new RecordStream(transport.openReader(file));
   }
 
   /** Returns what {@code ctfs log} shows this user, oldest first. */
   public List<LogEntry> log() throws ContractException {
     List<LogEntry> entries = new ArrayList<>();
-    try (Transport.Descriptor log = transport.open("ctfs/log", OpenMode.READ)) {
-      for (String line : Reply.textOf(log).lines().toList()) {
-        Reply entry = Reply.of(line);
-        entries.add(new LogEntry(Instant.parse(entry.text("time")), entry.text("message")));
-      }
+    for (FileRecord entry : records("ctfs/log")) {
+      entries.add(new LogEntry(entry.time("time"), entry.text("message")));
     }
     return entries;
   }

@@ -5,9 +5,7 @@ import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.machine.DeviceAliases;
 import io.ctfs.kernel.machine.DevicePath;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -25,8 +23,7 @@ final class DeviceLookup {
   String node(String name) throws ContractException {
     String path = new DeviceAliases(transport.mountPoints()).physical(name);
     if (!path.equals(name) || !exists("devices" + path + "/status")) {
-      DeviceAliases aliases = aliases();
-      Optional<String> found = aliases.find(followed(name, aliases));
+      Optional<String> found = new DeviceTree(transport).find(name).map(DeviceTree.Node::path);
       if (found.isEmpty() && !DeviceAliases.isAbsolute(name)) {
         throw new ContractException(
             Errno.EINVAL,
@@ -52,21 +49,20 @@ final class DeviceLookup {
     if (spelt.isPresent()) {
       return spelt;
     }
-    DeviceAliases aliases = aliases();
-    String typed = followed(name, aliases);
-    Optional<String> node = aliases.find(typed);
+    var tree = new DeviceTree(transport);
+    DeviceAliases aliases = tree.aliases();
+    String typed = tree.followed(name);
+    Optional<DeviceTree.Node> node = tree.find(typed);
     if (node.isEmpty() || aliases.physicalMinor(typed).isPresent()) {
       return aliases.physicalMinor(typed);
     }
     List<String> its = new ArrayList<>();
-    for (Reply minor : records("ctfs/minors")) {
-      if (minor.text("path").equals(node.get())) {
-        String path = node.get() + ":" + minor.text("name");
-        if (minor.find("link").filter(link -> aliases.namesLink(typed, link)).isPresent()) {
-          return Optional.of(path);
-        }
-        its.add(path);
+    for (DeviceTree.Minor minor : node.get().minors()) {
+      String path = node.get().path() + ":" + minor.name();
+      if (minor.link().filter(link -> aliases.namesLink(typed, link)).isPresent()) {
+        return Optional.of(path);
       }
+      its.add(path);
     }
     if (its.size() != 1) {
       throw new ContractException(
@@ -79,25 +75,6 @@ final class DeviceLookup {
     return Optional.of(its.get(0));
   }
 
-  /** The machine's own names come before the host's files. */
-  private String followed(String name, DeviceAliases aliases) {
-    return aliases.find(name).isPresent() ? name : transport.followLinks(name);
-  }
-
-  private DeviceAliases aliases() throws ContractException {
-    Map<String, List<String>> links = new HashMap<>();
-    for (Reply minor : records("ctfs/minors")) {
-      minor
-          .find("link")
-          .ifPresent(links.computeIfAbsent(minor.text("path"), path -> new ArrayList<>())::add);
-    }
-    var aliases = new DeviceAliases(transport.mountPoints());
-    for (Reply node : records("ctfs/nodes")) {
-      aliases.add(node.text("path"), links.getOrDefault(node.text("path"), List.of()));
-    }
-    return aliases;
-  }
-
   private boolean exists(String file) {
     try {
       transport.open(file, OpenMode.READ).close();
@@ -105,15 +82,5 @@ final class DeviceLookup {
     } catch (ContractException absent) {
       return false;
     }
-  }
-
-  private List<Reply> records(String file) throws ContractException {
-    List<Reply> records = new ArrayList<>();
-    try (Transport.Descriptor list = transport.open(file, OpenMode.READ)) {
-      for (String line : Reply.textOf(list).lines().toList()) {
-        records.add(Reply.of(line));
-      }
-    }
-    return records;
   }
 }

@@ -26,14 +26,9 @@ public final class DeviceNode {
 
   /** Reads its status. Anyone may. */
   public NodeStatus status() throws ContractException {
-    Reply reply = Reply.callOnce(transport, directory + "/status", OpenMode.READ, "get");
-    return new NodeStatus(
-        reply.text("path"),
-        reply.text("driver"),
-        reply.integer("instance"),
-        reply.name("state", DeviceState.class),
-        reply.set("flags", NodeFlag.class),
-        reply.integer("opens"));
+    try (Transport.Descriptor file = transport.open(directory + "/status", OpenMode.READ)) {
+      return NodeStatus.decode(FileRecord.parse(file.call("get")));
+    }
   }
 
   /**
@@ -119,21 +114,18 @@ public final class DeviceNode {
   /** Lists the rules that were set on it or below it, oldest first. Anyone may. */
   public List<IoRuleStatus> rules() throws ContractException {
     List<IoRuleStatus> rules = new ArrayList<>();
-    try (Transport.Descriptor file = transport.open("fm/rules", OpenMode.READ)) {
-      for (String line : Reply.textOf(file).lines().toList()) {
-        Reply rule = Reply.of(line);
-        if (new DevicePath(path).covers(new DevicePath(rule.text("path")))) {
-          rules.add(
-              new IoRuleStatus(
-                  rule.number("id"),
-                  rule.text("path"),
-                  rule.text("effect"),
-                  rule.find("seed").isPresent()
-                      ? OptionalLong.of(rule.number("seed"))
-                      : OptionalLong.empty(),
-                  rule.number("hits"),
-                  rule.integer("waiting")));
-        }
+    for (FileRecord rule : FileRecord.readAll(transport, "fm/rules")) {
+      if (new DevicePath(path).covers(new DevicePath(rule.text("path")))) {
+        rules.add(
+            new IoRuleStatus(
+                rule.number("id"),
+                rule.text("path"),
+                rule.text("effect"),
+                rule.text("seed").isEmpty()
+                    ? OptionalLong.empty()
+                    : OptionalLong.of(Long.parseUnsignedLong(rule.text("seed"))),
+                rule.number("hits"),
+                (int) rule.number("waiting")));
       }
     }
     return rules;

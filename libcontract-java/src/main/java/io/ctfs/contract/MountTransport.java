@@ -6,36 +6,87 @@ import io.ctfs.contract.internal.Libc;
 import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.host.MountTable;
+import java.io.ByteArrayOutputStream;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** The side of the seam that makes system calls on a mount. */
+/**
+ * The side of the seam that makes system calls on a mount. It reads text with the JDK alone, since
+ * loading {@link Libc} takes longer than all the rest of a command such as {@code ctstat}. The JDK
+ * hides the errno of a failure, so a read that fails is tried again with system calls.
+ */
 final class MountTransport implements Transport {
-  private final Libc libc = Libc.get();
+  private final Path given;
   private final Path mountPoint;
+  private @Nullable List<String> spellings;
 
-  MountTransport(Path mountPoint) {
-    this.mountPoint = mountPoint;
+  MountTransport(Path given) {
+    this.given = given;
+    this.mountPoint = given.toAbsolutePath();
   }
 
   @Override
-  public List<String> mountPoints() {
-    return List.of(mountPoint.toString());
+  public Optional<Path> mountPoint() {
+    return Optional.of(given);
+  }
+
+  @Override
+  public synchronized List<String> mountPoints() {
+    if (spellings == null) {
+      spellings =
+          List.of(mountPoint.toString(), MountTable.canonical(given).toString(), given.toString());
+    }
+    return spellings;
   }
 
   @Override
   public String followLinks(String name) {
     try {
-      Path file = Path.of(name).toRealPath();
-      Path top = mountPoint.toRealPath();
-      return file.startsWith(top) ? mountPoint.resolve(top.relativize(file)).toString() : name;
-    } catch (IOException | InvalidPathException noFile) {
+      return MountTable.canonical(Path.of(name)).toString();
+    } catch (InvalidPathException noFile) {
       return name;
+    }
+  }
+
+  @Override
+  public String read(String path) throws ContractException {
+    try (var file = new FileInputStream(mountPoint + "/" + path)) {
+      // readAllBytes would ask for the file's position, which the log does not have.
+      var text = new ByteArrayOutputStream();
+      file.transferTo(text);
+      return text.toString(UTF_8);
+    } catch (IOException e) {
+      requirePresent(path);
+      return Transport.super.read(path);
+    }
+  }
+
+  @Override
+  public Reader openReader(String path) throws ContractException {
+    String file = mountPoint + "/" + path;
+    try {
+      return new MountReader(new FileInputStream(file).getChannel(), file);
+    } catch (IOException e) {
+      requirePresent(path);
+      return Transport.super.openReader(path);
+    }
+  }
+
+  /** ENOENT is the commonest failure, and the JDK can tell that one. */
+  private void requirePresent(String path) throws ContractException {
+    String file = mountPoint + "/" + path;
+    if (file.indexOf('\0') < 0 && Files.notExists(Path.of(file))) {
+      throw new ContractException(
+          Errno.ENOENT, "cannot open " + file + ": No such file or directory");
     }
   }
 
@@ -47,6 +98,7 @@ final class MountTransport implements Transport {
     }
     int access =
         !mode.has(Right.WRITE) ? Libc.O_RDONLY : mode.has(Right.READ) ? Libc.O_RDWR : Libc.O_WRONLY;
+    Libc libc = Libc.get();
     int fd;
     do {
       fd = libc.open((file + '\0').getBytes(UTF_8), access | Libc.O_CLOEXEC);

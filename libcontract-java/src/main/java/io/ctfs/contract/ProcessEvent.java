@@ -1,5 +1,6 @@
 package io.ctfs.contract;
 
+import io.ctfs.kernel.text.Signals;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
@@ -21,6 +22,11 @@ public sealed interface ProcessEvent extends ContractEvent {
       return ProcessEventType.CORE;
     }
     return this instanceof Signalled ? ProcessEventType.SIGNAL : ProcessEventType.HWERR;
+  }
+
+  /** Returns the name of one of Linux's signals without its SIG, such as {@code TERM} for 15. */
+  static Optional<String> signalName(int signal) {
+    return Signals.name(signal);
   }
 
   /** The contract has no members left. The pid is that of the last. */

@@ -115,7 +115,10 @@ final class Reply {
   }
 
   <E extends Enum<E>> Set<E> set(String key, Class<E> type) throws ContractException {
-    List<String> names = List.of(text(key).split(",", -1));
+    return setOf(List.of(text(key).split(",", -1)), type);
+  }
+
+  static <E extends Enum<E>> Set<E> setOf(List<String> names, Class<E> type) {
     Set<E> set = EnumSet.allOf(type);
     set.removeIf(constant -> !names.contains(Names.of(constant)));
     return Collections.unmodifiableSet(set);
@@ -125,7 +128,11 @@ final class Reply {
     try {
       return decoder.run();
     } catch (ErrnoException e) {
-      throw new ContractException(Errno.EPROTO, "cannot understand the kernel's reply: " + e.why());
+      throw notUnderstood(e.why());
     }
+  }
+
+  static ContractException notUnderstood(String why) {
+    return new ContractException(Errno.EPROTO, "cannot understand the kernel's reply: " + why);
   }
 }

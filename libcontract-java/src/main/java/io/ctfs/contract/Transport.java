@@ -2,8 +2,10 @@ package io.ctfs.contract;
 
 import io.ctfs.kernel.base.OpenMode;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 
 /** The seam between the API and a kernel. One side is a mount, and the other is embedded. */
 interface Transport {
@@ -32,8 +34,27 @@ interface Transport {
     void close();
   }
 
+  /** A file that is read from its start on. Closing it is repeatable, and ends any wait on it. */
+  interface Reader {
+    /** Waits for some bytes, and returns their count, or 0 at the end. */
+    int read(ByteBuffer into) throws ContractException, InterruptedException;
+
+    void close();
+  }
+
   /** Opens a path that starts at the top of the mount. */
   Descriptor open(String path, OpenMode mode) throws ContractException;
+
+  /** The whole text of a file that has an end. */
+  default String read(String path) throws ContractException {
+    try (Descriptor descriptor = open(path, OpenMode.READ)) {
+      return Reply.textOf(descriptor);
+    }
+  }
+
+  default Reader openReader(String path) throws ContractException {
+    return new PollingReader(this, open(path, OpenMode.READ));
+  }
 
   List<String> list(String path) throws ContractException;
 
@@ -43,12 +64,16 @@ interface Transport {
    */
   void change(String path, String command) throws ContractException, InterruptedException;
 
-  /** The paths at which the host has the tree. */
+  default Optional<Path> mountPoint() {
+    return Optional.empty();
+  }
+
+  /** The ways to spell the path at which the host has the tree. */
   default List<String> mountPoints() {
     return List.of();
   }
 
-  /** Where a name leads on the host, if it is that of a file there. */
+  /** Where a name leads if it is taken for a path of the host, as far as the mount. */
   default String followLinks(String name) {
     return name;
   }

@@ -36,7 +36,7 @@ import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.Test;
 
 /** What libcontract-java promises. It runs against both sides of the library's seam. */
-abstract class Conformance extends DiskConformance {
+abstract class Conformance extends RecordConformance {
   private DeviceEvent.Proposed fault() throws Exception {
     ctfs.fault("fault.io.test", path);
     return (DeviceEvent.Proposed) events.take();

@@ -34,14 +34,19 @@ abstract class ConformanceFixture {
   private static final int DISKS = 50;
   private static final AtomicInteger NEXT_DISK = new AtomicInteger();
 
+  /** The one disk whose link names a controller and a target. */
+  static final String NAMED_DISK = "/pci@7/sd@0";
+
   /** One disk for each test, whose time to answer can be doubled. */
   static final String MACHINE =
       IntStream.range(0, DISKS)
-          .mapToObj(
-              i ->
-                  "[[device]]\npath = \"/pci@0/sd@%d\"\nlink = \"dsk/d%d\"\nsize = \"4MiB\"\n"
-                      .formatted(i, i))
-          .collect(Collectors.joining());
+              .mapToObj(
+                  i ->
+                      "[[device]]\npath = \"/pci@0/sd@%d\"\nlink = \"dsk/d%d\"\nsize = \"4MiB\"\n"
+                          .formatted(i, i))
+              .collect(Collectors.joining())
+          + "[[device]]\npath = \"%s\"\nlink = \"dsk/c7t0d0s0\"\nsize = \"4MiB\"\n"
+              .formatted(NAMED_DISK);
 
   Ctfs ctfs;
   DeviceContracts contracts;

@@ -51,6 +51,11 @@ class EmbeddedConformanceTest extends Conformance {
   }
 
   @Test
+  void itHasNoMountPoint() {
+    assertThat(ctfs.mountPoint()).isEmpty();
+  }
+
+  @Test
   void aSimulatedProcessHasItsUsersRightsAndItsExitReleasesAll() throws Exception {
     EmbeddedProcess user = machine.spawn("user", 1000);
     assertThatThrownBy(() -> user.ctfs().node("/pci@0").retire()).hasMessageEndingWith("(EPERM)");

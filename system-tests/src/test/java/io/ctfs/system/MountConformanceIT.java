@@ -1,9 +1,14 @@
 package io.ctfs.system;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.ctfs.contract.Ctfs;
+import io.ctfs.contract.Device;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
 
@@ -29,6 +34,18 @@ class MountConformanceIT extends Conformance {
     if (mount != null) {
       mount.close();
       mount = null;
+    }
+  }
+
+  @Test
+  void aLinkOfTheHostsNamesTheMountOrADeviceInIt() throws IOException {
+    Path alias = Files.createSymbolicLink(mount.folder.resolve("alias"), mount.point);
+    Path disk = Files.createSymbolicLink(mount.folder.resolve("disk"), mount.point.resolve(link));
+    Ctfs throughAlias = Ctfs.connect(alias);
+    assertThat(throughAlias.mountPoint()).contains(alias);
+    for (Path name : List.of(disk, alias.resolve(link), mount.point.resolve(link))) {
+      assertThat(throughAlias.deviceTree().physicalPath(name.toString())).isEqualTo(path);
+      throughAlias.openDevice(name.toString(), Device.Access.READ).close();
     }
   }
 
