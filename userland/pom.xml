@@ -73,7 +73,7 @@
               <goal>java</goal>
             </goals>
             <configuration>
-              <mainClass>io.ctfs.cli.Manuals</mainClass>
+              <mainClass>io.ctfs.cli.manual.ManualWriter</mainClass>
               <arguments>
                 <argument>${project.build.directory}/share</argument>
                 <argument>${project.version}</argument>

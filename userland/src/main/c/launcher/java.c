@@ -1,6 +1,5 @@
 #include "java.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <fnmatch.h>
 #include <langinfo.h>
@@ -15,6 +14,26 @@
 
 #include "message.h"
 #include "words.h"
+
+const char *main_class(const char *name)
+{
+    static const struct {
+        const char *name, *main_class;
+    } COMMANDS[] = {
+        {"ctfs", "io.ctfs.cli.Main"},
+        {"ctstat", "io.ctfs.cli.contract.Ctstat"},
+        {"ctwatch", "io.ctfs.cli.contract.Ctwatch"},
+        {"prtconf", "io.ctfs.cli.device.Prtconf"},
+        {"cfgadm", "io.ctfs.cli.device.Cfgadm"},
+        {"fmadm", "io.ctfs.cli.fault.Fmadm"},
+        {"fmdump", "io.ctfs.cli.fault.Fmdump"},
+    };
+    for (size_t i = 0; i < sizeof COMMANDS / sizeof *COMMANDS; i++) {
+        if (strcmp(name, COMMANDS[i].name) == 0)
+            return COMMANDS[i].main_class;
+    }
+    return NULL;
+}
 
 static const char *variable(const char *name)
 {
@@ -123,7 +142,7 @@ void exec_java(const char *home, const char *name, char **words)
     add_chosen_options(&command);
     add_word(&command, "-cp");
     add_word(&command, text("%s/lib/*", home));
-    add_word(&command, is_ctfs ? "io.ctfs.cli.Main" : text("io.ctfs.cli.%c%s", toupper(*name), name + 1));
+    add_word(&command, main_class(name));
     add_words(&command, words);
 
     execv(java, command.list);

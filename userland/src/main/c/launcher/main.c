@@ -31,7 +31,6 @@ static const char *cut_last(char *path)
 
 int main(int argc, char **argv)
 {
-    static const char *const OTHERS[] = {"prtconf", "cfgadm", "fmadm", "fmdump", "ctstat", "ctwatch", NULL};
     static const char *const QUESTIONS[] = {"-h", "--help", "-V", "--version", NULL};
 
     char *home = realpath("/proc/self/exe", NULL);
@@ -39,11 +38,11 @@ int main(int argc, char **argv)
         fail("cannot find its own installation: %s", strerror(errno));
     const char *name = cut_last(home);
     cut_last(home);
-    if (is_one_of(name, OTHERS))
+    if (main_class(name))
         program_name = name;
 
     /* Java answers the questions, and explains the usage if no command follows a --. */
-    if (program_name != name && argc > 1 && strcmp(argv[1], "run") == 0) {
+    if (strcmp(program_name, "ctfs") == 0 && argc > 1 && strcmp(argv[1], "run") == 0) {
         for (int i = 2; i + 1 < argc && !is_one_of(argv[i], QUESTIONS); i++) {
             if (strcmp(argv[i], "--") == 0) {
                 argv[i] = NULL;

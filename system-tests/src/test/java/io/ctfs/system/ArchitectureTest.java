@@ -1,5 +1,9 @@
 package io.ctfs.system;
 
+import static com.tngtech.archunit.base.DescribedPredicate.not;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.belongToAnyOf;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
@@ -7,16 +11,30 @@ import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.base.Timing;
+import io.ctfs.kernel.fs.NodeCommands;
+import io.ctfs.kernel.host.Locations;
+import io.ctfs.kernel.host.MountTable;
+import io.ctfs.kernel.host.Mounter;
+import io.ctfs.kernel.machine.Machine;
+import io.ctfs.kernel.machine.MachineFile;
+import io.ctfs.kernel.machine.RetirePolicy;
+import io.ctfs.kernel.text.Names;
+import io.ctfs.kernel.text.Numbers;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** Which way the modules and the kernel's packages may depend. */
+/** Which way the modules and their packages may depend. */
 class ArchitectureTest {
   private static final JavaClasses PRODUCT =
       new ClassFileImporter()
@@ -44,6 +62,35 @@ class ArchitectureTest {
           "retire",
           "fm",
           "fs");
+
+  /** The packages of userland, each with those of them that it may use besides {@code common}. */
+  private static final Map<String, List<String>> COMMAND_PACKAGES =
+      Map.of(
+          "common", List.of(),
+          "contract", List.of(),
+          "device", List.of(),
+          "log", List.of(),
+          "daemon", List.of(),
+          "fault", List.of("device"),
+          "demo", List.of("contract", "daemon"));
+
+  /** All that the commands which start and stop the daemon know of the kernel. */
+  private static final Class<?>[] SEAM_TO_THE_DAEMON = {
+    Mounter.class,
+    // What goes into its plan, and how a user writes that.
+    Machine.class,
+    MachineFile.class,
+    RetirePolicy.class,
+    Timing.class,
+    Names.class,
+    Numbers.class,
+    // Where mounts go, and where they are.
+    Locations.class,
+    MountTable.class,
+    // How all of those fail.
+    ErrnoException.class,
+    SetupException.class
+  };
 
   @Test
   void modulesDependOnlyDownwards() {
@@ -156,6 +203,69 @@ class ArchitectureTest {
         .doNotHaveModifier(JavaModifier.SYNTHETIC)
         .should()
         .bePrivate()
+        .check(PRODUCT);
+  }
+
+  @Test
+  void eachFamilyOfCommandsUsesOnlyTheFamiliesListedForIt() {
+    COMMAND_PACKAGES.forEach(
+        (name, others) ->
+            noClasses()
+                .that()
+                .resideInAPackage("io.ctfs.cli." + name)
+                .should()
+                .dependOnClassesThat(
+                    resideInAPackage("io.ctfs.cli..")
+                        .and(
+                            resideOutsideOfPackages(
+                                Stream.concat(Stream.of(name, "common"), others.stream())
+                                    .map(allowed -> "io.ctfs.cli." + allowed)
+                                    .toArray(String[]::new))))
+                .check(PRODUCT));
+  }
+
+  @Test
+  void allOfUserlandButMainIsInAListedPackageThatDescribesItself() {
+    List<String> packages =
+        Stream.concat(COMMAND_PACKAGES.keySet().stream(), Stream.of("manual"))
+            .map(name -> "io.ctfs.cli." + name)
+            .toList();
+    classes()
+        .that()
+        .resideInAPackage("io.ctfs.cli..")
+        .and()
+        .haveNameNotMatching("io\\.ctfs\\.cli\\.(Main|package-info)")
+        .should()
+        .resideInAnyPackage(packages.toArray(String[]::new))
+        .check(PRODUCT);
+    assertThat(packages).allMatch(name -> PRODUCT.contain(name + ".package-info"));
+  }
+
+  @Test
+  void theCommandsUseOnlyThePublicLibraryButForTheSeamToTheDaemon() {
+    DescribedPredicate<JavaClass> internal =
+        resideInAPackage("io.ctfs..")
+            .and(resideOutsideOfPackages("io.ctfs.cli..", "io.ctfs.contract"));
+    noClasses()
+        .that()
+        .resideInAPackage("io.ctfs.cli..")
+        .and()
+        .resideOutsideOfPackages("io.ctfs.cli.daemon", "io.ctfs.cli.manual")
+        .should()
+        .dependOnClassesThat(internal)
+        .check(PRODUCT);
+    noClasses()
+        .that()
+        .resideInAPackage("io.ctfs.cli.daemon")
+        .should()
+        .dependOnClassesThat(internal.and(not(belongToAnyOf(SEAM_TO_THE_DAEMON))))
+        .check(PRODUCT);
+    // The build copies the words of a node's ctl file into the shell's completion.
+    noClasses()
+        .that()
+        .resideInAPackage("io.ctfs.cli.manual")
+        .should()
+        .dependOnClassesThat(internal.and(not(belongToAnyOf(NodeCommands.class))))
         .check(PRODUCT);
   }
 

@@ -1,8 +1,17 @@
 package io.ctfs.cli;
 
-import io.ctfs.kernel.base.SetupException;
-import io.ctfs.kernel.host.Mounter;
-import java.util.ServiceLoader;
+import io.ctfs.cli.common.ExitStatus;
+import io.ctfs.cli.common.HelpOptions;
+import io.ctfs.cli.common.OptionParser;
+import io.ctfs.cli.daemon.DoctorCommand;
+import io.ctfs.cli.daemon.MountCommand;
+import io.ctfs.cli.daemon.RunCommand;
+import io.ctfs.cli.daemon.UnmountCommand;
+import io.ctfs.cli.daemon.WhereCommand;
+import io.ctfs.cli.demo.DemoCommand;
+import io.ctfs.cli.device.CtlCommand;
+import io.ctfs.cli.fault.InjectCommand;
+import io.ctfs.cli.log.LogCommand;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -15,7 +24,7 @@ import picocli.CommandLine.ScopeType;
     mixinStandardHelpOptions = true,
     scope = ScopeType.INHERIT,
     sortOptions = false,
-    versionProvider = Cli.Version.class,
+    versionProvider = HelpOptions.Version.class,
     subcommands = {
       DemoCommand.class,
       MountCommand.class,
@@ -28,23 +37,16 @@ import picocli.CommandLine.ScopeType;
       DoctorCommand.class
     })
 public final class Main implements Callable<Integer> {
-  private static final int USAGE = 2;
 
   private Main() {}
 
   public static void main(String[] args) {
-    new Cli(new Main(), USAGE).run(args);
+    OptionParser.run(new Main(), ExitStatus.USAGE, args);
   }
 
   @Override
   public Integer call() {
     new CommandLine(this).usage(System.err);
-    return USAGE;
-  }
-
-  static Mounter mounter() throws SetupException {
-    return ServiceLoader.load(Mounter.class)
-        .findFirst()
-        .orElseThrow(() -> new SetupException("this installation lacks the ctfs-fuse jar"));
+    return ExitStatus.USAGE;
   }
 }
