@@ -30,11 +30,7 @@ final class FuseRequest implements Request {
 
   /** What all the requests of a mount use. */
   record Services(
-      Channel channel,
-      Interrupts interrupts,
-      ProcessHooks processes,
-      Callers callers,
-      GlobalThreads globalThreads) {}
+      Channel channel, Interrupts interrupts, ProcessHooks processes, Callers callers) {}
 
   private final Header header;
   private final Services services;
@@ -150,7 +146,7 @@ final class FuseRequest implements Request {
 
   @Override
   public boolean isFromZone0() {
-    return services.globalThreads().include(header.thread());
+    return services.callers().isInZone0(header.thread());
   }
 
   @Override

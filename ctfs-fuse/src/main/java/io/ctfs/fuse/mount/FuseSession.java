@@ -98,8 +98,7 @@ public final class FuseSession {
             new Channel(libfuse.fuse_chan_fd(channel)),
             new Interrupts(EndingSignals::arePending, shortly),
             processes,
-            new Callers(),
-            new GlobalThreads());
+            new Callers());
     try {
       new RequestThreads(() -> new RequestBuffer(session, channel), services, files).serve();
     } finally {
