@@ -24,6 +24,7 @@ import java.util.regex.Pattern;
  */
 public record Cgroup(Path path, long id) {
   private static final String PROCESSES = "cgroup.procs";
+  private static final Integer OUR_USER = Locations.uid();
 
   /** Only a newline ends the line: a cgroup's name can hold any other character. */
   private static final Pattern MEMBERSHIP = Pattern.compile("(?md)^0::/(.*)$");
@@ -62,7 +63,7 @@ public record Cgroup(Path path, long id) {
   /** As {@link #at}, but only if our user owns it, which no other user can bring about. */
   public static Optional<Cgroup> ownedAt(Path path) {
     return statOf(path)
-        .filter(stat -> Integer.valueOf(Locations.uid()).equals(stat.get("uid")))
+        .filter(stat -> OUR_USER.equals(stat.get("uid")))
         .map(stat -> new Cgroup(path, (long) requireNonNull(stat.get("ino"))));
   }
 

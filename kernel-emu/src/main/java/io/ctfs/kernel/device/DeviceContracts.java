@@ -39,7 +39,6 @@ import io.ctfs.kernel.text.TextRecord;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -267,25 +266,23 @@ public final class DeviceContracts extends ContractType<DeviceTerms>
   @Override
   public Consultation consult(
       DevInfo node, Collection<Minor> minors, Hearing hearing, Consumer<Verdict> verdict) {
-    Map<Minor, OfflineNegotiation> parts = new LinkedHashMap<>();
+    List<OfflineNegotiation> parts = new ArrayList<>(minors.size());
     List<Completion> decisions = new ArrayList<>();
     for (Minor minor : minors) {
       OfflineNegotiation part =
           negotiations.computeIfAbsent(
-              minor, key -> new OfflineNegotiation(this, scheduler, timing));
-      parts.put(minor, part);
+              minor, key -> new OfflineNegotiation(this, key, scheduler, timing));
+      parts.add(part);
       decisions.add(part.sponsor(node.isAttached() ? contractsOn(minor) : List.of(), hearing));
     }
     Completion.all(decisions)
-        .whenDone(
-            ignored -> verdict.accept(OfflineNegotiation.verdictOf(List.copyOf(parts.values()))));
+        .whenDone(ignored -> verdict.accept(OfflineNegotiation.verdictOf(parts)));
     return outcome -> {
-      parts.forEach(
-          (minor, part) -> {
-            if (part.conclude(outcome == Outcome.OFFLINE)) {
-              negotiations.remove(minor);
-            }
-          });
+      for (OfflineNegotiation part : parts) {
+        if (part.conclude(outcome == Outcome.OFFLINE)) {
+          negotiations.remove(part.minor());
+        }
+      }
       negotiationEnded.wakeAll();
       return Completion.succeeded();
     };

@@ -25,7 +25,6 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +37,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class OfflineNegotiation {
   private final DeviceContracts type;
+  private final Minor minor;
   private final Scheduler scheduler;
   private final Timing timing;
   private final Duration start;
@@ -61,8 +61,9 @@ final class OfflineNegotiation {
   private int quantaPassed;
   private Clock.@Nullable Timer timer;
 
-  OfflineNegotiation(DeviceContracts type, Scheduler scheduler, Timing timing) {
+  OfflineNegotiation(DeviceContracts type, Minor minor, Scheduler scheduler, Timing timing) {
     this.type = type;
+    this.minor = minor;
     this.scheduler = scheduler;
     this.timing = timing;
     this.start = scheduler.uptime();
@@ -70,17 +71,24 @@ final class OfflineNegotiation {
 
   /** The verdict of the negotiations on several minors, taken as one. */
   static Verdict verdictOf(List<OfflineNegotiation> parts) {
-    String vetoes =
-        parts.stream().flatMap(part -> part.vetoes.stream()).collect(Collectors.joining(" and "));
-    if (!vetoes.isEmpty()) {
-      return Verdict.veto(vetoes);
+    List<String> vetoes = new ArrayList<>();
+    boolean agreed = false;
+    boolean asked = false;
+    boolean unharmed = false;
+    for (OfflineNegotiation part : parts) {
+      vetoes.addAll(part.vetoes);
+      agreed |= part.agreed;
+      asked |= !part.seats.isEmpty();
+      unharmed |= !part.unharmed.isEmpty();
     }
-    boolean harmless =
-        parts.stream().allMatch(part -> part.seats.isEmpty())
-            && parts.stream().anyMatch(part -> !part.unharmed.isEmpty());
-    return harmless || parts.stream().anyMatch(part -> part.agreed)
-        ? Verdict.CONSENT
-        : Verdict.SILENCE;
+    if (!vetoes.isEmpty()) {
+      return Verdict.veto(String.join(" and ", vetoes));
+    }
+    return agreed || (unharmed && !asked) ? Verdict.CONSENT : Verdict.SILENCE;
+  }
+
+  Minor minor() {
+    return minor;
   }
 
   /** Raises the question. The first to do so has the contracts asked. */

@@ -98,27 +98,39 @@ public final class LdiEvents implements OfflineParty, DeviceTree.Listener {
       verdict.accept(Verdict.SILENCE);
       return Consultation.NOBODY;
     }
+    if (callbacks.isEmpty()) {
+      verdict.accept(Verdict.SILENCE);
+      return outcome -> overruleLatecomers(node, minors, List.of(), outcome, data);
+    }
     var round = new NotifyRound(lock, node, hearing, callbacks, data.get());
-    runUnlessEmpty(node, callbacks, round::notifyAllUntilVeto)
+    callouts
+        .run(node, Callouts.Kind.LDI, round::notifyAllUntilVeto)
         .whenDone(ignored -> verdict.accept(round.verdict()));
     return outcome -> {
       round.callOff();
       round.setData(data.get());
       boolean happened = outcome == Outcome.OFFLINE || !node.isAttached();
-      Completion told = runUnlessEmpty(node, callbacks, () -> round.finalizeAll(happened));
-      if (outcome != Outcome.OFFLINE || node.is(DeviceFlag.REMOVED)) {
-        return told;
-      }
-      // A multipath disk, or a driver's minor, can go while somebody who came too late has it open.
-      List<Callback> late =
-          matching(node, minors, LdiEvent.OFFLINE).stream()
-              .filter(callback -> !callbacks.contains(callback))
-              .toList();
-      var surprise =
-          new NotifyRound(
-              lock, node, new Hearing(Hearing.Purpose.SURPRISE, journal), late, data.get());
-      return Completion.all(List.of(told, runUnlessEmpty(node, late, surprise::overruleAll)));
+      Completion told = callouts.run(node, Callouts.Kind.LDI, () -> round.finalizeAll(happened));
+      return Completion.all(
+          List.of(told, overruleLatecomers(node, minors, callbacks, outcome, data)));
     };
+  }
+
+  /** A multipath disk, or a driver's minor, can go while one who came too late has it open. */
+  private Completion overruleLatecomers(
+      DevInfo node,
+      Collection<Minor> minors,
+      List<Callback> asked,
+      Outcome outcome,
+      Supplier<@Nullable Object> data) {
+    if (outcome != Outcome.OFFLINE || node.is(DeviceFlag.REMOVED)) {
+      return Completion.succeeded();
+    }
+    List<Callback> late = new ArrayList<>(matching(node, minors, LdiEvent.OFFLINE));
+    late.removeAll(asked);
+    var hearing = new Hearing(Hearing.Purpose.SURPRISE, journal);
+    return runUnlessEmpty(
+        node, late, new NotifyRound(lock, node, hearing, late, data.get())::overruleAll);
   }
 
   private Completion runUnlessEmpty(

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArraySet;
 
 /**
  * What the clients of one minor have been asked and told. It is changed in its node's lane alone.
@@ -25,7 +25,7 @@ final class Notices {
   /** Those that have been told that the minor is gone, in the order in which they were asked. */
   private final Set<Client.Interest> gone = new LinkedHashSet<>();
 
-  private final Set<RcmRequest> requests = ConcurrentHashMap.newKeySet();
+  private final Set<RcmRequest> requests = new CopyOnWriteArraySet<>();
 
   /** Whether the minor has left service, and its return has not been told. */
   private volatile boolean away;

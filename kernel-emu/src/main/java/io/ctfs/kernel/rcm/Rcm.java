@@ -137,7 +137,7 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
 
   private RcmRequest request(
       DevInfo node, Collection<Minor> minors, Hearing hearing, Survey survey) {
-    Map<Minor, Notices> concerned = new LinkedHashMap<>();
+    Map<Minor, Notices> concerned = new LinkedHashMap<>(2 * minors.size());
     minors.forEach(minor -> concerned.put(minor, noticesOf(minor)));
     return new RcmRequest(lock, scheduler, hearing, node, survey, concerned);
   }
