@@ -53,14 +53,6 @@ final class MinorFile extends OpenFile implements OpenMinor {
   }
 
   @Override
-  int serveSynchronousWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
-    storm.began(Op.WRITE);
-    try (var call = blocking(request)) {
-      return snode().write(Waiter.unlimited(call), from, offset, true);
-    }
-  }
-
-  @Override
   public void sync(Sleeper.Source sleepers) throws ErrnoException {
     try (var call = blocking(sleepers)) {
       snode().sync(Waiter.unlimited(call));

@@ -91,15 +91,7 @@ public abstract class OpenFile {
 
   /** Returns the bytes written. */
   public final int write(Request request, ByteBuffer from, long offset) throws ErrnoException {
-    return write(request, from, offset, false);
-  }
-
-  /** A write that is durable when it returns, if this call or the open asks for that. */
-  public final int write(Request request, ByteBuffer from, long offset, boolean synchronous)
-      throws ErrnoException {
-    return synchronous
-        ? serveSynchronousWrite(throughOpener(request), from, offset)
-        : serveWrite(throughOpener(request), from, offset);
+    return serveWrite(throughOpener(request), from, offset);
   }
 
   /** The ioctl: runs commands, whatever the open mode, and returns the last one's record. */
@@ -159,10 +151,6 @@ public abstract class OpenFile {
 
   int serveWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
     throw unsupported("be written");
-  }
-
-  int serveSynchronousWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
-    return serveWrite(request, from, offset);
   }
 
   PendingCall<ByteBuffer> serveStreamRead(Request request, int most, boolean nonBlocking)

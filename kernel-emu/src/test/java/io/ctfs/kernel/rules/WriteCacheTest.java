@@ -72,7 +72,9 @@ class WriteCacheTest extends DiskScenario {
   @Test
   void aSynchronousWriteMakesOnlyItselfDurable() throws ErrnoException {
     KernelTask task = (KernelTask) root;
-    task.file(device).write(task, ISO_8859_1.encode("kept"), 4094, true);
+    OpenMinor minor = task.file(device).asMinor().orElseThrow();
+    minor.finish(
+        task, minor.begin(task, Op.WRITE, 4094, 4, true).result(), ISO_8859_1.encode("kept"));
     change(disk, "powercut");
     assertThat(text() + read(disk, 4094, 4)).isEqualTo("safekept");
   }

@@ -8,11 +8,14 @@ import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.disk.Op;
 import io.ctfs.kernel.fs.OpenFile;
+import io.ctfs.kernel.fs.OpenMinor;
 import io.ctfs.kernel.machine.BackingSpec;
 import io.ctfs.kernel.simulation.DiskModel.Range;
 import io.ctfs.kernel.simulation.Transcript.Invariant;
 import io.ctfs.kernel.simulation.Transcript.Sight;
+import io.ctfs.kernel.specfs.Transfer;
 import io.ctfs.kernel.text.TextRecord;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -142,7 +145,11 @@ final class DiskSession implements Request {
 
   private void write(Range range, boolean synchronous) throws ErrnoException {
     int value = models.nextValue();
-    file.write(this, DiskModel.filled(range, value), range.offset(), synchronous);
+    OpenMinor open = file.asMinor().orElseThrow();
+    Transfer admitted =
+        open.begin(this, Op.WRITE, range.offset(), range.bytes(), synchronous)
+            .await(this, Sleeper.Patience.IGNORE_ROUTINE_SIGNALS);
+    open.finish(this, admitted, DiskModel.filled(range, value));
     if (!wasTold(Lie.LOST_WRITE)) {
       model.settle();
       model.write(
