@@ -88,6 +88,36 @@ class ZonesIT {
   }
 
   @Test
+  void underPtraceAZoneIsToldThePidOfEveryChildHoweverShortItsLife() {
+    try (Mount mount = new Mount("ptrace").start()) {
+      String member =
+          script(
+              mount,
+              "member",
+              "exec >\"$0.pids\"; echo $$; for _ in {1..999}; do : & echo $!; wait; done");
+      String inside =
+          script(
+              mount,
+              "inside",
+              """
+              exec 4<"$C/process/pbundle" 3<>"$C/process/template"
+              printf 'informative fork\\nactivate\\n' >&3
+              "$1" 3>&- 4<&- &
+              echo clear >&3
+              wait
+              while read -r event <&4 && [[ $event != *type=empty* ]]; do
+                  event=${event#* pid=}
+                  echo "${event%% *}"
+              done | diff - "$1.pids"
+              wc -l <"$1.pids"
+              """);
+
+      assertThat(mount.ok("/usr/bin/unshare", "--pid", "--kill-child", inside, member))
+          .isEqualTo("1000");
+    }
+  }
+
+  @Test
   void nestedZonesAreEnteredFromOutsideAndOutliveTheDaemon() throws IOException, ContractException {
     try (Mount mount = new Mount().start()) {
       String inner = script(mount, "inner", "spawn sleep 100; echo \"made $id\"; wait");

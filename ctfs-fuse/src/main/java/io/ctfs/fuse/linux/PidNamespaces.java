@@ -52,13 +52,14 @@ public final class PidNamespaces implements ZoneHost {
     return all.subList(1, all.size());
   }
 
+  /** A process that is reaped during the read has 0 for its pids. */
   private static Optional<List<Integer>> read(int pid) {
-    return ProcFs.status(pid).map(PidNamespaces::innerPids);
+    return ProcFs.status(pid).map(PidNamespaces::innerPids).filter(inner -> !inner.contains(0));
   }
 
   /** Notes a process whose children's pids will be asked for, if it is in a namespace. */
-  public void expectChildrenOf(int pid, ProcStatus status) {
-    if (!innerPids(status).isEmpty()) {
+  public void expectChildrenOf(int pid) {
+    if (read(pid).filter(inner -> !inner.isEmpty()).isPresent()) {
       inside.put(pid, true);
     }
   }

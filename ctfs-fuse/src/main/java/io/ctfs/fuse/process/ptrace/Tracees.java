@@ -1,5 +1,6 @@
 package io.ctfs.fuse.process.ptrace;
 
+import io.ctfs.fuse.linux.PidNamespaces;
 import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.fuse.linux.Ptrace;
 import io.ctfs.fuse.process.Report;
@@ -44,12 +45,14 @@ final class Tracees {
   private final Ptrace ptrace;
   private final ReportQueue reports;
   private final FatalSignals fatalSignals;
+  private final PidNamespaces namespaces;
   private final Map<Integer, Tracee> traced = new HashMap<>();
 
   /** The first change of each child whose creator has yet to report it. */
   private final Map<Integer, Ptrace.Change> early = new HashMap<>();
 
-  Tracees(Ptrace ptrace, ReportQueue reports, FatalSignals fatalSignals) {
+  Tracees(Ptrace ptrace, ReportQueue reports, FatalSignals fatalSignals, PidNamespaces namespaces) {
+    this.namespaces = namespaces;
     this.ptrace = ptrace;
     this.reports = reports;
     this.fatalSignals = fatalSignals;
@@ -87,6 +90,7 @@ final class Tracees {
   private boolean seize(int pid, int tid) {
     if (ptrace.seize(tid)) {
       traced.put(tid, new Tracee(pid, parentOf(pid)));
+      namespaces.expectChildrenOf(pid);
     } else if (!ProcFs.isTracedByUs(tid)) {
       return false;
     }
@@ -185,6 +189,7 @@ final class Tracees {
       if (parent.author) {
         ProcFs.status((int) creator.tid()).ifPresent(status -> reports.addIds(parent.pid, status));
       }
+      namespaces.born(parent.pid, tid);
       reports.add(new Report.Forked(creator, tid, System.nanoTime()));
     }
     Ptrace.Change first = early.remove(tid);
