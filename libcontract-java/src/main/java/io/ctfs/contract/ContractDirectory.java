@@ -1,6 +1,7 @@
 package io.ctfs.contract;
 
 import io.ctfs.kernel.base.OpenMode;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -70,10 +71,13 @@ public abstract sealed class ContractDirectory<C, S, E extends ContractEvent>
 
   /** Lists everyone's contracts in rising order, with the dead ones that something refers to. */
   public final List<Integer> ids() throws ContractException {
-    return transport.list(path).stream()
-        .filter(name -> Character.isDigit(name.charAt(0)))
-        .map(Integer::valueOf)
-        .toList();
+    List<Integer> ids = new ArrayList<>();
+    for (String name : transport.list(path)) {
+      if (Character.isDigit(name.charAt(0))) {
+        ids.add(Integer.valueOf(name));
+      }
+    }
+    return List.copyOf(ids);
   }
 
   /**

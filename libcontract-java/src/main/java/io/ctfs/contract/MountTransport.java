@@ -1,6 +1,7 @@
 package io.ctfs.contract;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import io.ctfs.contract.internal.Libc;
 import io.ctfs.kernel.base.IoErrors;
@@ -10,13 +11,15 @@ import io.ctfs.kernel.host.MountTable;
 import java.io.ByteArrayOutputStream;
 import java.io.FileInputStream;
 import java.io.IOException;
+import java.nio.file.DirectoryIteratorException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -111,8 +114,15 @@ final class MountTransport implements Transport {
 
   @Override
   public List<String> list(String path) throws ContractException {
-    try (Stream<Path> entries = Files.list(mountPoint.resolve(path))) {
-      return entries.map(entry -> entry.getFileName().toString()).toList();
+    try (DirectoryStream<Path> entries = Files.newDirectoryStream(mountPoint.resolve(path))) {
+      List<String> names = new ArrayList<>();
+      for (Path entry : entries) {
+        names.add(entry.getFileName().toString());
+      }
+      return names;
+    } catch (DirectoryIteratorException e) {
+      throw ContractException.from(
+          IoErrors.refusal("cannot list " + path, requireNonNull(e.getCause())));
     } catch (IOException e) {
       throw ContractException.from(IoErrors.refusal("cannot list " + path, e));
     }

@@ -2,6 +2,8 @@ package io.ctfs.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.ctfs.contract.ContractException;
+import io.ctfs.contract.Ctfs;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -218,6 +220,36 @@ class AdminCommandsIT {
               "Note over K: constraints forbid")
           .doesNotContain("widget");
     }
+  }
+
+  @Test
+  void aFlagMeansTheSameWithAndWithoutTheOptionParser() throws ContractException {
+    mount.ok("ctfs", "inject", FAULT, "c1t1d0s0", "--wait");
+    try (var template = Ctfs.connect(mount.point).deviceContracts().template();
+        var contract = template.minor("c1t0d0s0").create()) {
+      contract.abandon();
+      assertThat(outputOf("ctstat -a")).contains("dead");
+      Map.of(
+              "ctstat",
+              "-a -v --json",
+              "prtconf",
+              "-v -D -P --json",
+              "fmadm faulty",
+              "-f -r -s -v --json")
+          .forEach(
+              (command, flags) -> {
+                for (String flag : flags.split(" ", -1)) {
+                  String line = command + " " + flag;
+                  // Only the option parser knows a bare --.
+                  assertThat(outputOf(line)).as(line).isEqualTo(outputOf(line + " --"));
+                }
+              });
+    }
+  }
+
+  /** Without the members of contract 1, which are the host's processes. */
+  private String outputOf(String line) {
+    return mount.ok(line.split(" ", -1)).replaceAll("member processes:.*|\"members\":[^]]*", "");
   }
 
   @Test

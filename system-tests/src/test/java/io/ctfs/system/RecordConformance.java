@@ -128,7 +128,7 @@ abstract class RecordConformance extends DiskConformance {
         new FutureTask<Void>(
             () -> {
               while (true) {
-                stream.next().orElseThrow();
+                assertThat(stream.next()).isPresent();
               }
             });
     Thread thread = Threads.start("reader", task);

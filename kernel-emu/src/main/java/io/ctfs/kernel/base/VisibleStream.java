@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.OutputStream;
 import java.io.PrintStream;
-import java.util.Arrays;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
@@ -21,7 +20,10 @@ public final class VisibleStream extends PrintStream {
   @Override
   public void println(@Nullable String line) {
     String text = String.valueOf(line);
-    int indent = (int) text.chars().takeWhile(c -> c == '\t').count();
+    int indent = 0;
+    while (text.startsWith("\t", indent)) {
+      indent++;
+    }
     print(text.substring(0, indent) + Visible.of(text.substring(indent)) + "\n");
   }
 
@@ -37,10 +39,11 @@ public final class VisibleStream extends PrintStream {
 
   @Override
   public PrintStream format(Locale locale, String format, @Nullable Object... arguments) {
-    Object[] visible =
-        Arrays.stream(arguments)
-            .map(value -> value instanceof Number ? value : Visible.of(String.valueOf(value)))
-            .toArray();
+    Object[] visible = new Object[arguments.length];
+    for (int i = 0; i < visible.length; i++) {
+      visible[i] =
+          arguments[i] instanceof Number number ? number : Visible.of(String.valueOf(arguments[i]));
+    }
     print(String.format(locale, format, visible));
     return this;
   }

@@ -2,6 +2,7 @@ package io.ctfs.kernel.host;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -10,7 +11,6 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** Where ctfs is mounted and keeps its state, unless it is told otherwise. */
 public final class Locations {
@@ -30,10 +30,12 @@ public final class Locations {
     return ownId("Gid:");
   }
 
+  /** Every command starts with this, so it does without streams and channels. */
   private static int ownId(String key) {
-    try (Stream<String> lines = Files.lines(Path.of("/proc/self/status"), ISO_8859_1)) {
-      String line = lines.filter(l -> l.startsWith(key)).findFirst().orElseThrow();
-      return Integer.parseUnsignedInt(line.split("\t", -1)[2]);
+    try (var file = new FileInputStream("/proc/self/status")) {
+      String status = new String(file.readAllBytes(), ISO_8859_1);
+      return Integer.parseUnsignedInt(
+          status.substring(status.indexOf("\n" + key)).split("\t", 4)[2]);
     } catch (IOException e) {
       throw new UncheckedIOException("a ctfs mount needs Linux, with /proc", e);
     }
@@ -46,9 +48,11 @@ public final class Locations {
 
   /** Where clients look, in order. {@code $CTFS_MOUNT}, if it is set, is the only place. */
   public static List<Path> candidates() {
-    return variable(MOUNT_VARIABLE)
-        .map(List::of)
-        .orElseGet(() -> uid() == 0 ? List.of(SYSTEM) : List.of(SYSTEM, userMount()));
+    Optional<Path> chosen = variable(MOUNT_VARIABLE);
+    if (chosen.isPresent()) {
+      return List.of(chosen.get());
+    }
+    return uid() == 0 ? List.of(SYSTEM) : List.of(SYSTEM, userMount());
   }
 
   /** A user's own mount point. */
@@ -101,6 +105,7 @@ public final class Locations {
   }
 
   private static Optional<Path> variable(String name) {
-    return Optional.ofNullable(System.getenv(name)).filter(value -> !value.isEmpty()).map(Path::of);
+    String value = System.getenv(name);
+    return value == null || value.isEmpty() ? Optional.empty() : Optional.of(Path.of(value));
   }
 }

@@ -74,7 +74,7 @@ public final class Percent {
 
   /** The reverse of {@link #text}. */
   public static byte[] bytes(String text) {
-    if (text.chars().noneMatch(c -> Character.isLowSurrogate((char) c))) {
+    if (!hasLowSurrogate(text)) {
       return text.getBytes(UTF_8);
     }
     var out = new ByteArrayOutputStream();
@@ -86,6 +86,15 @@ public final class Percent {
                         ? new byte[] {(byte) c}
                         : Character.toString(c).getBytes(UTF_8)));
     return out.toByteArray();
+  }
+
+  private static boolean hasLowSurrogate(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if (Character.isLowSurrogate(text.charAt(i))) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Decodes the bytes, and refuses any that are not UTF-8. */

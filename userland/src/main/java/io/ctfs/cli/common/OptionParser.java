@@ -16,6 +16,8 @@ public final class OptionParser {
 
   /** Runs the command, and ends the process with its status. */
   public static void run(Object command, int usageStatus, String[] args) {
+    // No option has one of these types, and picocli would load them all to make its converters.
+    System.setProperty("picocli.converters.excludes", "java[.](sql|time)[.].*");
     System.exit(new OptionParser(command, usageStatus).execute(args));
   }
 

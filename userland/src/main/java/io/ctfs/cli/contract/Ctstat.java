@@ -8,6 +8,7 @@ import io.ctfs.cli.common.ExitStatus;
 import io.ctfs.cli.common.HelpOptions;
 import io.ctfs.cli.common.Mounts;
 import io.ctfs.cli.common.OptionParser;
+import io.ctfs.cli.common.PlainFlags;
 import io.ctfs.cli.common.UsageException;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
@@ -77,11 +78,14 @@ public final class Ctstat implements Callable<Integer> {
 
   public static void main(String[] args) {
     var ctstat = new Ctstat();
-    if (args.length == 0 || List.of(args).equals(List.of("-v"))) {
-      ctstat.verbose = args.length > 0;
+    var flags = new PlainFlags(List.of(args));
+    ctstat.all = flags.take("-a");
+    ctstat.verbose = flags.take("-v");
+    ctstat.json = flags.take("--json");
+    if (flags.areAllTaken()) {
       CommandRunner.run("ctstat", ctstat);
     } else {
-      OptionParser.run(ctstat, ExitStatus.USAGE, args);
+      OptionParser.run(new Ctstat(), ExitStatus.USAGE, args);
     }
   }
 

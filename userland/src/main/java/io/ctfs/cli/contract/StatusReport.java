@@ -3,12 +3,12 @@ package io.ctfs.cli.contract;
 import io.ctfs.cli.common.Json;
 import io.ctfs.contract.FileRecord;
 import java.math.BigInteger;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
-import java.util.stream.Collectors;
 
 /** Prints the status files of contracts, in the layout of illumos's {@code ctstat} or as JSON. */
 final class StatusReport {
@@ -73,9 +73,9 @@ final class StatusReport {
   }
 
   private static String events(FileRecord status, String key) {
-    return status.set(key).isEmpty()
-        ? "none"
-        : EVENT_ORDER.stream().filter(status.set(key)::contains).collect(Collectors.joining(" "));
+    List<String> events = new ArrayList<>(EVENT_ORDER);
+    events.retainAll(status.set(key));
+    return events.isEmpty() ? "none" : String.join(" ", events);
   }
 
   private static Map<String, Object> asJson(FileRecord status) {

@@ -1,5 +1,7 @@
 package io.ctfs.cli.device;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.ctfs.cli.common.CommandFailure;
 import io.ctfs.cli.common.CommandRunner;
 import io.ctfs.cli.common.ExitStatus;
@@ -7,6 +9,7 @@ import io.ctfs.cli.common.HelpOptions;
 import io.ctfs.cli.common.Json;
 import io.ctfs.cli.common.Mounts;
 import io.ctfs.cli.common.OptionParser;
+import io.ctfs.cli.common.PlainFlags;
 import io.ctfs.contract.DeviceState;
 import io.ctfs.contract.DeviceTree;
 import io.ctfs.contract.DeviceTree.Minor;
@@ -14,9 +17,9 @@ import io.ctfs.contract.DeviceTree.Node;
 import io.ctfs.contract.FileRecord;
 import io.ctfs.contract.NodeFlag;
 import io.ctfs.contract.NodeStatus;
+import java.io.BufferedReader;
+import java.io.FileReader;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -34,8 +37,18 @@ import picocli.CommandLine.Parameters;
     description = "Print the device tree.",
     footer = {"  prtconf", "  prtconf -v /dev/dsk/c1t1d0s0", "  prtconf -ac /pci@0/scsi@1"})
 public final class Prtconf implements Callable<Integer> {
-  private static final String PROPERTIES =
-      "path|state|flags|devid|multipath|(online_|faulted_)?paths|mirror|side[0-9].*|resync_percent";
+  private static final List<String> PROPERTIES =
+      List.of(
+          "path",
+          "state",
+          "flags",
+          "devid",
+          "multipath",
+          "paths",
+          "online_paths",
+          "faulted_paths",
+          "mirror",
+          "resync_percent");
 
   private static final String INDENT = "    ";
 
@@ -65,8 +78,14 @@ public final class Prtconf implements Callable<Integer> {
   private Prtconf() {}
 
   public static void main(String[] args) {
-    if (args.length == 0) {
-      CommandRunner.run("prtconf", new Prtconf());
+    var prtconf = new Prtconf();
+    var flags = new PlainFlags(List.of(args));
+    prtconf.verbose = flags.take("-v");
+    prtconf.drivers = flags.take("-D");
+    prtconf.pseudo = flags.take("-P");
+    prtconf.json = flags.take("--json");
+    if (flags.areAllTaken()) {
+      CommandRunner.run("prtconf", prtconf);
     } else {
       OptionParser.run(new Prtconf(), ExitStatus.FAILED, args);
     }
@@ -76,15 +95,17 @@ public final class Prtconf implements Callable<Integer> {
   public Integer call() throws CommandFailure, IOException {
     DeviceTree tree = Mounts.connect().deviceTree();
     String top = device == null ? "" : DeviceNames.require(tree, device);
-    List<Node> shown = tree.nodes().stream().filter(node -> isShown(node.path(), top)).toList();
+    List<Node> shown = new ArrayList<>(tree.nodes());
+    shown.removeIf(node -> !isShown(node.path(), top));
     if (json) {
       System.out.println(Json.of(shown.stream().map(Prtconf::asJson).toList()));
       return 0;
     }
     if (device == null) {
-      System.out.printf(
-          "System Configuration:  ctfs  i86pc%nMemory size: %d Megabytes%nSystem Peripherals (Software Nodes):%n%n",
-          memoryInMegabytes());
+      System.out.println("System Configuration:  ctfs  i86pc");
+      System.out.println("Memory size: " + memoryInMegabytes() + " Megabytes");
+      System.out.println("System Peripherals (Software Nodes):");
+      System.out.println();
     }
     boolean fromRoot = device == null || ancestors;
     if (fromRoot) {
@@ -106,13 +127,14 @@ public final class Prtconf implements Callable<Integer> {
   }
 
   private static int depth(String path) {
-    return (int) path.chars().filter(c -> c == '/').count();
+    return path.split("/", -1).length - 1;
   }
 
   private static long memoryInMegabytes() throws IOException {
-    return Long.parseLong(
-            Files.readAllLines(Path.of("/proc/meminfo")).get(0).replaceAll("[^0-9]", ""))
-        / 1024;
+    try (var memory = new BufferedReader(new FileReader("/proc/meminfo", UTF_8))) {
+      String total = memory.readLine();
+      return Long.parseLong(total.replace("MemTotal:", "").replace("kB", "").strip()) / 1024;
+    }
   }
 
   private void print(Node node, String indent) {
@@ -136,7 +158,7 @@ public final class Prtconf implements Callable<Integer> {
   private static List<String> details(Node node) {
     List<String> lines = new ArrayList<>(List.of("Hardware properties:"));
     for (var property : node.properties().pairs().entrySet()) {
-      if (property.getKey().matches(PROPERTIES)) {
+      if (isProperty(property.getKey())) {
         lines.add(INDENT + "name='" + property.getKey() + "' type=string items=1");
         lines.add(INDENT.repeat(2) + "value='" + property.getValue() + "'");
       }
@@ -150,6 +172,11 @@ public final class Prtconf implements Callable<Integer> {
       minor.link().ifPresent(link -> lines.add(INDENT.repeat(3) + "dev_link=/dev/" + link));
     }
     return lines;
+  }
+
+  /** The keys about a mirror's sides start with {@code side} and a number. */
+  private static boolean isProperty(String key) {
+    return PROPERTIES.contains(key) || (key.startsWith("side") && key.matches("side[0-9].*"));
   }
 
   private static Map<String, Object> asJson(Node node) {

@@ -1,26 +1,21 @@
 package io.ctfs.cli.fault;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.ctfs.cli.common.Timestamps;
 import io.ctfs.cli.device.DeviceNames;
 import io.ctfs.cli.device.OfflineAttempt;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
 import io.ctfs.contract.DeviceTree;
 import io.ctfs.contract.FileRecord;
+import java.io.FileInputStream;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.time.ZoneId;
-import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
-import java.util.regex.Pattern;
 
 /** Prints cases for people, in the layout of illumos's {@code fmadm faulty}. */
 final class CaseReport {
-  private static final DateTimeFormatter TIME =
-      DateTimeFormatter.ofPattern("MMM dd HH:mm:ss", Locale.ENGLISH)
-          .withZone(ZoneId.systemDefault());
   private static final String RULE =
       "--------------- ------------------------------------  -------------- ---------";
   private static final String SUMMARY = "%-15s %-37s %-14s %-9s %s";
@@ -45,7 +40,7 @@ final class CaseReport {
   static void printSummary(Suspect suspect) {
     FileRecord record = suspect.record();
     printRow(
-        TIME.format(record.time("time")),
+        Timestamps.toTheSecond(record.time("time")),
         suspect.uuid(),
         record.text("code"),
         record.text("severity"),
@@ -61,7 +56,7 @@ final class CaseReport {
     Suspect first = suspects.get(0);
     System.out.printf(
         "%nHost        : %s%nPlatform    : emulated\tChassis_id  : 0001%nProduct_sn  :%n%n",
-        Files.readString(Path.of("/proc/sys/kernel/hostname")).strip());
+        hostName());
     List<String> resources = new ArrayList<>();
     List<String> frus = new ArrayList<>();
     for (Suspect suspect : suspects) {
@@ -108,6 +103,12 @@ final class CaseReport {
     System.out.println();
   }
 
+  private static String hostName() throws IOException {
+    try (var name = new FileInputStream("/proc/sys/kernel/hostname")) {
+      return new String(name.readAllBytes(), UTF_8).strip();
+    }
+  }
+
   private String fru(Suspect suspect) {
     return "\"" + DeviceNames.shortest(tree, suspect.path()) + "\" (" + suspect.fmri() + ")";
   }
@@ -125,12 +126,20 @@ final class CaseReport {
 
   private static void paragraph(String label, String text) {
     System.out.println();
-    field(
-        label,
-        Pattern.compile("\\S.{0," + (WIDTH - CONTINUED.length() - 1) + "}(?= |$)|\\S+")
-            .matcher(text)
-            .results()
-            .map(line -> line.group())
-            .toList());
+    field(label, wrapped(text, WIDTH - CONTINUED.length()));
+  }
+
+  /** Breaks a text at its blanks. A word that is too long gets a line to itself. */
+  private static List<String> wrapped(String text, int width) {
+    List<String> lines = new ArrayList<>();
+    for (String word : text.split(" ", -1)) {
+      int last = lines.size() - 1;
+      if (last >= 0 && lines.get(last).length() + 1 + word.length() <= width) {
+        lines.set(last, lines.get(last) + " " + word);
+      } else {
+        lines.add(word);
+      }
+    }
+    return lines;
   }
 }

@@ -1,15 +1,13 @@
 package io.ctfs.cli.fault;
 
 import io.ctfs.cli.common.Json;
+import io.ctfs.cli.common.Timestamps;
 import io.ctfs.cli.device.DeviceNames;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.FileRecord;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.ZoneId;
-import java.time.format.DateTimeFormatter;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 
 /**
@@ -20,12 +18,6 @@ import java.util.Map;
  */
 record FaultLogPrinter(boolean errors, boolean verbose, boolean everything, boolean json) {
   private static final Duration RECENT = Duration.ofDays(180);
-  private static final DateTimeFormatter RECENT_TIME =
-      DateTimeFormatter.ofPattern("MMM dd HH:mm:ss.SSSS", Locale.ENGLISH)
-          .withZone(ZoneId.systemDefault());
-  private static final DateTimeFormatter OLD_TIME =
-      DateTimeFormatter.ofPattern("MMM dd yyyy HH:mm:ss", Locale.ENGLISH)
-          .withZone(ZoneId.systemDefault());
   private static final Map<String, String> EVENTS =
       Map.of(
           "list.suspect",
@@ -61,9 +53,9 @@ record FaultLogPrinter(boolean errors, boolean verbose, boolean everything, bool
       System.out.println(Json.of(members(event)));
       return;
     }
-    String time =
-        (event.time("time").plus(RECENT).isBefore(Instant.now()) ? OLD_TIME : RECENT_TIME)
-            .format(event.time("time"));
+    Instant when = event.time("time");
+    boolean old = when.plus(RECENT).isBefore(Instant.now());
+    String time = old ? Timestamps.withYear(when) : Timestamps.withFraction(when, 4);
     System.out.println(
         errors
             ? errorLine(time, event.text("class"), ena(event))

@@ -4,6 +4,7 @@ import io.ctfs.cli.common.CommandFailure;
 import io.ctfs.cli.common.HelpOptions;
 import io.ctfs.cli.common.Json;
 import io.ctfs.cli.common.Mounts;
+import io.ctfs.cli.common.PlainFlags;
 import io.ctfs.cli.device.OfflineAttempt;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
@@ -50,6 +51,17 @@ final class FaultyCommand implements Callable<Integer> {
   private boolean json;
 
   @Mixin final HelpOptions help = new HelpOptions();
+
+  /** Sets its options, and returns whether that leaves no flag over. */
+  boolean takesAll(PlainFlags flags) {
+    all = flags.take("-a");
+    byFru = flags.take("-f");
+    resources = flags.take("-r");
+    summary = flags.take("-s");
+    verbose = flags.take("-v");
+    json = flags.take("--json");
+    return flags.areAllTaken();
+  }
 
   @Override
   public Integer call() throws CommandFailure, IOException {

@@ -7,6 +7,7 @@ import io.ctfs.cli.common.HelpOptions;
 import io.ctfs.cli.common.Json;
 import io.ctfs.cli.common.Mounts;
 import io.ctfs.cli.common.OptionParser;
+import io.ctfs.cli.common.PlainFlags;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.FileRecord;
 import java.util.List;
@@ -38,8 +39,11 @@ public final class Fmadm implements Callable<Integer> {
   private Fmadm() {}
 
   public static void main(String[] args) {
-    if (List.of(args).equals(List.of("faulty"))) {
-      CommandRunner.run("fmadm", new FaultyCommand());
+    var faulty = new FaultyCommand();
+    if (args.length > 0
+        && args[0].equals("faulty")
+        && faulty.takesAll(new PlainFlags(List.of(args).subList(1, args.length)))) {
+      CommandRunner.run("fmadm", faulty);
     } else {
       OptionParser.run(new Fmadm(), ExitStatus.USAGE, args);
     }

@@ -4,6 +4,7 @@ import io.ctfs.cli.common.CommandFailure;
 import io.ctfs.cli.common.HelpOptions;
 import io.ctfs.cli.common.Json;
 import io.ctfs.cli.common.Mounts;
+import io.ctfs.cli.common.Timestamps;
 import io.ctfs.cli.common.UsageException;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
@@ -11,10 +12,7 @@ import io.ctfs.contract.FileRecord;
 import io.ctfs.contract.RecordStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.ZoneId;
-import java.time.format.DateTimeFormatter;
 import java.util.LinkedHashMap;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -32,10 +30,6 @@ import picocli.CommandLine.Parameters;
     footerHeading = HelpOptions.EXAMPLES,
     footer = {"  ctfs log -f", "  ctfs log c1t1d0s0", "  ctfs log 7c1d2a90 --mermaid"})
 public final class LogCommand implements Callable<Integer> {
-  private static final DateTimeFormatter TIME =
-      DateTimeFormatter.ofPattern("MMM dd HH:mm:ss.SSS", Locale.ENGLISH)
-          .withZone(ZoneId.systemDefault());
-
   @Parameters(
       arity = "0..1",
       paramLabel = "SUBJECT",
@@ -96,7 +90,8 @@ public final class LogCommand implements Callable<Integer> {
   }
 
   private static void printLine(FileRecord entry) {
-    System.out.println(TIME.format(entry.time("time")) + "  " + entry.text("message"));
+    System.out.println(
+        Timestamps.withFraction(entry.time("time"), 3) + "  " + entry.text("message"));
   }
 
   private static void printJson(FileRecord entry) {
