@@ -22,13 +22,15 @@ find_jdk() {
     return 1
 }
 
-# A need is "jdk", "libfuse", "libfuse3-dev", "libc" (its headers), or COMMAND=PACKAGE.
+# A need is "jdk", "libfuse", "libfuse3-dev", "libc" (its headers), "headers-amd64", "headers-arm64", or COMMAND=PACKAGE.
 is_met() {
     case $1 in
     jdk) find_jdk ;;
     libfuse) [[ $(ldconfig -p 2>/dev/null) == *libfuse.so.2* ]] ;;
     libfuse3-dev) [[ -e /usr/include/fuse3/fuse_lowlevel.h ]] ;;
     libc) [[ -e /usr/include/stdio.h ]] ;;
+    headers-amd64) [[ -e /usr/x86_64-linux-gnu/include/stdio.h ]] ;;
+    headers-arm64) [[ -e /usr/aarch64-linux-gnu/include/stdio.h ]] ;;
     *) command -v "${1%=*}" >/dev/null ;;
     esac
 }
@@ -49,6 +51,7 @@ packages_for() {
         jdk) first_available openjdk-17-jdk-headless default-jdk-headless ;;
         libfuse) first_available libfuse2t64 libfuse2 ;;
         libc) echo libc6-dev ;;
+        headers-*) echo "libc6-dev-${need#*-}-cross" ;;
         *) echo "${need#*=}" ;;
         esac
     done | sort -u

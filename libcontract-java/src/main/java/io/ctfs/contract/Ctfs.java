@@ -1,6 +1,7 @@
 package io.ctfs.contract;
 
 import io.ctfs.kernel.base.OpenMode;
+import io.ctfs.kernel.host.Architecture;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.TextRecord;
@@ -41,9 +42,8 @@ public final class Ctfs {
   }
 
   private static void requireLinux() throws ContractException {
-    if (!System.getProperty("os.name").equals("Linux")) {
-      throw new ContractException(
-          Errno.ENOTSUP, "a ctfs mount needs Linux; EmbeddedMachine runs anywhere");
+    if (Architecture.ofHost().isEmpty()) {
+      throw new ContractException(Errno.ENOTSUP, Architecture.NEED);
     }
   }
 

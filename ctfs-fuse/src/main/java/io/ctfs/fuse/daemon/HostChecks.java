@@ -5,6 +5,7 @@ import io.ctfs.fuse.linux.Pidfds;
 import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.fuse.mount.LibFuse2;
 import io.ctfs.kernel.base.IoErrors;
+import io.ctfs.kernel.host.Architecture;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.Mounter.Finding;
 import java.io.IOException;
@@ -14,14 +15,12 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 
 /** What any mount needs of the host, each with its cure. */
 final class HostChecks {
   private static final String FUSERMOUNT = Fusermount.NAME;
 
   private static final Path FUSE_DEVICE = Path.of("/dev/fuse");
-  private static final Set<String> ARCHITECTURES = Set.of("amd64", "aarch64");
   private static final int SETUID = 04000;
   private static final int CAP_SYS_ADMIN = 21;
 
@@ -51,11 +50,8 @@ final class HostChecks {
             + architecture
             + ", Java "
             + Runtime.version().feature();
-    if (!os.equals("Linux") || !ARCHITECTURES.contains(architecture)) {
-      return Finding.bad(
-          "system",
-          state,
-          "a mount needs Linux on x86-64 or AArch64; the embedded kernel runs anywhere");
+    if (Architecture.ofHost().isEmpty()) {
+      return Finding.bad("system", state, Architecture.NEED);
     }
     return Files.exists(Path.of("/proc/self/status"))
         ? Finding.good("system", state)

@@ -7,7 +7,6 @@ import io.ctfs.kernel.base.Errno;
 import java.nio.file.Path;
 import java.time.Duration;
 import jnr.ffi.LibraryLoader;
-import jnr.ffi.Platform;
 import jnr.ffi.Pointer;
 import jnr.ffi.annotations.In;
 import jnr.ffi.annotations.Out;
@@ -157,11 +156,6 @@ public interface Libc {
   /** A path as C takes it, whatever the JVM's default charset. */
   static byte[] path(Path path) {
     return (path + "\0").getBytes(UTF_8);
-  }
-
-  /** The other machine that we run on is AArch64. */
-  static boolean isX86() {
-    return Platform.getNativePlatform().getCPU() == Platform.CPU.X86_64;
   }
 
   /** A signal's place in a mask. */

@@ -22,7 +22,7 @@ import java.util.OptionalInt;
  * process's own namespaces.
  */
 public final class PidNamespaces implements ZoneHost {
-  private static final int SYS_IOCTL = System.getProperty("os.arch").equals("amd64") ? 16 : 29;
+  private static final int SYS_IOCTL = Abi.ofHost().ioctl();
   private static final long NS_GET_PARENT = 0xb702;
 
   /** Since Linux 6.11. */

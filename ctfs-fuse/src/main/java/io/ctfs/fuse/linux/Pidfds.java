@@ -9,7 +9,7 @@ import java.util.List;
  * exit, before wait(2) returns. Other descriptors can join the same wait.
  */
 public final class Pidfds {
-  private static final int SYS_PIDFD_SEND_SIGNAL = 424;
+  public static final int SYS_PIDFD_SEND_SIGNAL = 424;
   private static final int SYS_PIDFD_OPEN = 434;
   private static final int PIDFD_THREAD = 0200;
   private static final int EPOLL_CTL_ADD = 1;
@@ -17,10 +17,7 @@ public final class Pidfds {
   private static final int EPOLLONESHOT = 1 << 30;
   private static final int BATCH = 64;
   private static final int MOST_AT_ONCE = 1 << 16;
-
-  /** Where the data lies in a {@code struct epoll_event}, in ints. Only x86-64 packs it. */
-  private static final int EVENT_DATA = Libc.isX86() ? 1 : 2;
-
+  private static final int EVENT_DATA = Abi.ofHost().epollData();
   private static final int EVENT_SIZE = EVENT_DATA + 2;
 
   private final Libc libc = Libc.get();

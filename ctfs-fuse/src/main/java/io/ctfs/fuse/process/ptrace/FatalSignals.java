@@ -1,6 +1,8 @@
 package io.ctfs.fuse.process.ptrace;
 
+import io.ctfs.fuse.linux.Abi;
 import io.ctfs.fuse.linux.Libc;
+import io.ctfs.fuse.linux.Pidfds;
 import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.fuse.linux.ProcStatus;
 import io.ctfs.fuse.linux.Ptrace;
@@ -23,9 +25,12 @@ final class FatalSignals {
   private static final int SI_QUEUE = -1;
   private static final int SI_TKILL = -6;
 
-  /** rt_sigqueueinfo, rt_tgsigqueueinfo and pidfd_send_signal, which take a sender's word. */
+  /** The system calls that take a sender's word. */
   private static final Set<String> CALLS_THAT_CAN_LIE =
-      Libc.isX86() ? Set.of("129", "297", "424") : Set.of("138", "240", "424");
+      Set.of(
+          String.valueOf(Abi.ofHost().rtSigqueueinfo()),
+          String.valueOf(Abi.ofHost().rtTgsigqueueinfo()),
+          String.valueOf(Pidfds.SYS_PIDFD_SEND_SIGNAL));
 
   private record Delivery(int signal, Optional<SignalOrigin> origin, long nanos) {}
 

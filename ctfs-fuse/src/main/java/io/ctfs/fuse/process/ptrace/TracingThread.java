@@ -1,6 +1,7 @@
 package io.ctfs.fuse.process.ptrace;
 
 import com.kenai.jffi.Library;
+import io.ctfs.fuse.linux.Abi;
 import io.ctfs.fuse.linux.Libc;
 import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.fuse.linux.Ptrace;
@@ -32,7 +33,7 @@ final class TracingThread {
   /** Only a signal ends a wait for children. Nothing else in the daemon uses this one. */
   private static final int SIGURG = 23;
 
-  private static final long SYS_TGKILL = Libc.isX86() ? 234 : 131;
+  private static final long SYS_TGKILL = Abi.ofHost().tgkill();
   private static final Duration SIGNAL_AGAIN = Duration.ofNanos(200_000);
 
   /** Linux always names the same thread first, so after this many stops all get a turn. */
