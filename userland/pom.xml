@@ -24,6 +24,12 @@
       <type>pom</type>
       <scope>provided</scope>
     </dependency>
+    <!-- The tree holds its jar, which the example machine files name. -->
+    <dependency>
+      <groupId>io.ctfs</groupId>
+      <artifactId>examples</artifactId>
+      <scope>provided</scope>
+    </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>

@@ -8,8 +8,8 @@
   <includeBaseDirectory>false</includeBaseDirectory>
   <files>
     <file><source>src/dist/share-classes</source><destName>libexec/share-classes</destName><fileMode>0755</fileMode></file>
-    <file><source>../LICENSE</source><outputDirectory>share/doc/ctfs</outputDirectory></file>
     <file><source>src/dist/THIRD-PARTY</source><outputDirectory>share/doc/ctfs</outputDirectory></file>
+    <file><source>../examples/target/examples.jar</source><outputDirectory>share/doc/ctfs/examples/target</outputDirectory></file>
     <file><source>src/dist/ctfs.service</source><outputDirectory>lib/systemd/system</outputDirectory></file>
   </files>
   <fileSets>
@@ -22,8 +22,27 @@
       <outputDirectory>share/ctfs</outputDirectory>
     </fileSet>
     <fileSet>
-      <directory>../docs</directory>
+      <directory>src/dist/licenses</directory>
+      <outputDirectory>share/doc/ctfs/licenses</outputDirectory>
+    </fileSet>
+    <!-- The manual and all that it links to, in the same places as in the checkout, so that its links work. -->
+    <fileSet>
+      <directory>..</directory>
       <outputDirectory>share/doc/ctfs</outputDirectory>
+      <includes>
+        <include>README.md</include>
+        <include>CONTRIBUTING.md</include>
+        <include>LICENSE</include>
+        <include>docs/**</include>
+        <include>examples/**</include>
+        <include>kernel-emu/src/main/resources/io/ctfs/kernel/machine/sample-machine.toml</include>
+        <include>system-tests/src/test/resources/permissions.txt</include>
+      </includes>
+      <excludes>
+        <exclude>examples/pom.xml</exclude>
+        <exclude>examples/**/target/**</exclude>
+        <exclude>examples/**/__pycache__/**</exclude>
+      </excludes>
     </fileSet>
   </fileSets>
   <dependencySets>

@@ -21,6 +21,9 @@ import java.util.stream.Stream;
 final class Child implements AutoCloseable {
   static final Duration PATIENCE = Duration.ofSeconds(45);
 
+  /** For a build, or for many commands in a row. */
+  static final Duration LONG_PATIENCE = Duration.ofMinutes(4);
+
   /** How it ended. */
   record Result(int status, String output) {}
 
@@ -62,17 +65,27 @@ final class Child implements AutoCloseable {
 
   /** Runs a command that must succeed, and returns its output. */
   static String ok(String... command) {
-    Result result = run(command);
-    assertThat(result.status()).as("%s said: %s", List.of(command), result.output()).isZero();
-    return result.output();
+    return ok(PATIENCE, command);
+  }
+
+  static String ok(Duration limit, String... command) {
+    try (Child child = start(command)) {
+      Result result = child.finish(limit);
+      assertThat(result.status()).as("%s said: %s", List.of(command), result.output()).isZero();
+      return result.output();
+    }
   }
 
   static void until(Callable<Boolean> condition) {
+    until(PATIENCE, condition);
+  }
+
+  private static void until(Duration limit, Callable<Boolean> condition) {
     await()
         .pollInSameThread()
         .pollDelay(Duration.ZERO)
         .pollInterval(Duration.ofMillis(5))
-        .atMost(PATIENCE)
+        .atMost(limit)
         .until(condition);
   }
 
@@ -116,7 +129,11 @@ final class Child implements AutoCloseable {
   }
 
   Result finish() {
-    until(() -> !process.isAlive() && !gatherer.isAlive());
+    return finish(PATIENCE);
+  }
+
+  private Result finish(Duration limit) {
+    until(limit, () -> !process.isAlive() && !gatherer.isAlive());
     return new Result(process.exitValue(), output());
   }
 

@@ -13,6 +13,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What {@code scripts/package} makes, used as its users would. */
 class PackagesIT {
@@ -49,26 +51,69 @@ class PackagesIT {
 
   @Test
   void theTarballRunsFromAPathWithASpaceThroughALink() throws IOException {
-    Host.requireFuse();
-    Path link = Files.createSymbolicLink(folder.resolve("ctfs"), unpack().resolve("bin/ctfs"));
-    assertThat(Child.ok(link.toString(), "demo"))
-        .containsSubsequence("real process", "c1t1d0s0 is offline", "intact");
+    Host.requireRoot("to be another user");
+    InstalledDemo.assertRunsThroughALink(unpack().resolve("bin/ctfs"), folder);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"target/dist", "tarball", "deb"})
+  void theManualIsWholeAndItsLinksWork(String kind) throws IOException {
+    Path docs = prefix(kind).resolve("share/doc/ctfs");
+    var manual = new Manual(docs);
+    assertThat(manual.pages()).isEqualTo(new Manual(Host.PROJECT).pages());
+    manual.assertLinksWork();
+
+    Path machine = docs.resolve("examples/machines/xor.toml");
+    assertThat(machine.resolveSibling(Manual.find("^jar = \"(.*)\"", machine).get(0))).exists();
+    assertThat(docs.resolve("examples/shell/hold-disk.sh")).isExecutable();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"target/dist", "tarball", "deb"})
+  void eachJarOfOthersComesWithItsLicense(String kind) throws IOException {
+    Path prefix = prefix(kind);
+    Path table = prefix.resolve("share/doc/ctfs/THIRD-PARTY");
+    List<String> others =
+        list(prefix.resolve(kind.equals("deb") ? "lib/ctfs/lib" : "lib")).stream()
+            .map(file -> file.getFileName().toString())
+            .filter(name -> name.endsWith(".jar"))
+            .map(name -> name.replace(".jar", ""))
+            .filter(name -> !Files.exists(Host.PROJECT.resolve(name).resolve("pom.xml")))
+            .toList();
+    assertThat(Manual.find("^(\\S+) .* \\S+\\.txt +https:", table))
+        .contains("jnr-fuse")
+        .hasSameElementsAs(others);
+    for (String text : Manual.find(" (\\S+\\.txt) +https:", table)) {
+      assertThat(table.resolveSibling("licenses/" + text))
+          .content()
+          .containsIgnoringCase("copyright")
+          .containsPattern("AS\\s+IS");
+    }
   }
 
   @Test
-  void aCProgramBuildsAgainstTheTarball() throws IOException {
+  void lintianFindsNoError() {
+    Host.require(Files.isExecutable(Path.of("/usr/bin/lintian")), "lintian");
+    Child.ok(Child.LONG_PATIENCE, "lintian", "--fail-on", "error", deb());
+  }
+
+  @Test
+  void aCProgramBuildsAgainstTheTarballInAPathWithASpace() throws IOException {
     Host.requireRoot("to give the program a /system");
     Files.writeString(folder.resolve("client.c"), CLIENT);
-    // As make does, eval heeds the backslash that pkg-config puts before a space.
+    // pkg-config puts a backslash before a space. xargs and make heed that, and $(...) does not.
     String script =
         """
         cd "$1"
         export PKG_CONFIG_PATH="$0/lib/pkgconfig"
-        eval "cc -o client client.c $(pkg-config --cflags --libs libcontract ctfs-port)"
-        "$0/bin/ctfs" run -- ./client
+        pkg-config --cflags --libs libcontract ctfs-port | xargs cc -o first client.c
+        cp client.c second.c
+        make --silent second CFLAGS='$(shell pkg-config --cflags libcontract ctfs-port)' \
+          LDLIBS='$(shell pkg-config --libs libcontract ctfs-port)'
+        "$0/bin/ctfs" run -- sh -c './first && ./second'
         """;
     assertThat(Child.ok("sh", "-ec", script, unpack().toString(), folder.toString()))
-        .isEqualTo("the cookie is 42");
+        .isEqualTo("the cookie is 42\nthe cookie is 42");
   }
 
   @Test
@@ -98,11 +143,10 @@ class PackagesIT {
   @Test
   void theDebInstallsRunsAndGoesWithoutATrace() throws IOException {
     Host.requireRoot("to install a package under overlays");
-    Optional<String> deb = made(".deb");
-    Host.require(deb.isPresent(), "dpkg");
     Files.writeString(folder.resolve("client.c"), CLIENT);
     String output =
         Child.ok(
+            Child.LONG_PATIENCE,
             "unshare",
             "--mount",
             Host.script("private-dpkg.sh"),
@@ -115,7 +159,8 @@ class PackagesIT {
             others=$(readlink /usr/bin/ctstat || true)
             dpkg --install "$1"
             echo "ctstat is of $(ctstat --version)"
-            ctfs demo
+            ROOT=$2/root; mkdir root
+            eval "$3"
             cc -o client client.c $(pkg-config --cflags --libs libcontract ctfs-port)
             ctfs run -- ./client
             echo "ctrun is of $(ctrun --version)"
@@ -129,14 +174,14 @@ class PackagesIT {
             echo "left: $(find layers/upper/usr ! -type c | grep -E 'ctfs|libcontract' | wc -l)"
             """,
             "sh",
-            deb.orElseThrow(),
-            folder.toString());
+            deb(),
+            folder.toString(),
+            InstalledDemo.AS_ROOT_AND_AS_A_USER);
+    InstalledDemo.assertRan(output);
     assertThat(output)
         .containsSubsequence(
             "Setting up ctfs",
             "ctstat is of ctfs",
-            "real process",
-            "intact",
             "the cookie is 42",
             "ctrun is of ctfs",
             "libcontract.so.1 (",
@@ -147,8 +192,6 @@ class PackagesIT {
 
   @Test
   void theDebAsksForTheGlibcThatItsNativeCodeNeeds() {
-    Optional<String> deb = made(".deb");
-    Host.require(deb.isPresent(), "dpkg");
     String script =
         """
         dpkg-deb --extract "$0" "$1"
@@ -156,13 +199,30 @@ class PackagesIT {
         objdump -p bin/* lib/*.so.1 "lib/jni/$(uname -m)-Linux"/* >headers
         grep -o 'GLIBC_[0-9][0-9.]*' headers | cut -d_ -f2 | sort -V | tail -n 1
         """;
-    String needed = Child.ok("sh", "-ec", script, deb.orElseThrow(), folder.toString());
+    String needed = Child.ok("sh", "-ec", script, deb(), folder.toString());
 
-    String depends = Child.ok("dpkg-deb", "--field", deb.orElseThrow(), "Depends");
+    String depends = Child.ok("dpkg-deb", "--field", deb(), "Depends");
     Matcher asked = Pattern.compile("libc6 \\(>= ([^)]+)\\)").matcher(depends);
     assertThat(asked.find()).as(depends).isTrue();
     assertThat(needed).startsWith("2.");
     Child.ok("dpkg", "--compare-versions", asked.group(1), "ge", needed);
+  }
+
+  private static String deb() {
+    Host.require(made(".deb").isPresent(), "dpkg");
+    return made(".deb").orElseThrow();
+  }
+
+  /** The folder that holds {@code share}. */
+  private Path prefix(String kind) throws IOException {
+    return switch (kind) {
+      case "tarball" -> unpack();
+      case "deb" -> {
+        Child.ok("dpkg-deb", "--extract", deb(), folder.toString());
+        yield folder.resolve("usr");
+      }
+      default -> Host.DIST;
+    };
   }
 
   private static Optional<String> made(String suffix) {

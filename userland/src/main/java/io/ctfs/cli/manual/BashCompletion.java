@@ -41,7 +41,8 @@ final class BashCompletion {
     words.put("CLASS", EventClasses.known());
     try (InputStream operands =
         requireNonNull(BashCompletion.class.getResourceAsStream("operands.bash"))) {
-      return AutoComplete.bash(top.name(), top.commandLine())
+      // The script is only ever sourced, so it needs no #! line.
+      return AutoComplete.bash(top.name(), top.commandLine()).replaceFirst("^#!.*\\n", "")
           + table("_ctfs_labels", labels)
           + table("_ctfs_words", words)
           + new String(operands.readAllBytes(), UTF_8)
