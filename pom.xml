@@ -33,7 +33,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
-    <!-- The jar's Automatic-Module-Name. A module with a hyphen in its name must set its own. -->
+    <!-- The name of a jar that has no module-info.java. One with a hyphen in its name must set its own. -->
     <module.name>io.ctfs.${project.artifactId}</module.name>
     <slf4j.version>2.0.20</slf4j.version>
     <!-- Error Prone and google-java-format: the last releases that run on Java 17. -->
@@ -166,10 +166,22 @@
             <!-- Linking each + of strings at run time would take much of a command's life. -->
             <compilerArgument>-XDstringConcat=inline</compilerArgument>
           </configuration>
+          <executions>
+            <!-- Unit tests stay on the class path. MavenProjectIT tests the modules, from outside. -->
+            <execution>
+              <id>default-testCompile</id>
+              <configuration>
+                <useModulePath>false</useModulePath>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.6</version>
+          <configuration>
+            <useModulePath>false</useModulePath>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-failsafe-plugin</artifactId>

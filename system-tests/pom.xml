@@ -88,6 +88,8 @@
         <configuration>
           <systemPropertyVariables>
             <ctfs.root>${project.basedir}/..</ctfs.root>
+            <ctfs.version>${project.version}</ctfs.version>
+            <ctfs.repository>${settings.localRepository}</ctfs.repository>
           </systemPropertyVariables>
           <argLine>-XX:+IgnoreUnrecognizedVMOptions --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</argLine>
           <forkedProcessTimeoutInSeconds>${ctfs.timeout}</forkedProcessTimeoutInSeconds>
