@@ -33,8 +33,10 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
-    <!-- The name of a jar that has no module-info.java. One with a hyphen in its name must set its own. -->
+    <!-- The jar's Automatic-Module-Name. A module with a hyphen in its name must set its own. -->
     <module.name>io.ctfs.${project.artifactId}</module.name>
+    <!-- A jar that has a module-info.java sets this to false. -->
+    <javadoc.classPath>true</javadoc.classPath>
     <slf4j.version>2.0.20</slf4j.version>
     <!-- Error Prone and google-java-format: the last releases that run on Java 17. -->
     <errorprone.version>2.42.0</errorprone.version>
@@ -331,7 +333,7 @@
               <doclint>all,-missing</doclint>
               <quiet>true</quiet>
               <notimestamp>true</notimestamp>
-              <legacyMode>true</legacyMode>
+              <legacyMode>${javadoc.classPath}</legacyMode>
               <detectOfflineLinks>false</detectOfflineLinks>
               <excludePackageNames>io.ctfs.contract.internal</excludePackageNames>
             </configuration>

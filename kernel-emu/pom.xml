@@ -13,6 +13,7 @@
 
   <properties>
     <module.name>io.ctfs.kernel</module.name>
+    <javadoc.classPath>false</javadoc.classPath>
   </properties>
 
   <dependencies>
