@@ -123,6 +123,30 @@ class IoRulesTest extends DiskScenario {
         .containsExactly("2", "3", "2", "3");
   }
 
+  @ParameterizedTest
+  @CsvSource({"0,1,2", "0,2,1", "1,0,2", "1,2,0", "2,0,1", "2,1,0"})
+  void aBadSectorIsMendedByItsPartsInAnyOrder(int first, int second, int last) {
+    Fd device = open(disk);
+    change(disk, "io bad offset=512 length=512");
+    write(device, 500 + 200 * first, "a".repeat(200));
+    write(device, 500 + 200 * second, "a".repeat(200));
+    assertErrno("EIO", () -> read(device, SECTOR, 1));
+    write(device, 500 + 200 * last, "a".repeat(200));
+    assertThat(read(device, SECTOR, SECTOR)).isEqualTo("a".repeat(SECTOR));
+  }
+
+  @Test
+  void theOldestOfTooManyPartsIsForgottenButNotTheWholeSectorsBehindIt() {
+    Fd device = open(disk);
+    change(disk, "io bad");
+    write(device, 1, "a".repeat(2 * SECTOR - 1));
+    IntStream.range(2, 2 + 1024).forEach(i -> write(device, i * SECTOR + 1, "a".repeat(511)));
+    write(device, 0, "a");
+    write(device, 2 * SECTOR, "a");
+    assertErrno("EIO", () -> read(device, 0, 1));
+    assertThat(read(device, SECTOR, 2 * SECTOR)).isEqualTo("a".repeat(2 * SECTOR));
+  }
+
   @Test
   void aDroppedWriteIsReportedDoneAndMendsNothing() {
     Fd device = open(disk);
