@@ -37,7 +37,7 @@ record DrivenBacking(Driver driver, String minor, long size) implements Backing 
   private static void guarded(Io io) throws IOException {
     try {
       io.run();
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       throw new IOException("the driver threw " + e, e);
     }
   }

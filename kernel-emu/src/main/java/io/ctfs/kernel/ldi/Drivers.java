@@ -149,7 +149,7 @@ public final class Drivers implements DeviceTree.Listener {
       }
       try {
         return new DrivenBacking(current.driver(), minor, current.driver().size(minor));
-      } catch (IOException | RuntimeException e) {
+      } catch (IOException | RuntimeException | Error e) {
         throw new ErrnoException(
             EIO, "the driver of " + node.path() + " gives no size: " + e.getMessage());
       }

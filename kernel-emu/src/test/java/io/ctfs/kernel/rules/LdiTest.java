@@ -318,6 +318,17 @@ class LdiTest extends Scenario {
   }
 
   @Test
+  void aDriverWhoseJarLacksAClassGivesEio() throws LdiException {
+    LdiHandle handle = driver(UPPER).openByName("/" + minor(LOWER), Set.of(OpenFlag.WRITE));
+    PuppetDriver.ATTACHED.get(LOWER).mishap =
+        () -> {
+          throw new NoClassDefFoundError("Checksum");
+        };
+    assertLdiErrno("EIO", () -> handle.write(ByteBuffer.allocate(1), 0));
+    assertLdiErrno("EIO", () -> open(UPPER, LOWER));
+  }
+
+  @Test
   void twoDisksOfOneDriverInOneRetireAskItsUsersOnce() throws Exception {
     passingOn(LOWER, disk);
     passingOn(LOWER, otherDisk);

@@ -15,6 +15,9 @@ public final class PuppetDriver implements Driver {
   final List<String> heard = new CopyOnWriteArrayList<>();
   DriverContext context;
 
+  /** Run at each write, and whenever it is asked for its size. */
+  volatile Runnable mishap = () -> {};
+
   static String at(String path) {
     return "[[device]]\npath = \"%s\"\nclass = \"%s\"\n"
         .formatted(path, PuppetDriver.class.getName());
@@ -33,6 +36,7 @@ public final class PuppetDriver implements Driver {
 
   @Override
   public long size(String minor) {
+    mishap.run();
     return 512;
   }
 
@@ -42,7 +46,9 @@ public final class PuppetDriver implements Driver {
   }
 
   @Override
-  public void write(String minor, ByteBuffer from, long offset) {}
+  public void write(String minor, ByteBuffer from, long offset) {
+    mishap.run();
+  }
 
   @Override
   public void sync(String minor) {}
