@@ -112,6 +112,21 @@ public final class DevInfo {
     return state() != DeviceState.OFFLINE;
   }
 
+  /** Whether it is attached and not retired, so that a new user could rely on it. */
+  public boolean isInService() {
+    return isAttached() && !is(DeviceFlag.RETIRED);
+  }
+
+  /** Whether its parent keeps it from being attached. */
+  public boolean hasDetachedParent() {
+    return parent != null && !parent.isAttached();
+  }
+
+  /** Whether a child keeps it from going offline. */
+  public boolean hasAttachedChild() {
+    return children.values().stream().anyMatch(DevInfo::isAttached);
+  }
+
   /** Whether it, or a node above it, must be connected before it can come online. */
   public boolean isDisconnected() {
     return disconnected || (parent != null && parent.isDisconnected());

@@ -204,7 +204,7 @@ public final class DeviceTree {
 
   /** Takes a node offline if it is closed and has no attached child. Returns whether it is. */
   public boolean tryDetach(DevInfo node) {
-    if (node.isInUse() || node.children().values().stream().anyMatch(DevInfo::isAttached)) {
+    if (node.isInUse() || node.hasAttachedChild()) {
       return false;
     }
     if (node.isAttached()) {
@@ -229,7 +229,7 @@ public final class DeviceTree {
     if (node.is(DeviceFlag.OFFLINE)
         && !node.is(DeviceFlag.RETIRED)
         && !node.isDisconnected()
-        && node.parent().map(DevInfo::isAttached).orElse(true)) {
+        && !node.hasDetachedParent()) {
       node.set(DeviceFlag.OFFLINE, false);
       if (node.isAttached()) {
         announce(node, "is online");
@@ -287,7 +287,7 @@ public final class DeviceTree {
     for (DevInfo node : top.subtree()) {
       node.set(DeviceFlag.REMOVED, false);
       node.set(DeviceFlag.FAILING, false);
-      if (!node.parent().map(DevInfo::isAttached).orElse(true)) {
+      if (node.hasDetachedParent()) {
         node.set(DeviceFlag.OFFLINE, true);
         node.set(DeviceFlag.FENCED, false);
       }

@@ -6,6 +6,7 @@ import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.Ownership;
 import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.machine.BackingSpec;
 import io.ctfs.kernel.machine.MinorPath;
 import io.ctfs.kernel.machine.MinorSpec;
 import io.ctfs.kernel.storage.Backing;
@@ -75,7 +76,12 @@ public final class Minor {
 
   /** Whether a new user could rely on it. */
   public boolean isInService() {
-    return node.isAttached() && !node.is(DeviceFlag.RETIRED) && !isWithdrawn();
+    return node.isInService() && !isWithdrawn();
+  }
+
+  /** Whether a driver serves it, so that it keeps no data of its own. */
+  public boolean isDriven() {
+    return spec.backing() instanceof BackingSpec.Driven;
   }
 
   /** Has a driver serve it. */

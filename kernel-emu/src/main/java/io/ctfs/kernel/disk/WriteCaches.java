@@ -9,7 +9,6 @@ import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.devinfo.Callouts;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.Minor;
-import io.ctfs.kernel.machine.BackingSpec;
 import io.ctfs.kernel.storage.Backing;
 import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.TextRecord;
@@ -37,9 +36,7 @@ final class WriteCaches {
 
   void turnOn(DevInfo top) throws ErrnoException {
     List<Minor> media =
-        minorsOf(top.subtree()).stream()
-            .filter(minor -> !(minor.spec().backing() instanceof BackingSpec.Driven))
-            .toList();
+        minorsOf(top.subtree()).stream().filter(minor -> !minor.isDriven()).toList();
     if (media.isEmpty()) {
       throw new ErrnoException(
           ENOTSUP,

@@ -85,9 +85,7 @@ public final class FaultManager {
   }
 
   private boolean isInService(DevicePath path) {
-    return tree.find(path)
-        .filter(node -> node.isAttached() && !node.is(DeviceFlag.RETIRED))
-        .isPresent();
+    return tree.find(path).filter(DevInfo::isInService).isPresent();
   }
 
   /**

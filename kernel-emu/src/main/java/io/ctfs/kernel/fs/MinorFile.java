@@ -48,7 +48,7 @@ final class MinorFile extends OpenFile implements OpenMinor {
   int serveWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
     storm.began(Op.WRITE);
     try (var call = blocking(request)) {
-      return snode().write(Waiter.unlimited(call), from, offset, false);
+      return snode().write(Waiter.unlimited(call), from, offset);
     }
   }
 

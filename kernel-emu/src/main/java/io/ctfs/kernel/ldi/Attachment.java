@@ -277,16 +277,16 @@ final class Attachment implements DriverContext {
 
   @Override
   public synchronized void saveState(Map<String, String> pairs) throws IOException {
-    LayeredHandle.translated(
-        () -> {
-          state.save(
-              pairs.entrySet().stream()
-                  .map(
-                      pair ->
-                          new TextRecord().put("key", pair.getKey()).put("value", pair.getValue()))
-                  .toList());
-          return true;
-        });
+    LayeredHandle.perform(
+        () ->
+            state.save(
+                pairs.entrySet().stream()
+                    .map(
+                        pair ->
+                            new TextRecord()
+                                .put("key", pair.getKey())
+                                .put("value", pair.getValue()))
+                    .toList()));
   }
 
   @Override

@@ -109,10 +109,7 @@ public final class Drivers implements DeviceTree.Listener {
   }
 
   private void offer(DevInfo node) {
-    if (node.isAttached()
-        && !node.is(DeviceFlag.RETIRED)
-        && !node.is(DeviceFlag.FAILING)
-        && !node.minors().isEmpty()) {
+    if (node.isInService() && !node.is(DeviceFlag.FAILING) && !node.minors().isEmpty()) {
       for (Slot slot : slots.values()) {
         if (slot.node != node) {
           slot.later(() -> slot.offer(node));

@@ -36,6 +36,7 @@ final class LayeredHandle implements LdiHandle {
     this.devid = devid;
   }
 
+  /** Runs a call of the kernel, and turns its refusal into what a driver expects. */
   static <T> T translated(KernelLock.Call<T> call) throws LdiException {
     try {
       return call.run();
@@ -44,6 +45,14 @@ final class LayeredHandle implements LdiHandle {
     } catch (ErrnoException e) {
       throw new LdiException(e.errno().name(), e.why());
     }
+  }
+
+  static void perform(KernelLock.Action action) throws LdiException {
+    translated(
+        () -> {
+          action.run();
+          return true;
+        });
   }
 
   Attachment owner() {
@@ -102,27 +111,19 @@ final class LayeredHandle implements LdiHandle {
   @Override
   public void write(ByteBuffer from, long offset) throws LdiException {
     requireRange(offset, from.remaining());
-    translated(() -> snode.write(waiter(), from, offset, false));
+    translated(() -> snode.write(waiter(), from, offset));
   }
 
   @Override
   public void sync() throws LdiException {
     requireOpen();
-    translated(
-        () -> {
-          snode.sync(waiter());
-          return true;
-        });
+    perform(() -> snode.sync(waiter()));
   }
 
   @Override
   public void discard(long offset, long length) throws LdiException {
     requireRange(offset, length);
-    translated(
-        () -> {
-          snode.discard(waiter(), offset, length);
-          return true;
-        });
+    perform(() -> snode.discard(waiter(), offset, length));
   }
 
   @Override

@@ -68,12 +68,8 @@ public final class Multipath implements DeviceTree.Listener {
     return adapters.containsKey(node);
   }
 
-  public static boolean isOnline(DevInfo adapter) {
-    return adapter.isAttached() && !adapter.is(DeviceFlag.RETIRED);
-  }
-
   private List<DevInfo> onlinePaths(DevInfo client) {
-    return adapters.getOrDefault(client, List.of()).stream().filter(Multipath::isOnline).toList();
+    return adapters.getOrDefault(client, List.of()).stream().filter(DevInfo::isInService).toList();
   }
 
   private boolean hasFailed(DevInfo client, DevInfo adapter) {
@@ -127,7 +123,7 @@ public final class Multipath implements DeviceTree.Listener {
   /** The path that an I/O tries next: the active one first, and those that have failed last. */
   public Optional<DevInfo> nextPath(DevInfo client, List<DevInfo> tried) {
     DevInfo current = requireNonNull(active.get(client));
-    if (isOnline(current) && !tried.contains(current) && !hasFailed(client, current)) {
+    if (current.isInService() && !tried.contains(current) && !hasFailed(client, current)) {
       return Optional.of(current);
     }
     List<DevInfo> online = onlinePaths(client);

@@ -26,8 +26,7 @@ final class ScriptOutput implements Predicate<String> {
   private static final Map<String, Set<String>> DATA =
       Map.of(
           "scriptinfo", Set.of("rcm_script_version", "rcm_script_func_info", "rcm_cmd_timeout"),
-          "register", Set.of("rcm_resource_name"),
-          "resourceinfo", Set.of("rcm_resource_usage_info"));
+          "register", Set.of("rcm_resource_name"));
 
   private final String command;
   private final Consumer<String> log;

@@ -56,8 +56,7 @@ final class DeferredOffline {
 
   private Completion attempt(DevInfo node) {
     // A fenced child has its own tries; its parent waits for it, so that no holder is asked twice.
-    if (!node.is(DeviceFlag.FENCED)
-        || node.children().values().stream().anyMatch(DevInfo::isAttached)) {
+    if (!node.is(DeviceFlag.FENCED) || node.hasAttachedChild()) {
       return Completion.succeeded();
     }
     var outcome = new Completion();

@@ -31,6 +31,9 @@ import java.util.Set;
  * after earlier changes to the same subtree, and its outcome is known when it has ended.
  */
 public final class DeviceChanges {
+
+  private static final DevicePath PSEUDO = new DevicePath("/pseudo");
+
   /** The parts of the kernel that changes are made with. */
   public record Services(
       DeviceTree tree,
@@ -75,8 +78,7 @@ public final class DeviceChanges {
     store.reportUseless(tree, services.journal());
     for (DevInfo node : tree.root().subtree()) {
       if (store.covers(node.path())) {
-        boolean attaches =
-            node.isSelfIdentifying() && node.parent().map(DevInfo::isAttached).orElse(true);
+        boolean attaches = node.isSelfIdentifying() && !node.hasDetachedParent();
         node.set(DeviceFlag.RETIRED, true);
         node.set(attaches ? DeviceFlag.FENCED : DeviceFlag.OFFLINE, true);
       }
@@ -99,7 +101,9 @@ public final class DeviceChanges {
 
   /** Why a path can never be retired, if it cannot. */
   public static Optional<String> notHardware(DevicePath path) {
-    return RetireAttempt.notHardware(path);
+    return path.overlaps(PSEUDO)
+        ? Optional.of(path + " cannot be retired: the root and /pseudo are not hardware")
+        : Optional.empty();
   }
 
   /** Succeeds when the changes that have been asked for so far, around this path, are over. */
@@ -251,7 +255,7 @@ public final class DeviceChanges {
           if (node.isDisconnected()) {
             throw new ErrnoException(ENXIO, node.path() + " is disconnected; connect it");
           }
-          if (!node.parent().map(DevInfo::isAttached).orElse(true)) {
+          if (node.hasDetachedParent()) {
             throw new ErrnoException(ENXIO, "bring " + node.path().parent() + " online first");
           }
           for (DevInfo below : node.subtree()) {

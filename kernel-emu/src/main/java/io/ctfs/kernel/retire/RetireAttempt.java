@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 
 /** One attempt to retire a subtree. The package's description lists the steps. */
 final class RetireAttempt {
-  private static final DevicePath PSEUDO = new DevicePath("/pseudo");
+
   private static final List<DeviceFlag> ATTEMPT_FLAGS =
       List.of(
           DeviceFlag.RETIRING, DeviceFlag.CONSTRAINT, DeviceFlag.BLOCKED, DeviceFlag.COMMITTING);
@@ -52,12 +52,6 @@ final class RetireAttempt {
     Hearing hearing = context.reports().begin(path, Hearing.Purpose.RETIRE, concerned, outcome);
     this.canvass =
         context.canvass(hearing, concerned, affected.stream().filter(DevInfo::isAttached).toList());
-  }
-
-  static Optional<String> notHardware(DevicePath path) {
-    return path.overlaps(PSEUDO)
-        ? Optional.of(path + " cannot be retired: the root and /pseudo are not hardware")
-        : Optional.empty();
   }
 
   void start() {

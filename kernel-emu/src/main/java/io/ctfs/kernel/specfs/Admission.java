@@ -8,7 +8,6 @@ import io.ctfs.kernel.disk.Io;
 import io.ctfs.kernel.disk.IoFailure;
 import io.ctfs.kernel.disk.Passage;
 import io.ctfs.kernel.disk.Tampering;
-import io.ctfs.kernel.mpxio.Multipath;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -78,7 +77,7 @@ final class Admission {
       passage = path;
       DevInfo adapter = path.node();
       try {
-        if (Multipath.isOnline(adapter)) {
+        if (adapter.isInService()) {
           Tampering tampering = path.finish(Tampering.NONE);
           hardware.multipath().carried(disk, adapter);
           passage = null;

@@ -97,32 +97,29 @@ public final class Snode implements DeviceOpen {
 
   /** Returns the bytes read: fewer than asked for at the end of the device, and 0 beyond it. */
   public int read(Waiter waiter, ByteBuffer into, long offset) throws ErrnoException {
-    return await(waiter, Op.READ, offset, into.remaining(), false).run(waiter, into);
+    return await(waiter, Op.READ, offset, into.remaining()).run(waiter, into);
   }
 
-  /**
-   * Returns the bytes written: fewer than given at the end of the device, and ENOSPC beyond it.
-   *
-   * @param synchronous makes this write durable, even if the open's mode does not ask for that
-   */
-  public int write(Waiter waiter, ByteBuffer from, long offset, boolean synchronous)
-      throws ErrnoException {
-    return await(waiter, Op.WRITE, offset, from.remaining(), synchronous).run(waiter, from);
+  /** Returns the bytes written: fewer than given at the end of the device, and ENOSPC beyond it. */
+  public int write(Waiter waiter, ByteBuffer from, long offset) throws ErrnoException {
+    return await(waiter, Op.WRITE, offset, from.remaining()).run(waiter, from);
   }
 
   public void sync(Waiter waiter) throws ErrnoException {
-    await(waiter, Op.FLUSH, 0, 0, false).run(waiter, ByteBuffer.allocate(0));
+    await(waiter, Op.FLUSH, 0, 0).run(waiter, ByteBuffer.allocate(0));
   }
 
   /** Frees as much of a range as lies on the device. It then reads as zeros. */
   public void discard(Waiter waiter, long offset, long length) throws ErrnoException {
-    await(waiter, Op.DISCARD, offset, length, false).run(waiter, ByteBuffer.allocate(0));
+    await(waiter, Op.DISCARD, offset, length).run(waiter, ByteBuffer.allocate(0));
   }
 
   /**
-   * Begins one of those, which then waits with no thread for as long as a rule holds it.
+   * Begins a read, write, flush or discard, which then waits with no thread for as long as a rule
+   * holds it.
    *
    * @param place what it takes while it waits
+   * @param synchronous makes a write durable, even if the open's mode does not ask for that
    */
   public PendingCall<Transfer> begin(
       PendingCall.Place place, Op op, long offset, long length, boolean synchronous)
@@ -169,9 +166,8 @@ public final class Snode implements DeviceOpen {
   }
 
   /** Like a real disk's, the wait is not ended by a signal that the caller is going to outlive. */
-  private Transfer await(Waiter waiter, Op op, long offset, long length, boolean synchronous)
-      throws ErrnoException {
-    Io io = describe(op, offset, length, synchronous);
+  private Transfer await(Waiter waiter, Op op, long offset, long length) throws ErrnoException {
+    Io io = describe(op, offset, length, /* synchronous= */ false);
     if (io.length() > 0 && needsNoAdmission()) {
       return new Transfer(specfs, this, io, Tampering.NONE);
     }

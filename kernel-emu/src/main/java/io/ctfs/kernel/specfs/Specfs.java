@@ -1,19 +1,12 @@
 package io.ctfs.kernel.specfs;
 
 import static io.ctfs.kernel.base.Errno.EACCES;
-import static io.ctfs.kernel.base.Errno.EAGAIN;
 import static io.ctfs.kernel.base.Errno.EBUSY;
-import static io.ctfs.kernel.base.Errno.EINTR;
-import static io.ctfs.kernel.base.Errno.EIO;
-import static io.ctfs.kernel.base.Errno.ENOTSUP;
 import static io.ctfs.kernel.base.Errno.ENXIO;
 import static io.ctfs.kernel.base.Errno.EPERM;
 
-import io.ctfs.driver.IoError;
-import io.ctfs.driver.LdiException;
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
-import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.JavaSleeper;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.OpenMode;
@@ -28,13 +21,7 @@ import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.devinfo.OpenerNames;
-import io.ctfs.kernel.disk.Io;
-import io.ctfs.kernel.disk.IoFailure;
-import io.ctfs.kernel.machine.BackingSpec;
 import io.ctfs.kernel.storage.Backing;
-import io.ctfs.kernel.text.Names;
-import java.io.IOException;
-import java.nio.channels.ClosedChannelException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -201,39 +188,6 @@ public final class Specfs {
               + minor.node().usersOf(rival.get())
               + ", and one of the two opens is exclusive");
     }
-  }
-
-  /** The refusal for an I/O that a backing, a cache or a driver has failed. Takes the lock. */
-  ErrnoException transferFailed(Io io, IOException e) {
-    DevInfo node = io.minor().node();
-    ErrnoException refusal =
-        IoErrors.refusal("cannot " + Names.of(io.op()) + " " + io.minor().path(), e);
-    if (e instanceof LdiException below) {
-      return passedUp(io, below, refusal);
-    }
-    // A closed channel is this open's own doing, and no fault of the disk.
-    if (refusal.errno() != EIO || e instanceof ClosedChannelException) {
-      return refusal;
-    }
-    var failure = new IoFailure(IoError.FATAL, node, io.offset() / Io.SECTOR, refusal.why());
-    // A driver's errors are not reported: the disks below it have reported their own.
-    if (!(io.minor().spec().backing() instanceof BackingSpec.Driven)) {
-      lock.run(() -> hardware.watcher().diskFailed(io, failure));
-    }
-    return failure;
-  }
-
-  /** A sector's number means nothing above a driver, which may have moved the data. */
-  private static ErrnoException passedUp(Io io, LdiException below, ErrnoException refusal) {
-    if (below.error().isPresent()) {
-      return new IoFailure(
-          below.error().get(), io.minor().node(), io.offset() / Io.SECTOR, refusal.why());
-    }
-    return Stream.of(EINTR, EAGAIN, ENOTSUP)
-        .filter(errno -> errno.name().equals(below.errno()))
-        .findFirst()
-        .map(errno -> new ErrnoException(errno, refusal.why()))
-        .orElse(refusal);
   }
 
   public Duration ioTimeout() {

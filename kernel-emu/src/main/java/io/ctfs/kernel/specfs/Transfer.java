@@ -1,14 +1,26 @@
 package io.ctfs.kernel.specfs;
 
+import static io.ctfs.kernel.base.Errno.EAGAIN;
+import static io.ctfs.kernel.base.Errno.EINTR;
+import static io.ctfs.kernel.base.Errno.EIO;
+import static io.ctfs.kernel.base.Errno.ENOTSUP;
+
+import io.ctfs.driver.IoError;
+import io.ctfs.driver.LdiException;
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.KernelLock;
+import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.disk.Io;
+import io.ctfs.kernel.disk.IoFailure;
 import io.ctfs.kernel.disk.Op;
 import io.ctfs.kernel.disk.Tampering;
-import io.ctfs.kernel.machine.BackingSpec;
 import io.ctfs.kernel.storage.Backing;
+import io.ctfs.kernel.text.Names;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
+import java.util.stream.Stream;
 
 /** An I/O that the hardware has agreed to, and whose data has yet to move. */
 public final class Transfer {
@@ -35,7 +47,7 @@ public final class Transfer {
     Backing target = snode.target(io);
     if (!tampering.drops(io.op())) {
       KernelLock.Action move = () -> move(target, data.slice(data.position(), count));
-      if (io.minor().spec().backing() instanceof BackingSpec.Driven) {
+      if (io.minor().isDriven()) {
         waiter.serve(move);
         // The driver may have found out only now, and gone on without the earlier writes.
         snode.requirePower();
@@ -64,7 +76,40 @@ public final class Transfer {
         case DISCARD -> target.discard(io.offset(), io.length());
       }
     } catch (IOException e) {
-      throw specfs.transferFailed(io, e);
+      throw failed(e);
     }
+  }
+
+  /** The refusal for an I/O that a backing, a cache or a driver has failed. Takes the lock. */
+  private ErrnoException failed(IOException e) {
+    DevInfo node = io.minor().node();
+    ErrnoException refusal =
+        IoErrors.refusal("cannot " + Names.of(io.op()) + " " + io.minor().path(), e);
+    if (e instanceof LdiException below) {
+      return passedUp(below, refusal);
+    }
+    // A closed channel is this open's own doing, and no fault of the disk.
+    if (refusal.errno() != EIO || e instanceof ClosedChannelException) {
+      return refusal;
+    }
+    var failure = new IoFailure(IoError.FATAL, node, io.offset() / Io.SECTOR, refusal.why());
+    // A driver's errors are not reported: the disks below it have reported their own.
+    if (!io.minor().isDriven()) {
+      specfs.lock().run(() -> specfs.hardware().watcher().diskFailed(io, failure));
+    }
+    return failure;
+  }
+
+  /** A sector's number means nothing above a driver, which may have moved the data. */
+  private ErrnoException passedUp(LdiException below, ErrnoException refusal) {
+    if (below.error().isPresent()) {
+      return new IoFailure(
+          below.error().get(), io.minor().node(), io.offset() / Io.SECTOR, refusal.why());
+    }
+    return Stream.of(EINTR, EAGAIN, ENOTSUP)
+        .filter(errno -> errno.name().equals(below.errno()))
+        .findFirst()
+        .map(errno -> new ErrnoException(errno, refusal.why()))
+        .orElse(refusal);
   }
 }

@@ -1,4 +1,11 @@
-/** Opening a minor, its I/O, and the fence that keeps new users off a retired device. Internal. */
+/**
+ * Opening a minor, its I/O, and the fence that keeps new users off a retired device. Internal.
+ *
+ * <p>Each open is a {@link io.ctfs.kernel.specfs.Snode}, and each I/O has two halves. Its {@link
+ * io.ctfs.kernel.specfs.Admission} chooses a path and passes the fault rules, under the kernel's
+ * lock; with no rule and no path to choose, that is skipped. Its {@link
+ * io.ctfs.kernel.specfs.Transfer} then moves the data, without the lock.
+ */
 @NullMarked
 package io.ctfs.kernel.specfs;
 

@@ -2,6 +2,7 @@ package io.ctfs.kernel.storage;
 
 import io.ctfs.kernel.machine.BackingSpec;
 import io.ctfs.kernel.machine.MinorPath;
+import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -40,7 +41,11 @@ public final class MemoryStorage implements Storage {
   }
 
   @Override
-  public Backing openImage(BackingSpec.Image image, boolean writable) {
+  public Backing open(BackingSpec spec, boolean writable) throws IOException {
+    if (spec instanceof BackingSpec.HostFile file) {
+      return FileBacking.open(file.path(), writable);
+    }
+    var image = (BackingSpec.Image) spec;
     return images.computeIfAbsent(
         new Disk(image.minor(), devids.getOrDefault(image.minor(), "")),
         disk -> new MemoryImage(image.size()));

@@ -270,11 +270,6 @@ public final class StateFolder implements Storage {
   }
 
   @Override
-  public Backing openImage(BackingSpec.Image image, boolean writable) throws IOException {
-    return open(image, writable);
-  }
-
-  @Override
   public Backing open(BackingSpec spec, boolean writable) throws IOException {
     return watched(spec).open(writable);
   }

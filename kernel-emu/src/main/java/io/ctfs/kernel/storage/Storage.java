@@ -16,7 +16,10 @@ public interface Storage extends AutoCloseable {
   /** Replaces a state file durably. A crash leaves the old text or the new, whole. */
   void write(String name, String text) throws IOException;
 
-  /** As {@link #write}, but it waits for no disk, so only the end of the kernel leaves it whole. */
+  /**
+   * As {@link #write}, but it waits for no disk. The text outlives the kernel, but perhaps not a
+   * crash of the host.
+   */
   default void writeUnsynced(String name, String text) throws IOException {
     write(name, text);
   }
@@ -54,14 +57,8 @@ public interface Storage extends AutoCloseable {
   /** The size that the image has, or will have once it is opened. */
   long sizeOf(BackingSpec.Image image) throws IOException;
 
-  /** Opens an image, making it on first use. */
-  Backing openImage(BackingSpec.Image image, boolean writable) throws IOException;
-
-  default Backing open(BackingSpec spec, boolean writable) throws IOException {
-    return spec instanceof BackingSpec.HostFile file
-        ? FileBacking.open(file.path(), writable)
-        : openImage((BackingSpec.Image) spec, writable);
-  }
+  /** Opens a user's file, or an image, which is made on first use. */
+  Backing open(BackingSpec spec, boolean writable) throws IOException;
 
   default long size(BackingSpec spec) throws IOException {
     if (spec instanceof BackingSpec.Driven) {

@@ -127,8 +127,8 @@ final class StateDisk implements Storage {
   }
 
   @Override
-  public Backing openImage(BackingSpec.Image image, boolean writable) throws IOException {
-    return files.openImage(image, writable);
+  public Backing open(BackingSpec spec, boolean writable) throws IOException {
+    return files.open(spec, writable);
   }
 
   @Override
