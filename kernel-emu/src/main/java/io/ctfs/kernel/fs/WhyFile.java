@@ -1,6 +1,5 @@
 package io.ctfs.kernel.fs;
 
-import io.ctfs.kernel.base.Completion;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.retire.Reports;
@@ -16,9 +15,6 @@ final class WhyFile extends ListFile {
 
   @Override
   void finishOpening(Request request) throws ErrnoException {
-    Completion refreshed = opening.lock().call(reports::refresh);
-    try (var call = new BlockingCall(opening, request, opening.caller())) {
-      refreshed.await(opening.lock(), call);
-    }
+    opening.lock().call(reports::refresh).await(opening.lock(), request);
   }
 }

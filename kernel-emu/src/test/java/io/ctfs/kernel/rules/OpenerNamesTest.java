@@ -4,11 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ctfs.kernel.devinfo.HostDependents;
 import io.ctfs.kernel.machine.MinorSpec;
+import io.ctfs.kernel.rcm.ScriptHost;
+import io.ctfs.kernel.storage.MemoryStorage;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -72,6 +77,29 @@ class OpenerNamesTest extends Scenario implements HostDependents {
     assertThat(users()).containsExactly("loop0 on /mnt");
     loop.close();
     assertThat(users()).isEmpty();
+  }
+
+  @Test
+  void anOpenOfWhyThatWaitsForTheHostCountsAsOneBlockedCall() {
+    var workers = new AtomicReference<Executor>(Runnable::run);
+    use(
+        new KernelRig(
+                Setup.USUAL.withExtra("[limits]\nblocked_calls_per_user = 1"),
+                new MemoryStorage(),
+                work -> workers.get().execute(work),
+                ScriptHost.NONE)
+            .with(this));
+    leaveOpen(disk);
+    assertErrno("EBUSY", () -> change(disk, "retire"));
+    List<Runnable> held = new CopyOnWriteArrayList<>();
+    workers.set(held::add);
+
+    Task alice = rig.spawn(Setup.ALICE);
+    var reading = background(alice, () -> alice.cat("fm/why"));
+    assertErrno("EAGAIN", () -> rig.spawn(Setup.ALICE).cat("fm/why"));
+    held.forEach(Runnable::run);
+
+    assertThat(reading.join()).isEqualTo("ok");
   }
 
   @Test
