@@ -42,8 +42,7 @@ final class BlockingCall implements Request, PendingCall.Place, AutoCloseable {
     try {
       reserve();
     } catch (ErrnoException e) {
-      throw Refusals.log(
-          opening.lock(), opening.journal(), caller, "a wait on " + opening.path(), e);
+      throw opening.logRefusal(caller, "a wait on", e);
     }
   }
 

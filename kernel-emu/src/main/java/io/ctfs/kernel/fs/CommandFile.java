@@ -65,7 +65,9 @@ abstract class CommandFile extends OpenFile {
   }
 
   /** Checks a command's form, and changes nothing. Called under the lock. */
-  abstract Step parse(Command command) throws ErrnoException;
+  Step parse(Command command) throws ErrnoException {
+    throw new ErrnoException(EINVAL, "this file takes no commands");
+  }
 
   /**
    * Whether a write can wait as the ioctl does. Linux locks a file for the length of a write, so
@@ -88,10 +90,6 @@ abstract class CommandFile extends OpenFile {
         .pairs()
         .forEach((key, value) -> copy.put(key, ProcessLabels.translate(value, reader.zone())));
     return copy;
-  }
-
-  static ErrnoException noCommands() {
-    return new ErrnoException(EINVAL, "this file takes no commands");
   }
 
   static Step deed(Deed deed) {
@@ -171,7 +169,7 @@ abstract class CommandFile extends OpenFile {
         }
         all.add(new Parsed(command, step));
       } catch (ErrnoException e) {
-        throw logged(caller, "'" + command + "'", e);
+        throw opening.logRefusal(caller, "'" + command + "' to", e);
       }
     }
     return all;
@@ -190,7 +188,9 @@ abstract class CommandFile extends OpenFile {
         reply = run(request, caller, step, canReply || writesMayWait());
       } catch (ErrnoException e) {
         // Like a read, a query fails in the ordinary course of things.
-        throw step.isQuery() ? e : logged(caller, "'" + all.get(i).command() + "'", e);
+        throw step.isQuery()
+            ? e
+            : opening.logRefusal(caller, "'" + all.get(i).command() + "' to", e);
       }
     }
     return reply;
@@ -214,10 +214,5 @@ abstract class CommandFile extends OpenFile {
     } catch (WouldBlockException e) {
       throw new ErrnoException(EBUSY, "a negotiation is under way; try again when it has ended");
     }
-  }
-
-  private ErrnoException logged(Caller caller, String what, ErrnoException e) {
-    return Refusals.log(
-        opening.lock(), opening.journal(), caller, what + " to " + opening.path(), e);
   }
 }

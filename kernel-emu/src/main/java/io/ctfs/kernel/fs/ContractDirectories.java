@@ -8,6 +8,7 @@ import io.ctfs.kernel.contract.ContractType;
 import io.ctfs.kernel.contract.Contracts;
 import io.ctfs.kernel.process.ProcessContracts;
 import io.ctfs.kernel.process.ProcessControl;
+import io.ctfs.kernel.text.TextRecord;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -21,13 +22,13 @@ final class ContractDirectories {
   static Directory top(Times times, Contracts contracts, ProcessControl processes) {
     return new Directory(times) {
       @Override
-      List<String> names() {
+      List<String> namesFor(Caller caller) {
         return Stream.concat(contracts.types().stream().map(ContractType::name), Stream.of("all"))
             .toList();
       }
 
       @Override
-      Optional<Node> child(String name) {
+      Optional<Node> childFor(Caller caller, String name) {
         if (name.equals("all")) {
           return Optional.of(new All(times, contracts));
         }
@@ -52,13 +53,20 @@ final class ContractDirectories {
   private static OpenFile status(Opening opening, Contract<?> contract) {
     return holding(
         contract,
-        new StatusFile(
-            opening,
-            reader -> contract.access().statusFor(reader),
-            reader -> contract.prepareStatus(opening.lock(), reader.zone())));
+        new StatusFile(opening) {
+          @Override
+          void prepare(Caller reader) throws ErrnoException {
+            contract.prepareStatus(opening.lock(), reader.zone());
+          }
+
+          @Override
+          TextRecord describe(Caller reader) throws ErrnoException {
+            return contract.access().statusFor(reader);
+          }
+        });
   }
 
-  private static final class All extends ZonedDirectory {
+  private static final class All extends Directory {
     private final Contracts contracts;
 
     All(Times times, Contracts contracts) {
@@ -84,7 +92,7 @@ final class ContractDirectories {
     }
   }
 
-  private static final class OfType<T> extends ZonedDirectory {
+  private static final class OfType<T> extends Directory {
     private final ContractType<T> type;
     private final Times fileTimes;
     private final ProcessControl processes;
@@ -155,12 +163,12 @@ final class ContractDirectories {
     }
 
     @Override
-    List<String> names() {
+    List<String> namesFor(Caller caller) {
       return List.of("ctl", "status", "events");
     }
 
     @Override
-    Optional<Node> child(String name) {
+    Optional<Node> childFor(Caller caller, String name) {
       return switch (name) {
         case "ctl" ->
             Optional.of(

@@ -77,7 +77,7 @@ final class CutLines {
         lines = Percent.utf8(ByteBuffer.wrap(text, 0, end));
         tail = cut ? keep(caller, Arrays.copyOfRange(text, end, text.length)) : null;
       } catch (ErrnoException e) {
-        throw logged(caller, "a write", e);
+        throw opening.logRefusal(caller, "a write to", e);
       }
       runner.run(request, caller, lines);
       leftover.set(tail);
@@ -156,7 +156,7 @@ final class CutLines {
         requireSameUser(tail, caller);
         line = Percent.utf8(tail.bytes());
       } catch (ErrnoException e) {
-        throw logged(caller, "the last write", e);
+        throw opening.logRefusal(caller, "the last write to", e);
       }
       runner.run(request, caller, line);
     }
@@ -166,9 +166,9 @@ final class CutLines {
   void close() {
     if (leftover.getAndSet(null) instanceof Tail tail) {
       release(tail);
-      logged(
+      opening.logRefusal(
           tail.writer(),
-          "'" + Percent.text(tail.bytes()) + "'",
+          "'" + Percent.text(tail.bytes()) + "' to",
           new ErrnoException(EINVAL, "its writer neither ended the line nor closed the file"));
     }
   }
@@ -183,10 +183,5 @@ final class CutLines {
       start--;
     }
     return start;
-  }
-
-  private ErrnoException logged(Caller caller, String what, ErrnoException e) {
-    return Refusals.log(
-        opening.lock(), opening.journal(), caller, what + " to " + opening.path(), e);
   }
 }

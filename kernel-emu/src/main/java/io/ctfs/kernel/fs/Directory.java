@@ -4,7 +4,6 @@ import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
-import io.ctfs.kernel.base.ThreadId;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -13,8 +12,6 @@ import java.util.regex.Pattern;
 
 /** A directory. Anyone may list and search it, and nobody may change it. */
 abstract class Directory implements Node {
-  /** Stands for any caller of zone 0, in a lookup. */
-  static final Caller ZONE_0 = new Caller(new ThreadId(0, 0), "unknown", -1, -1, Set.of());
 
   private static final Pattern ID = Pattern.compile("[0-9]{1,10}");
   private static final int MODE = 0555;
@@ -32,12 +29,12 @@ abstract class Directory implements Node {
   static Directory of(Times times, Map<String, ? extends Node> entries) {
     return new Directory(times) {
       @Override
-      List<String> names() {
+      List<String> namesFor(Caller caller) {
         return List.copyOf(entries.keySet());
       }
 
       @Override
-      Optional<Node> child(String name) {
+      Optional<Node> childFor(Caller caller, String name) {
         return Optional.ofNullable(entries.get(name));
       }
     };
@@ -54,19 +51,11 @@ abstract class Directory implements Node {
     return listing.stream().mapToLong(name -> ENTRY_BYTES + name.length()).sum();
   }
 
-  abstract List<String> names();
-
-  abstract Optional<Node> child(String name);
-
   /** The names that a caller's zone sees. */
-  List<String> namesFor(Caller caller) {
-    return names();
-  }
+  abstract List<String> namesFor(Caller caller);
 
   /** The child as a caller's zone sees it. Only one whose name is a number can depend on that. */
-  Optional<Node> childFor(Caller caller, String name) {
-    return child(name);
-  }
+  abstract Optional<Node> childFor(Caller caller, String name);
 
   final Times times() {
     return times;

@@ -14,6 +14,7 @@ import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Ownership;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.contract.Contracts;
 import io.ctfs.kernel.process.Zones;
 import java.time.Instant;
@@ -31,6 +32,9 @@ public final class FileTree {
 
   private static final int GROUP_BYTES = 24;
   private static final Pattern NUMBERED = Pattern.compile("/[0-9]");
+
+  /** Stands for any caller of zone 0, in a lookup. */
+  private static final Caller ZONE_0 = new Caller(new ThreadId(0, 0), "unknown", -1, -1, Set.of());
 
   private final KernelLock lock;
   private final Journal journal;
@@ -60,7 +64,7 @@ public final class FileTree {
   /** Whether zone 0 has this name. */
   public boolean exists(String path) {
     try {
-      lock.call(() -> resolve(Directory.ZONE_0, path, false));
+      lock.call(() -> resolve(ZONE_0, path, false));
       return true;
     } catch (ErrnoException e) {
       return e.errno() != ENOENT;
@@ -70,9 +74,7 @@ public final class FileTree {
   /** The caller is identified only for a name that some zone may lack. */
   private Node lookUp(Request request, String path) throws ErrnoException {
     Caller caller =
-        NUMBERED.matcher(path).find() && !request.isFromZone0()
-            ? identify(request)
-            : Directory.ZONE_0;
+        NUMBERED.matcher(path).find() && !request.isFromZone0() ? identify(request) : ZONE_0;
     Node node = lock.call(() -> resolve(caller, path, false));
     node.confirm(lock);
     return node;
@@ -106,6 +108,7 @@ public final class FileTree {
 
   public OpenFile open(Request request, String path, OpenMode mode) throws ErrnoException {
     Caller caller = identify(request);
+    var opening = new Opening(path, caller, mode, lock, journal, limits, quotas, zones);
     try {
       OpenFile file =
           lock.call(
@@ -118,14 +121,12 @@ public final class FileTree {
                 if (groupBytes > 0) {
                   quotas.snapshotBytes().requireRoom(caller);
                 }
-                OpenFile opened =
-                    node.open(new Opening(path, caller, mode, lock, journal, limits, quotas, zones))
-                        .onClose(quotas.openFiles().charge(caller, 1));
+                OpenFile opened = node.open(opening).onClose(quotas.openFiles().charge(caller, 1));
                 return groupBytes > 0
                     ? opened.onClose(quotas.snapshotBytes().charge(caller, groupBytes))
                     : opened;
               });
-      try (var call = new BlockingCall(file.opening, request, caller)) {
+      try (var call = new BlockingCall(opening, request, caller)) {
         file.finishOpening(call);
       } catch (ErrnoException | RuntimeException e) {
         file.cleanUp();
@@ -133,7 +134,7 @@ public final class FileTree {
       }
       return file;
     } catch (ErrnoException e) {
-      throw Refusals.log(lock, journal, caller, "open of " + path, e);
+      throw opening.logRefusal(caller, "open of", e);
     }
   }
 

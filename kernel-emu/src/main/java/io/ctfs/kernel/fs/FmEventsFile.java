@@ -4,7 +4,6 @@ import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.WaitQueue;
 import io.ctfs.kernel.fm.FmLogs;
-import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.Map;
 import java.util.Optional;
@@ -39,10 +38,5 @@ final class FmEventsFile extends StreamFile {
   @Override
   WaitQueue waiters() {
     return logs.readers();
-  }
-
-  @Override
-  Step parse(Command command) throws ErrnoException {
-    throw noCommands();
   }
 }

@@ -1,8 +1,6 @@
 package io.ctfs.kernel.fs;
 
 import io.ctfs.kernel.base.Caller;
-import io.ctfs.kernel.base.ErrnoException;
-import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.List;
 import java.util.function.Supplier;
@@ -22,10 +20,5 @@ class ListFile extends SnapshotFile {
     return records.get().stream()
         .map(record -> translated(record, reader).asLine())
         .collect(Collectors.joining());
-  }
-
-  @Override
-  Step parse(Command command) throws ErrnoException {
-    throw noCommands();
   }
 }

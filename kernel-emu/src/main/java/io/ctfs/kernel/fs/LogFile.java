@@ -7,7 +7,6 @@ import io.ctfs.kernel.base.Privilege;
 import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.base.ProcessLabels;
 import io.ctfs.kernel.base.WaitQueue;
-import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.Optional;
 
@@ -79,10 +78,5 @@ final class LogFile extends StreamFile {
   @Override
   WaitQueue waiters() {
     return opening.journal().readers();
-  }
-
-  @Override
-  Step parse(Command command) throws ErrnoException {
-    throw noCommands();
   }
 }

@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One open of a file or directory, shared by all its duplicates. Its public methods are called
- * without the kernel's lock, from any thread. What a kind of file does not do gives EINVAL.
+ * without the kernel's lock, from any thread. A read, a write or an ioctl that a kind of file does
+ * not have gives EINVAL.
  *
  * <p>The calls that can ask who is calling are final. They hand a kind of file the sender {@link
  * Caller#through} the opener, so that none can act with the sender's rights alone.
@@ -63,8 +64,7 @@ public abstract class OpenFile {
     try {
       quota.requireRoom(opening.caller());
     } catch (ErrnoException e) {
-      throw Refusals.log(
-          opening.lock(), opening.journal(), opening.caller(), "a read of " + opening.path(), e);
+      throw opening.logRefusal(opening.caller(), "a read of", e);
     }
     T taken = snapshot.run();
     refundSnapshot = quota.charge(opening.caller(), bytes.applyAsLong(taken));
@@ -76,7 +76,10 @@ public abstract class OpenFile {
     refundSnapshot = () -> {};
   }
 
-  /** The part of an open that is slow or can wait. Called without the lock. */
+  /**
+   * The part of an open that is slow or can wait. Called without the lock, with a request that
+   * already counts its wait against the opener.
+   */
   void finishOpening(Request request) throws ErrnoException {}
 
   public boolean isSeekable() {

@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** {@code proc/}: each process's contracts, and the way to signal a contract. */
-final class ProcDirectory extends ZonedDirectory {
+final class ProcDirectory extends Directory {
   private final ProcessControl processes;
 
   ProcDirectory(Times times, ProcessControl processes) {
@@ -37,7 +37,7 @@ final class ProcDirectory extends ZonedDirectory {
                   times(),
                   0444,
                   opening ->
-                      new StatusFile(
+                      StatusFile.of(
                           opening, reader -> describeOpener(opening, reader, processes))));
       case "ctl" -> Optional.of(TextNode.forAnyone(times(), 0222, SignalFile::new));
       default ->

@@ -9,7 +9,6 @@ import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
 import io.ctfs.kernel.base.Zone;
 import io.ctfs.kernel.process.ProcessControl;
-import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.Map;
 import java.util.Set;
@@ -52,7 +51,7 @@ record ProcessNode(Times times, ProcessControl processes, Zone zone, int pid) im
     return new ProcessFile(opening);
   }
 
-  private final class ProcessFile extends SnapshotFile {
+  private final class ProcessFile extends StatusFile {
     /** Its pid in the opener's zone, and in that of the last reader from elsewhere. */
     private final Map<Zone, Integer> pids = new ConcurrentHashMap<>();
 
@@ -76,21 +75,9 @@ record ProcessNode(Times times, ProcessControl processes, Zone zone, int pid) im
       }
     }
 
-    private TextRecord describe(Caller reader) {
+    @Override
+    TextRecord describe(Caller reader) {
       return processes.describe(reader, global, pids.getOrDefault(reader.zone(), 0));
-    }
-
-    @Override
-    String snapshot(Caller reader) {
-      return describe(reader).asLines();
-    }
-
-    @Override
-    Step parse(Command command) throws ErrnoException {
-      if (!command.verb().equals("get")) {
-        throw command.unknown("get");
-      }
-      return get(command, this::describe);
     }
   }
 }

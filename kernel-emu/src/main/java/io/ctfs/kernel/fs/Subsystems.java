@@ -19,7 +19,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 
 /**
- * The parts of the kernel that the tree shows.
+ * The parts of the kernel that the tree shows, and where it shows each: see {@link #layOut}.
  *
  * @param about what {@code ctfs/status} reads
  * @param stop asks the host to shut the machine down; it must not block
@@ -92,7 +92,7 @@ public record Subsystems(
     Map<String, Node> files = new LinkedHashMap<>();
     files.put(
         "status",
-        TextNode.forAnyone(times, 0444, opening -> new StatusFile(opening, this::aboutFor)));
+        TextNode.forAnyone(times, 0444, opening -> StatusFile.of(opening, this::aboutFor)));
     files.put(
         "ctl",
         TextNode.forAnyone(

@@ -35,7 +35,7 @@ record TextNode(Times times, int mode, Guard guard, Opener opener) implements No
     return forAnyone(
         times,
         0444,
-        opening -> new StatusFile(opening, reader -> CommandFile.translated(record.get(), reader)));
+        opening -> StatusFile.of(opening, reader -> CommandFile.translated(record.get(), reader)));
   }
 
   /** A write-only file for those who have the sys_devices privilege. */
