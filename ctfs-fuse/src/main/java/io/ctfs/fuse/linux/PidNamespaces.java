@@ -173,9 +173,9 @@ public final class PidNamespaces implements ZoneHost {
 
   /**
    * The process that has a thread with this id in the namespace of another. Before Linux 6.11 only
-   * a first thread is found. The other must not be in an exec, unless the caller may wait for that.
+   * a first thread is found. It waits if the other is in an exec.
    */
-  public OptionalInt processOfThread(int resident, int innerId) {
+  private OptionalInt processOfThread(int resident, int innerId) {
     int namespace = open(resident);
     if (namespace >= 0) {
       int pid = ioctl(namespace, NS_GET_TGID_FROM_PIDNS, innerId);

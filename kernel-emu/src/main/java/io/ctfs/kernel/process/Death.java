@@ -34,10 +34,7 @@ public record Death(
   }
 
   /** A process, and the contract that it was a member of. */
-  public record Sender(int pid, int contract) {
-    /** All that the host knows is that it was outside its victim's zone. */
-    public static final Sender OUTSIDE_ZONE = new Sender(-1, 0);
-  }
+  public record Sender(int pid, int contract) {}
 
   /** A file's absolute path, and the uid of its owner. */
   public record CoreFile(String path, int owner) {}

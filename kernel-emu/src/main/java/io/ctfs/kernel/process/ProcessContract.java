@@ -165,9 +165,8 @@ final class ProcessContract extends Contract<ProcessTerms> {
   /** The first part of a death: its event, and the kill that the fatal set asks for. */
   void dying(Member member, Death death) {
     int signal = death.signal();
-    boolean fromOutside = death.sender().equals(Optional.of(Death.Sender.OUTSIDE_ZONE));
     Optional<Member.Sender> sender =
-        death.cause() == Death.Cause.OTHER || fromOutside
+        death.cause() == Death.Cause.OTHER
             ? Optional.ofNullable(member.senders.get(signal))
             : death.sender().map(this::identify);
     if (signal == 0
@@ -177,7 +176,7 @@ final class ProcessContract extends Contract<ProcessTerms> {
     if (death.cause() == Death.Cause.MACHINE_CHECK) {
       fail(ProcessEvent.HWERR, member, new TextRecord(), List.of());
     } else if (death.cause() == Death.Cause.OUT_OF_MEMORY
-        || sender.map(this::isOutsider).orElse(fromOutside && enclosesAll(member.pids))) {
+        || sender.filter(this::isOutsider).isPresent()) {
       TextRecord details = new TextRecord().put("signal", signal);
       sender.ifPresent(
           from ->
@@ -193,11 +192,6 @@ final class ProcessContract extends Contract<ProcessTerms> {
   private Member.Sender identify(Death.Sender sender) {
     Pids pids = isShownToZones() ? type.zones().of(sender) : Pids.of(sender.pid());
     return new Member.Sender(pids, sender.contract());
-  }
-
-  /** Whether this member's zone is sure to contain the holder and the other members. */
-  private boolean enclosesAll(Pids member) {
-    return !zone().isGlobal() && member.isPlaced() && member.zone().equals(zone());
   }
 
   private boolean isOutsider(Member.Sender sender) {

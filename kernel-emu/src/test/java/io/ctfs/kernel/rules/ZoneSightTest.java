@@ -106,21 +106,6 @@ class ZoneSightTest extends ZoneScenario {
   }
 
   @Test
-  void anUnknownSenderOutsideTheZoneIsAnOutsiderOnlyToAContractOfThatZone() {
-    Family inside = family(newZone(), "critical none");
-    Family around = family("critical none");
-    Task entrant = zoneUnder(around.first());
-    entrant.record("proc/self");
-    Death death = Death.sent(TERM, Death.Sender.OUTSIDE_ZONE);
-
-    ((KernelTask) inside.first()).die(death);
-    ((KernelTask) entrant).die(death);
-
-    assertThat(events(inside.events())).containsExactly("signal pid=2 signal=15");
-    assertThat(events(around.events())).isEmpty();
-  }
-
-  @Test
   void theContractThatAZoneBelongsToSeemsHeldByItsInitAndHasOnlyItsMembers() {
     Family service = family("fmri svc:/host", "params regent", "aux text", EVERYTHING);
     Task init = zoneUnder(service.first());
