@@ -16,6 +16,7 @@ import io.ctfs.kernel.host.LiveKernel;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.MountTable;
 import io.ctfs.kernel.host.Mounter;
+import io.ctfs.kernel.host.SystemClock;
 import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.storage.StateFolder;
 import io.ctfs.kernel.text.TextRecord;
@@ -95,7 +96,7 @@ final class Daemon {
     InheritedSettings.reset();
     Optional<MountTable.Mount> existing = MountTable.at(point);
     if (existing.isPresent()) {
-      Mounts.requireStale(existing.get());
+      MountProbe.requireStale(existing.get());
     }
     PlaceChecks.requireOutside(point, plan);
     Kernel.check(plan.machine());
@@ -142,7 +143,13 @@ final class Daemon {
 
     kernel =
         new LiveKernel(
-            settings, storage, processes, scripts, new LinuxDependents(point), stopping::release);
+            settings,
+            storage,
+            processes,
+            scripts,
+            Optional.of(new LinuxDependents(point)),
+            stopping::release,
+            new SystemClock());
     Kernel started = kernel.kernel();
     processes.reportTo(started.processEvents());
     Threads.start("ctfs-processes", processes::run);

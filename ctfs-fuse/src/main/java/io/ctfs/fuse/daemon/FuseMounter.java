@@ -17,7 +17,7 @@ public final class FuseMounter implements Mounter {
 
   @Override
   public void unmount(Path mountPoint, Consumer<String> warnings) throws SetupException {
-    Mounts.unmount(MountTable.canonical(mountPoint), warnings);
+    Unmounter.unmount(MountTable.canonical(mountPoint), warnings);
   }
 
   @Override

@@ -3,6 +3,7 @@ package io.ctfs.fuse.daemon;
 import io.ctfs.fuse.linux.Libc;
 import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.kernel.base.SetupException;
+import io.ctfs.kernel.text.Signals;
 import java.io.IOException;
 import jnr.posix.util.SunMiscSignal;
 
@@ -11,7 +12,7 @@ final class InheritedSettings {
   private static final int SIGHUP = 1;
   private static final int SIGINT = 2;
   private static final int SIGTERM = 15;
-  private static final int LAST_SIGNAL = 64;
+
   private static final int SIG_DFL = 0;
   private static final int LC_MESSAGES = 5;
 
@@ -36,7 +37,7 @@ final class InheritedSettings {
       throw new SetupException("cannot read /proc/self/status", e);
     }
     Libc libc = Libc.get();
-    for (int signal = 1; signal <= LAST_SIGNAL; signal++) {
+    for (int signal = 1; signal <= Signals.LAST; signal++) {
       if ((ignored & Libc.signalBit(signal)) != 0 && signal != SIGHUP && signal != SIGINT) {
         libc.signal(signal, SIG_DFL);
       }

@@ -9,6 +9,7 @@ import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.storage.PathEntry;
+import io.ctfs.kernel.text.Signals;
 import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
@@ -36,7 +37,7 @@ final class LinuxScripts implements ScriptHost {
   private static final Logger LOG = LoggerFactory.getLogger(LinuxScripts.class);
   private static final int LINE_BUFFER = 4096;
   private static final int SIGABRT = 6;
-  private static final int SIGKILL = 9;
+
   private static final Pattern PASSED_ON = Pattern.compile("LANG|LC_.*|TZ");
 
   /** How long output is awaited after a script's exit, as a child may have kept the pipe. */
@@ -198,7 +199,7 @@ final class LinuxScripts implements ScriptHost {
   }
 
   private static void killGroup(Process process) {
-    Libc.get().kill((int) -process.pid(), SIGKILL);
+    Libc.get().kill((int) -process.pid(), Signals.KILL);
   }
 
   /** Ends the scripts that are running. */

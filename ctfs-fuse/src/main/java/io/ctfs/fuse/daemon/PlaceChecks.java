@@ -126,7 +126,7 @@ final class PlaceChecks {
 
   private static Finding mount(MountTable.Mount mount) {
     Path point = mount.point();
-    Mounts.Probe probe = Mounts.probe(mount);
+    MountProbe probe = MountProbe.of(mount);
     return switch (probe.health()) {
       case ANSWERING -> Finding.good("mount", point + " answers");
       case STOPPING -> Finding.good("mount", point + " is being unmounted");
@@ -138,7 +138,7 @@ final class PlaceChecks {
               "mount",
               point + " is stale: its daemon has died",
               "run 'ctfs unmount " + point + "', or mount there again");
-      case UNREACHABLE -> Finding.bad("mount", probe.failureAt(point), Mounts.UNREACHABLE_CURE);
+      case UNREACHABLE -> Finding.bad("mount", probe.failureAt(point), MountProbe.UNREACHABLE_CURE);
       case SILENT ->
           Finding.bad(
               "mount",

@@ -20,7 +20,7 @@ import java.util.UUID;
 import java.util.stream.Stream;
 
 /**
- * Reads about a thread in {@code /proc}.
+ * Reads about processes and threads in {@code /proc}.
  *
  * <p>Read {@code stat} only for a thread that is waiting for our answer, and never in a flush: a
  * process in exec holds a lock that it needs while it waits for us to flush its close-on-exec
@@ -32,10 +32,10 @@ public final class ProcFs {
 
   static final int EXIT_CODE = 52;
 
-  private ProcFs() {}
-
   /** The links of a {@code task} folder: its own two, and one for each thread. */
   private static final int LINKS_WITH_ONE_THREAD = 3;
+
+  private ProcFs() {}
 
   /** A process that is still running, as the caller that its first thread would be. */
   public static Optional<Caller> process(int pid) {

@@ -38,7 +38,7 @@ final class MemberRecount {
       MemberPlacement placement,
       ProcessEvents kernel) {
     this.boundaries = source.boundaries();
-    this.attention = source.attention().orElse(Attention.NOT_NEEDED);
+    this.attention = source.attention();
     this.host = host;
     this.followed = followed;
     this.owners = owners;

@@ -66,7 +66,7 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
     this.source = source;
     this.host = host;
     this.followed = new FollowedProcesses(source, host);
-    this.attention = source.attention().orElse(Attention.NOT_NEEDED);
+    this.attention = source.attention();
     this.templateUsers = new TemplateUsers(attention, followed);
     this.placement = new MemberPlacement(source.boundaries(), host, followed);
   }
@@ -106,7 +106,10 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
     return Objects.requireNonNull(parts);
   }
 
-  /** One pass: reports all that has happened, and does what is ordered. Needs no lock. */
+  /**
+   * One pass: reports all that has happened, and does what is ordered. Called without the kernel's
+   * lock.
+   */
   public synchronized void catchUp() {
     if (closed) {
       return;

@@ -14,13 +14,15 @@ public interface ProcessSource extends AutoCloseable {
   /** What {@code ctfs/status} calls it. */
   String name();
 
-  /** Present if it hears only of the threads that it is told to. */
-  default Optional<Attention> attention() {
-    return Optional.empty();
+  /** For a source that hears only of the threads that it is told to. */
+  default Attention attention() {
+    return Attention.NOT_NEEDED;
   }
 
   /** Why it reports nothing, if that is so. */
-  Optional<String> blindness();
+  default Optional<String> blindness() {
+    return Optional.empty();
+  }
 
   /** Turns the reports on or off. They are on for as long as any process is followed. */
   void listen(boolean on);

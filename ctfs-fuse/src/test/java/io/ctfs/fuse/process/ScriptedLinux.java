@@ -99,8 +99,8 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   }
 
   @Override
-  public Optional<Attention> attention() {
-    return attention;
+  public Attention attention() {
+    return attention.orElse(Attention.NOT_NEEDED);
   }
 
   @Override

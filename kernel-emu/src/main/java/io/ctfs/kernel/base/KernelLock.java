@@ -99,7 +99,6 @@ public final class KernelLock {
               queue.remove(waker);
               halting.remove(waker);
             });
-        sleeper.close();
       }
     }
   }

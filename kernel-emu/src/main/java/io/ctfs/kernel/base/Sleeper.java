@@ -1,7 +1,7 @@
 package io.ctfs.kernel.base;
 
 /** Puts the thread that serves a request to sleep, in a way that the caller's signals can end. */
-public interface Sleeper extends AutoCloseable {
+public interface Sleeper {
   /** Makes a way to put the calling thread to sleep once. */
   interface Source {
     Sleeper sleeper() throws ErrnoException;
@@ -23,7 +23,4 @@ public interface Sleeper extends AutoCloseable {
 
   /** Called by the thread that has ended the cause of the wait, so it must not block. */
   void wake();
-
-  @Override
-  default void close() {}
 }

@@ -60,11 +60,6 @@ public final class Contracts {
     return Optional.empty();
   }
 
-  /** How many contracts are listed. */
-  public int count() {
-    return types.stream().mapToInt(type -> type.ids().size()).sum();
-  }
-
   /**
    * Gives an id for one more contract, unless its author is at the limit, or all users together
    * are.

@@ -42,18 +42,6 @@ public final class LiveKernel implements AutoCloseable {
   private boolean halted;
   private boolean closed;
 
-  /** Boots it on real time. If that fails, the storage is closed. */
-  public LiveKernel(
-      Kernel.Settings settings,
-      Storage storage,
-      ProcessHost processes,
-      ScriptHost scripts,
-      HostDependents dependents,
-      Runnable stop)
-      throws SetupException {
-    this(settings, storage, processes, scripts, Optional.of(dependents), stop, new SystemClock());
-  }
-
   /** Boots it for use inside this JVM. If that fails, the storage is closed. */
   public LiveKernel(
       Kernel.Settings settings,
@@ -66,7 +54,8 @@ public final class LiveKernel implements AutoCloseable {
     this(settings, storage, processes, scripts, Optional.empty(), stop, clock);
   }
 
-  private LiveKernel(
+  /** Boots it for a host that may build on the minors. If that fails, the storage is closed. */
+  public LiveKernel(
       Kernel.Settings settings,
       Storage storage,
       ProcessHost processes,

@@ -56,7 +56,9 @@ record Leftovers(Boot boot, Transcript transcript, StateDisk disk) {
     require(!cases.contains(disk.hasRefused() ? "status=faulty" : "status="), "a case");
     require(boot.isAtRest() && !boot.workers.hasSleepers(), "a timer or a job");
     require(disk.retireStore().isEmpty(), "an entry of the store");
-    require(boot.contracts.count() == 1, "a contract besides the system's");
+    require(
+        boot.contracts.types().stream().mapToInt(type -> type.ids().size()).sum() == 1,
+        "a contract besides the system's");
     ReachableObjects.search(boot.kernel, object -> TRANSIENT.contains(object.getClass()))
         .ifPresent(left -> require(false, "an object of " + left.getClass()));
   }

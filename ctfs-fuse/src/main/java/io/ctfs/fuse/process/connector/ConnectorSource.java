@@ -122,11 +122,6 @@ public final class ConnectorSource implements ProcessSource {
   }
 
   @Override
-  public Optional<String> blindness() {
-    return Optional.empty();
-  }
-
-  @Override
   public void listen(boolean on) {
 
     traces

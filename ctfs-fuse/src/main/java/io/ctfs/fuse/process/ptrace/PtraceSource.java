@@ -12,6 +12,7 @@ import io.ctfs.fuse.process.pidfd.PidfdProcesses;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.text.Signals;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -20,7 +21,7 @@ import java.util.concurrent.CompletableFuture;
 
 /** Reports what the threads that it traces do. It has no boundaries, and loses no report. */
 public final class PtraceSource implements ProcessSource {
-  private static final long SIGKILL = Libc.signalBit(9);
+  private static final long SIGKILL = Libc.signalBit(Signals.KILL);
   private static final Duration LONGEST_SEIZE = Duration.ofSeconds(30);
   private static final Duration LOOK_AGAIN = Duration.ofMillis(20);
   private static final Duration LONGEST_RELEASE = Duration.ofMillis(200);
@@ -44,13 +45,8 @@ public final class PtraceSource implements ProcessSource {
   }
 
   @Override
-  public Optional<String> blindness() {
-    return Optional.empty();
-  }
-
-  @Override
-  public Optional<Attention> attention() {
-    return Optional.of(new Seizing());
+  public Attention attention() {
+    return new Seizing();
   }
 
   @Override

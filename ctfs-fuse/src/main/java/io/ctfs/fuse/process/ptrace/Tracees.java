@@ -5,6 +5,7 @@ import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.fuse.linux.Ptrace;
 import io.ctfs.fuse.process.Report;
 import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.text.Signals;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -14,7 +15,6 @@ import java.util.Set;
 
 /** The traced threads, and what each of their stops means. For the tracing thread alone. */
 final class Tracees {
-  private static final int SIGKILL = 9;
 
   /** SIGSTOP, SIGTSTP, SIGTTIN and SIGTTOU. */
   private static final Set<Integer> JOB_CONTROL = Set.of(19, 20, 21, 22);
@@ -227,7 +227,7 @@ final class Tracees {
   }
 
   private void exited(Ptrace.Exited exit, Tracee tracee) {
-    if (!early.isEmpty() && (exit.waitStatus() & 0x7f) == SIGKILL) {
+    if (!early.isEmpty() && (exit.waitStatus() & 0x7f) == Signals.KILL) {
       claimOrphans(new ThreadId(tracee.pid, exit.tid()), tracee);
     }
     forget(exit, tracee);

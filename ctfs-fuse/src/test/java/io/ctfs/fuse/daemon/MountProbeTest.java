@@ -12,7 +12,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class MountsTest {
+class MountProbeTest {
   @ParameterizedTest(name = "{0}")
   @CsvSource({
     "ENOTCONN, 107, STALE",
@@ -23,15 +23,15 @@ class MountsTest {
     "EIO, 5, UNREACHABLE",
     "EINTR, 4, UNREACHABLE"
   })
-  void onlyALostConnectionMakesAMountStale(String name, int errno, Mounts.Health health) {
-    assertThat(Mounts.Probe.failedWith(errno).health()).isEqualTo(health);
+  void onlyALostConnectionMakesAMountStale(String name, int errno, MountProbe.Health health) {
+    assertThat(MountProbe.failedWith(errno).health()).isEqualTo(health);
   }
 
   @Test
   @EnabledOnOs(OS.LINUX)
   void aHiddenMountIsNotClearedAsStale(@TempDir Path folder) {
     var hidden = new MountTable.Mount(folder.resolve("system"), "0:50", 0);
-    assertThatThrownBy(() -> Mounts.requireStale(hidden))
+    assertThatThrownBy(() -> MountProbe.requireStale(hidden))
         .hasMessageStartingWith("cannot reach the mount at " + hidden.point() + " (");
   }
 }

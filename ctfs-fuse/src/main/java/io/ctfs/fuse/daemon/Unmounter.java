@@ -8,7 +8,6 @@ import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.MountTable;
-import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
@@ -17,104 +16,21 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.FutureTask;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 
-/** Looks at, stops and clears ctfs mounts from outside their daemon. */
-final class Mounts {
-  private static final Duration ANSWER = Duration.ofSeconds(5);
+/** Stops the daemon of a mount from outside, or clears a mount whose daemon has died. */
+final class Unmounter {
   private static final Duration EXIT = Duration.ofSeconds(2);
   private static final Duration LOOK_AGAIN = Duration.ofMillis(10);
 
-  static final String UNREACHABLE_CURE = "check that no other mount hides it, and try again";
-
-  private static final int ECONNABORTED = 103;
-  private static final int ENOTCONN = 107;
-  private static final int AT_FDCWD = -100;
-  private static final int STATX_MTIME = 0x40;
-  private static final int STATX_SIZE = 256;
-
-  enum Health {
-    ANSWERING,
-    /** Its daemon is on its way out, and refuses all calls. */
-    STOPPING,
-    /** Its daemon has died. */
-    STALE,
-    /** Its daemon is stopped or stuck. */
-    SILENT,
-    /** Linux lets only the user who mounted it look inside. */
-    FOREIGN,
-    /** It gives some other error, which says nothing of its daemon. */
-    UNREACHABLE
-  }
-
-  /** What a look at a mount has found, with the errno that it got, or 0. */
-  record Probe(Health health, int errno) {
-    static Probe failedWith(int errno) {
-      if (errno == ENOTCONN || errno == ECONNABORTED) {
-        return new Probe(Health.STALE, errno);
-      }
-      if (errno == Errno.EACCES.number()) {
-        return new Probe(Health.FOREIGN, errno);
-      }
-      return new Probe(
-          errno == Errno.ENODEV.number() ? Health.STOPPING : Health.UNREACHABLE, errno);
-    }
-
-    String failureAt(Path point) {
-      return "cannot reach the mount at " + point + " (" + Libc.get().strerror(errno) + ")";
-    }
-  }
-
-  private Mounts() {}
-
-  static Probe probe(MountTable.Mount mount) {
-    var probe = new FutureTask<>(() -> stat(mount.point()));
-    Threads.start("ctfs-probe", probe);
-    try {
-      return probe.get(ANSWER.toMillis(), TimeUnit.MILLISECONDS);
-    } catch (ExecutionException e) {
-      throw new IllegalStateException(e.getCause());
-    } catch (TimeoutException e) {
-      return new Probe(Health.SILENT, 0);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      return new Probe(Health.SILENT, 0);
-    }
-  }
-
-  private static Probe stat(Path point) {
-    return Libc.get().statx(AT_FDCWD, Libc.path(point), 0, STATX_MTIME, new byte[STATX_SIZE]) == 0
-        ? new Probe(Health.ANSWERING, 0)
-        : Probe.failedWith(Libc.errno());
-  }
-
-  /** Only a stale mount may be cleared to make room for a new one. */
-  static void requireStale(MountTable.Mount mount) throws SetupException {
-    Path point = mount.point();
-    Probe probe = probe(mount);
-    if (probe.health() == Health.UNREACHABLE) {
-      throw unreachable(point, probe);
-    }
-    if (probe.health() != Health.STALE) {
-      throw new SetupException(
-          "ctfs is already mounted at " + point + "; 'ctfs unmount " + point + "' stops it");
-    }
-  }
-
-  private static SetupException unreachable(Path point, Probe probe) {
-    return new SetupException(probe.failureAt(point) + "; " + UNREACHABLE_CURE);
-  }
+  private Unmounter() {}
 
   static void unmount(Path point, Consumer<String> warnings) throws SetupException {
     MountTable.Mount mount =
         MountTable.at(point)
             .orElseThrow(() -> new SetupException("ctfs is not mounted at " + point + others()));
-    Probe probe = probe(mount);
+    MountProbe probe = MountProbe.of(mount);
     switch (probe.health()) {
       case ANSWERING -> {
         Duration longestSync = Duration.ZERO;
@@ -140,7 +56,7 @@ final class Mounts {
       case UNREACHABLE -> {
         // Unless its daemon has just stopped, and taken the mount point away.
         if (MountTable.all().contains(mount)) {
-          throw unreachable(point, probe);
+          throw probe.unreachable(point);
         }
       }
     }
@@ -198,14 +114,14 @@ final class Mounts {
       // Its daemon lived in another mount namespace, or this is a bind mount.
       Fusermount.detach(mount.point());
     }
-    program.ifPresent(Mounts::awaitExit);
+    program.ifPresent(Unmounter::awaitExit);
   }
 
   private static StopWait.Progress progress(MountTable.Mount mount) {
     if (!MountTable.all().contains(mount)) {
       return StopWait.Progress.STOPPED;
     }
-    return switch (probe(mount).health()) {
+    return switch (MountProbe.of(mount).health()) {
       case ANSWERING -> StopWait.Progress.ANSWERING;
       case STALE -> StopWait.Progress.STOPPED;
       case STOPPING, SILENT, FOREIGN, UNREACHABLE -> StopWait.Progress.NOT_ANSWERING;
