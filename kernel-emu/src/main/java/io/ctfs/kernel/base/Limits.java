@@ -8,7 +8,7 @@ package io.ctfs.kernel.base;
  * @param queuedEvents the most informative or acknowledged events on one queue
  * @param eventsPerUser the most events of any kind, on all queues, from one author's contracts
  * @param openFilesPerUser counts directories too, and duplicates once
- * @param blockedCallsPerUser each call that sleeps holds a thread of the host
+ * @param blockedCallsPerUser the calls that are waiting, whether or not they keep a thread
  * @param snapshotBytesPerUser the text and the listings that open files keep between reads
  */
 public record Limits(

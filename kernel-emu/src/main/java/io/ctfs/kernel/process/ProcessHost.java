@@ -5,8 +5,9 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * The system whose processes use contracts. Each method is called under the kernel's lock, and must
- * neither block nor call back: what it is asked to do, it does before it passes on the next call.
+ * The system whose processes use contracts. Unless its comment says otherwise, each method is
+ * called under the kernel's lock, and must neither block nor call back: what it is asked to do, it
+ * does before it passes on the next call.
  */
 public interface ProcessHost extends ExitWatch {
   /** A living process, as far as signals care. */
@@ -25,8 +26,8 @@ public interface ProcessHost extends ExitWatch {
   Optional<Facts> inspect(int pid);
 
   /**
-   * Every process, perhaps with some that have ended. Unlike the rest, it is called without the
-   * lock and may be slow. The forks of those that it lists have been reported when it returns.
+   * Every process, perhaps with some that have ended. It is called without the lock and may be
+   * slow. The forks of those that it lists have been reported when it returns.
    */
   List<Integer> listProcesses();
 

@@ -1,6 +1,7 @@
 /**
  * Process contracts: a fault boundary around a tree of processes. Internal, and called under the
- * kernel's lock.
+ * kernel's lock, but for {@link io.ctfs.kernel.process.ProcessTracker} and the methods that are
+ * given the lock, which take it themselves.
  *
  * <pre>
  *   fork --&gt; OWNED --- its holder exits, under a regent ---&gt; INHERITED
