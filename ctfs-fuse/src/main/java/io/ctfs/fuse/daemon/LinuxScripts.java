@@ -83,11 +83,11 @@ final class LinuxScripts implements ScriptHost {
         return Optional.of(new Script(file.toString(), 0, 0, "", List.of(), Optional.of(defect)));
       }
       Path real = file.toRealPath();
-      List<Guard> guards = new ArrayList<>();
+      List<PathEntry> guards = new ArrayList<>();
       // The real path ends in the script and its folder; the given one has the links on the way.
       for (Path name : List.of(file, real)) {
         for (PathEntry entry : PathEntry.routeTo(name).entries()) {
-          guards.add(0, new Guard(entry.path(), entry.uid(), entry.mode()));
+          guards.add(0, entry);
         }
       }
       Map<String, Object> stat = Files.readAttributes(real, "unix:uid,gid,ino,ctime");

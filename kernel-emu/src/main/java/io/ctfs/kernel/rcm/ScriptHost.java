@@ -1,5 +1,6 @@
 package io.ctfs.kernel.rcm;
 
+import io.ctfs.kernel.storage.PathEntry;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -23,9 +24,6 @@ public interface ScriptHost {
         }
       };
 
-  /** A file's owner and permission bits. */
-  record Guard(String path, int uid, int mode) {}
-
   /**
    * A file in a script folder.
    *
@@ -34,7 +32,12 @@ public interface ScriptHost {
    * @param defect why the host cannot run it, and the cure
    */
   record Script(
-      String path, int uid, int gid, String version, List<Guard> guards, Optional<String> defect) {}
+      String path,
+      int uid,
+      int gid,
+      String version,
+      List<PathEntry> guards,
+      Optional<String> defect) {}
 
   /**
    * One run.

@@ -66,10 +66,7 @@ final class Scripts {
         PathTrust.of(mountingUser)
             .withoutGroups()
             .and(mountingUser == 0 ? script.uid() : mountingUser);
-    List<PathEntry> entries =
-        script.guards().stream()
-            .map(guard -> new PathEntry(guard.path(), guard.uid(), guard.mode()))
-            .toList();
+    List<PathEntry> entries = script.guards();
     Optional<PathTrust.Opening> opening =
         entries.stream()
             .limit(2)

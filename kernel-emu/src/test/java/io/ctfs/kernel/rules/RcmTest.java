@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.storage.MemoryStorage;
+import io.ctfs.kernel.storage.PathEntry;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -47,8 +48,8 @@ class RcmTest extends Scenario {
                           0,
                           "1",
                           List.of(
-                              new Guard(script.getKey(), 0, script.getValue()),
-                              new Guard("folder", 0, 0755)),
+                              new PathEntry(script.getKey(), 0, script.getValue()),
+                              new PathEntry("folder", 0, 0755)),
                           Optional.empty()))
               .toList();
         }

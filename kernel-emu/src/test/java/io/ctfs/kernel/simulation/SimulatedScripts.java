@@ -5,6 +5,7 @@ import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.simulation.ScriptSpec.Reply;
+import io.ctfs.kernel.storage.PathEntry;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -60,7 +61,8 @@ final class SimulatedScripts implements ScriptHost {
     return scripts.keySet().stream()
         .map(
             path ->
-                new Script(path, 0, 0, "1", List.of(new Guard(path, 0, 0755)), Optional.empty()))
+                new Script(
+                    path, 0, 0, "1", List.of(new PathEntry(path, 0, 0755)), Optional.empty()))
         .toList();
   }
 
