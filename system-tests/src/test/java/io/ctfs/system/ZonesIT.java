@@ -118,6 +118,26 @@ class ZonesIT {
   }
 
   @Test
+  void underPtraceASignalFromAnotherProcessOfTheZoneHasItsSender() {
+    try (Mount mount = new Mount("ptrace").start()) {
+      String inside =
+          script(
+              mount,
+              "inside",
+              """
+              exec 4<"$C/process/pbundle"
+              spawn sleep 100
+              victim=$!
+              { kill "$victim"; exec sleep 100; } &
+              read -r event <&4
+              same "${event#* pid=}" "$victim signal=15 sender=$! senderct=1"
+              """);
+
+      assertThat(mount.ok("/usr/bin/unshare", "--pid", "--kill-child", inside)).isEmpty();
+    }
+  }
+
+  @Test
   void nestedZonesAreEnteredFromOutsideAndOutliveTheDaemon() throws IOException, ContractException {
     try (Mount mount = new Mount().start()) {
       String inner = script(mount, "inner", "spawn sleep 100; echo \"made $id\"; wait");

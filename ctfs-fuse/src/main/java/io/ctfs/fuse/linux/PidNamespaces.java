@@ -175,7 +175,7 @@ public final class PidNamespaces implements ZoneHost {
    * The process that has a thread with this id in the namespace of another. Before Linux 6.11 only
    * a first thread is found. It waits if the other is in an exec.
    */
-  private OptionalInt processOfThread(int resident, int innerId) {
+  public OptionalInt processOfThread(int resident, int innerId) {
     int namespace = open(resident);
     if (namespace >= 0) {
       int pid = ioctl(namespace, NS_GET_TGID_FROM_PIDNS, innerId);

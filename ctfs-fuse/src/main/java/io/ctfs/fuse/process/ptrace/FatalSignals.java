@@ -2,6 +2,7 @@ package io.ctfs.fuse.process.ptrace;
 
 import io.ctfs.fuse.linux.Abi;
 import io.ctfs.fuse.linux.Libc;
+import io.ctfs.fuse.linux.PidNamespaces;
 import io.ctfs.fuse.linux.Pidfds;
 import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.fuse.linux.ProcStatus;
@@ -14,6 +15,7 @@ import io.ctfs.kernel.text.Signals;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 
 /**
@@ -36,12 +38,14 @@ final class FatalSignals {
 
   private final Ptrace ptrace;
   private final ReportQueue reports;
+  private final PidNamespaces namespaces;
   private final Map<Integer, Delivery> byProcess =
       Collections.synchronizedMap(new BoundedMap<>(REMEMBERED));
 
-  FatalSignals(Ptrace ptrace, ReportQueue reports) {
+  FatalSignals(Ptrace ptrace, ReportQueue reports, PidNamespaces namespaces) {
     this.ptrace = ptrace;
     this.reports = reports;
+    this.namespaces = namespaces;
   }
 
   /** Called on the tracing thread, while the thread is stopped before a signal. */
@@ -58,34 +62,35 @@ final class FatalSignals {
     if (status.isPresent()) {
       reports.addIds(thread.pid(), status.get());
       Optional<SignalOrigin> origin =
-          ptrace
-              .signalInfo(tid)
-              .filter(info -> !mayBeParentsDeath(info, parent))
-              .flatMap(info -> originOf(info, tid, status.get()));
+          ptrace.signalInfo(tid).flatMap(info -> originOf(info, tid, status.get(), parent));
       byProcess.put(thread.pid(), new Delivery(signal, origin, System.nanoTime()));
     }
   }
 
-  /** Linux names the parent as the sender of the signal that its death causes. */
-  private static boolean mayBeParentsDeath(Ptrace.SignalInfo info, ThreadId parent) {
-    return info.code() == SI_USER
-        && info.pid() == parent.pid()
-        && !ProcFs.runningThreads(parent.pid()).contains((int) parent.tid());
-  }
-
-  private static Optional<SignalOrigin> originOf(
-      Ptrace.SignalInfo info, int tid, ProcStatus status) {
+  private Optional<SignalOrigin> originOf(
+      Ptrace.SignalInfo info, int tid, ProcStatus status, ThreadId parent) {
     if (info.code() != SI_USER && info.code() != SI_TKILL) {
       // With sigqueue, the sender writes its own pid.
       return info.code() == SI_QUEUE
           ? Optional.empty()
           : Optional.of(SignalOrigin.Raised.OTHERWISE);
     }
-    // The pid is one of the receiver's namespace, and 0 for a sender outside that.
-    boolean ourNumbering = status.numbers("NSpid").size() == 1 && info.pid() > 0;
-    return ourNumbering && !CALLS_THAT_CAN_LIE.contains(ProcFs.systemCall(tid))
-        ? Optional.of(new SignalOrigin.Sent(info.pid()))
-        : Optional.empty();
+    // A pid of 0 proves no sender outside the namespace: a full queue of signals gives it too.
+    if (info.pid() <= 0 || CALLS_THAT_CAN_LIE.contains(ProcFs.systemCall(tid))) {
+      return Optional.empty();
+    }
+    OptionalInt sender =
+        PidNamespaces.innerPids(status).isEmpty()
+            ? OptionalInt.of(info.pid())
+            : namespaces.processOfThread(tid, info.pid());
+    return sender.isEmpty() || (info.code() == SI_USER && isDeadParent(sender.getAsInt(), parent))
+        ? Optional.empty()
+        : Optional.of(new SignalOrigin.Sent(sender.getAsInt()));
+  }
+
+  /** Linux names the parent as the sender of the signal that its death causes. */
+  private static boolean isDeadParent(int sender, ThreadId parent) {
+    return sender == parent.pid() && !ProcFs.runningThreads(sender).contains((int) parent.tid());
   }
 
   Optional<SignalOrigin> originOf(ProcessSource.FatalSignal fatal) {

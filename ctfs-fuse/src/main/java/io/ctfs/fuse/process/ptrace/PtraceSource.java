@@ -33,7 +33,7 @@ public final class PtraceSource implements ProcessSource {
 
   public PtraceSource(PidfdProcesses host) {
     var ptrace = new Ptrace();
-    fatalSignals = new FatalSignals(ptrace, reports);
+    fatalSignals = new FatalSignals(ptrace, reports, host.zones());
     tracees = new Tracees(ptrace, reports, fatalSignals, host.zones());
     tracer = new TracingThread(ptrace, tracees::handle);
     host.include(reports.descriptor());
