@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.ctfs.fuse.linux.Libc;
+import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.Threads;
@@ -136,7 +137,8 @@ final class LinuxScripts implements ScriptHost {
   }
 
   private ProcessBuilder command(Script script, Call call) {
-    boolean root = Locations.uid() == 0;
+    // Under an ordinary user's "ctfs run", the daemon is root in name only, and cannot change ids.
+    boolean root = Locations.uid() == 0 && !ProcFs.userNamespaceHasOneUid();
     List<String> command = new ArrayList<>(List.of("setsid"));
     if (root) {
       command.addAll(

@@ -98,6 +98,15 @@ public final class ProcFs {
         .toList();
   }
 
+  /** Whether this process is in a user namespace that has no uid but its own. */
+  public static boolean userNamespaceHasOneUid() {
+    try {
+      return read("self/uid_map").strip().matches("\\d+ +\\d+ +1");
+    } catch (IOException noNamespaces) {
+      return false;
+    }
+  }
+
   public static long descriptorLimit() {
     try {
       return Long.parseLong(
