@@ -17,4 +17,8 @@ done
 mount -t tmpfs -o mode=755 none "$root/var/lib"
 mknod -m 666 "$root/fuse" c 10 229
 mount --bind "$root/fuse" "$root/dev/fuse"
-exec chroot "$root" "$@"
+
+# Linux refuses a user namespace after a plain chroot, so the new root goes on top of the old one.
+cd "$root"
+mount --move . /
+exec chroot . "$@"

@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
+import org.awaitility.core.ConditionTimeoutException;
 
 /** A process that a test has started. Its output, with its errors, is gathered as it comes. */
 final class Child implements AutoCloseable {
@@ -135,6 +136,19 @@ final class Child implements AutoCloseable {
   private Result finish(Duration limit) {
     until(limit, () -> !process.isAlive() && !gatherer.isAlive());
     return new Result(process.exitValue(), output());
+  }
+
+  /** For a long job: the time limit is for each line that it prints. */
+  Result finishWhileItPrints() {
+    try {
+      while (isAlive()) {
+        int before = lines.size();
+        until(() -> !isAlive() || lines.size() > before);
+      }
+      return finish();
+    } catch (ConditionTimeoutException e) {
+      throw new AssertionError("it is stuck after:\n" + output(), e);
+    }
   }
 
   @Override

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -13,6 +14,8 @@ import org.junit.jupiter.params.provider.ValueSource;
  * The example that cuts the power under SQLite: as root on a loop device, and as a user on fuse2fs.
  */
 class CrashPointsIT {
+  static final String EXAMPLE = "examples/python/crash_points.py ";
+
   @TempDir Path folder;
 
   @ParameterizedTest
@@ -29,7 +32,7 @@ class CrashPointsIT {
 
     try (Child full = start(uid, "FULL");
         Child off = start(uid, "OFF")) {
-      Child.Result safe = finish(full);
+      Child.Result safe = full.finishWhileItPrints();
       assertThat(safe.output())
           .contains(
               "with 0 committed: ok: 0",
@@ -40,10 +43,11 @@ class CrashPointsIT {
           .containsPattern("FULL: 0 of \\d\\d+ crash points");
       assertThat(safe.status()).isZero();
 
-      Child.Result unsafe = finish(off);
+      Child.Result unsafe = off.finishWhileItPrints();
       assertThat(unsafe.output())
           .contains("with 3 committed: LOST: 0 found")
           .containsPattern("OFF: [1-9]\\d* of \\d+ crash points");
+      assertThat(unsafe.output() + "\n").matches(shownFor("OFF"));
       assertThat(unsafe.status()).isOne();
     }
   }
@@ -70,12 +74,12 @@ class CrashPointsIT {
         synchronous);
   }
 
-  /** The time limit is for each crash point. */
-  private static Child.Result finish(Child example) {
-    while (example.isAlive()) {
-      String before = example.output();
-      Child.until(() -> !example.isAlive() || !example.output().equals(before));
-    }
-    return example.finish();
+  /** What the guide shows for this run. */
+  private static Pattern shownFor(String synchronous) {
+    return Page.read("docs/rehearsal.md").blocks().stream()
+        .filter(block -> block.code().startsWith(EXAMPLE + synchronous))
+        .flatMap(block -> block.outputPattern().stream())
+        .findFirst()
+        .orElseThrow();
   }
 }
