@@ -123,7 +123,6 @@ public final class ConnectorSource implements ProcessSource {
 
   @Override
   public void listen(boolean on) {
-
     traces
         .join()
         .ifPresent(

@@ -8,7 +8,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -19,6 +21,8 @@ final class TraceInstance implements AutoCloseable {
   private static final int SYS_FSCONFIG = 431;
   private static final int SYS_FSMOUNT = 432;
   private static final int FSCONFIG_CMD_CREATE = 6;
+  private static final Duration LONGEST_REMOVAL = Duration.ofSeconds(2);
+  private static final Duration TRY_AGAIN = Duration.ofMillis(5);
 
   /** A new instance copies the host's options. These are what {@link TraceRecord} reads by. */
   private static final List<String> OPTIONS =
@@ -123,6 +127,11 @@ final class TraceInstance implements AutoCloseable {
         .toList();
   }
 
+  /** Where its files are, for this process alone and until it is closed. */
+  Path folder() {
+    return folder;
+  }
+
   private void set(String file, String value) throws IOException {
     Files.writeString(folder.resolve(file), value, StandardOpenOption.WRITE);
   }
@@ -137,9 +146,11 @@ final class TraceInstance implements AutoCloseable {
     }
   }
 
-  void switchOn(boolean on) {
+  synchronized void switchOn(boolean on) {
     try {
-      set("tracing_on", on ? "1" : "0");
+      if (pipe >= 0) {
+        set("tracing_on", on ? "1" : "0");
+      }
     } catch (IOException e) {
       LOG.warn("cannot switch the trace {}: {}", folder.getFileName(), IoErrors.words(e));
     }
@@ -156,10 +167,29 @@ final class TraceInstance implements AutoCloseable {
     libc.close(pipe);
     pipe = -1;
     try {
-      Files.deleteIfExists(folder);
+      remove();
     } catch (IOException e) {
       LOG.warn("cannot remove the trace instance {}: {}", folder.getFileName(), IoErrors.words(e));
     }
     libc.close(mount);
+  }
+
+  /**
+   * Linux refuses while anybody has one of the instance's files open. A program that the daemon is
+   * just starting has them for a moment, and so may a stranger who looks at the host's traces.
+   */
+  private void remove() throws IOException {
+    long deadline = System.nanoTime() + LONGEST_REMOVAL.toNanos();
+    while (true) {
+      try {
+        Files.deleteIfExists(folder);
+        return;
+      } catch (IOException e) {
+        if (System.nanoTime() - deadline >= 0) {
+          throw e;
+        }
+        LockSupport.parkNanos(TRY_AGAIN.toNanos());
+      }
+    }
   }
 }
