@@ -16,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.io.TempDir;
@@ -71,13 +72,23 @@ class SnippetsIT {
       case "xml" -> findDependency(code);
       default -> {
         if (code.startsWith("module ")) {
-          compile("module-info.java", code, "--module-path", Host.DIST + "/lib");
+          compile("module-info.java", code, "--module-path", modulePath());
         } else if (code.contains("@Test")) {
           runTest(code);
         } else {
           runProgram(code);
         }
       }
+    }
+  }
+
+  /** The installation's jars, without the two that the guide says to leave out. */
+  private static String modulePath() throws IOException {
+    try (Stream<Path> files = Files.list(Host.DIST.resolve("lib"))) {
+      return files
+          .map(Path::toString)
+          .filter(name -> name.endsWith(".jar") && !name.endsWith("fuse.jar"))
+          .collect(Collectors.joining(":"));
     }
   }
 
