@@ -7,7 +7,6 @@ import io.ctfs.kernel.base.IoErrors;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
@@ -98,7 +97,7 @@ final class TraceInstance implements AutoCloseable {
     set("tracing_on", "0");
     set("trace_clock", "mono");
     set("buffer_size_kb", Integer.toString(kilobytes));
-    for (String option : optionsToSet(Files.readAllLines(folder.resolve("trace_options")))) {
+    for (String option : optionsToSet(lines("trace_options"))) {
       set("trace_options", option);
     }
     for (Event event : events) {
@@ -110,10 +109,7 @@ final class TraceInstance implements AutoCloseable {
         set(files + "/enable", "1");
       }
     }
-    pipe = libc.open(Libc.path(folder.resolve("trace_pipe")), Libc.O_NONBLOCK | Libc.O_CLOEXEC, 0);
-    if (pipe < 0) {
-      throw new IOException(libc.strerror(Libc.errno()));
-    }
+    pipe = openFile("trace_pipe", Libc.O_NONBLOCK);
   }
 
   /**
@@ -132,8 +128,43 @@ final class TraceInstance implements AutoCloseable {
     return folder;
   }
 
+  /**
+   * Java would open it without O_CLOEXEC. The fusermount that libfuse starts meanwhile could then
+   * inherit it, and keep the instance busy for as long as the daemon runs.
+   */
+  private int openFile(String file, int flags) throws IOException {
+    return (int) checked(libc.open(Libc.path(folder.resolve(file)), flags | Libc.O_CLOEXEC, 0));
+  }
+
+  private long checked(long result) throws IOException {
+    if (result < 0) {
+      throw new IOException(libc.strerror(Libc.errno()));
+    }
+    return result;
+  }
+
   private void set(String file, String value) throws IOException {
-    Files.writeString(folder.resolve(file), value, StandardOpenOption.WRITE);
+    byte[] bytes = value.getBytes(ISO_8859_1);
+    int fd = openFile(file, Libc.O_WRONLY);
+    try {
+      checked(libc.write(fd, bytes, bytes.length));
+    } finally {
+      libc.close(fd);
+    }
+  }
+
+  private List<String> lines(String file) throws IOException {
+    var text = new StringBuilder();
+    int fd = openFile(file, 0);
+    try {
+      long size;
+      while ((size = checked(libc.read(fd, buffer, buffer.length))) > 0) {
+        text.append(new String(buffer, 0, (int) size, ISO_8859_1));
+      }
+    } finally {
+      libc.close(fd);
+    }
+    return text.toString().lines().toList();
   }
 
   synchronized void refilter(Event event) {

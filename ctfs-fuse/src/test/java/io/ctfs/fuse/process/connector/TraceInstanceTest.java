@@ -4,11 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.abort;
 
+import io.ctfs.fuse.linux.Libc;
 import io.ctfs.kernel.host.Threads;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.FutureTask;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -34,6 +39,42 @@ class TraceInstanceTest {
       } finally {
         Files.deleteIfExists(folder);
       }
+    }
+  }
+
+  @Test
+  void aProgramThatStartsMeanwhileInheritsNoneOfItsFiles() throws Exception {
+    open(NAME).close();
+    var opening = new FutureTask<>(() -> open(NAME));
+    Threads.start("opening", opening);
+    Map<Path, Boolean> inherited = new HashMap<>();
+    boolean done;
+    do {
+      done = opening.isDone();
+      try (Stream<Path> descriptors = Files.list(Path.of("/proc/self/fd"))) {
+        descriptors.forEach(descriptor -> noteIfOurs(descriptor, inherited));
+      }
+    } while (!done);
+    opening.get().close();
+
+    assertThat(inherited).isNotEmpty().doesNotContainValue(true);
+  }
+
+  private static void noteIfOurs(Path descriptor, Map<Path, Boolean> inherited) {
+    try {
+      Path file = Files.readSymbolicLink(descriptor);
+      if (file.startsWith("/instances/" + NAME)) {
+        List<String> facts =
+            Files.readAllLines(Path.of("/proc/self/fdinfo").resolve(descriptor.getFileName()));
+        // The number may stand for another file by now.
+        if (facts.contains("ino:\t" + Files.getAttribute(descriptor, "unix:ino"))
+            && file.equals(Files.readSymbolicLink(descriptor))) {
+          int flags = Integer.parseInt(facts.get(1).replace("flags:\t", ""), 8);
+          inherited.merge(file, (flags & Libc.O_CLOEXEC) == 0, Boolean::logicalOr);
+        }
+      }
+    } catch (IOException closedMeanwhile) {
+      // Only those that are open matter.
     }
   }
 
