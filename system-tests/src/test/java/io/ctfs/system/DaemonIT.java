@@ -134,6 +134,8 @@ class DaemonIT {
     }
     Child.ok(Host.CTFS, "unmount", mount.path(""));
     assertThat(mount.isMounted()).isFalse();
+    // A daemon that stops well removes the trace instances that the crashes have left.
+    mount.start();
   }
 
   @Test
