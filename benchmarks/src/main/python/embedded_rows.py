@@ -7,15 +7,18 @@ from measure import Bench, Result, Target
 from mounts import new_folder
 from processes import BUILT, Failure, jdk_tool, run
 
+# On two cores the compiler needs some fifteen seconds.
+WARM_UP_SECONDS = 18
 
-def rates(bench: Bench, benchmark: str, warm_up_seconds: int) -> list[float]:
+
+def rates(bench: Bench, benchmark: str) -> list[float]:
     folder = new_folder()
     log, results = folder / "log", folder / "results"
     try:
         run(
             jdk_tool("java"), f"-Djava.io.tmpdir={folder}",
             "-cp", f"{BUILT}/benchmarks.jar:{BUILT}/jmh/*:{bench.dist}/lib/*",
-            "org.openjdk.jmh.Main", benchmark, "-f", 1, "-wi", warm_up_seconds, "-w", "1s",
+            "org.openjdk.jmh.Main", benchmark, "-f", 1, "-wi", WARM_UP_SECONDS, "-w", "1s",
             "-i", bench.rounds, "-r", "500ms", "-foe", "true", "-o", log, "-rf", "json",
             "-rff", results,
         )
@@ -27,8 +30,7 @@ def rates(bench: Bench, benchmark: str, warm_up_seconds: int) -> list[float]:
 
 def embedded(bench: Bench) -> Iterator[Result]:
     work = "A whole retire negotiation in the kernel"
-    # On two cores the compiler needs some twelve seconds.
-    bare = rates(bench, "KernelRetire", 16)
+    bare = rates(bench, "KernelRetire")
     yield Result(work, "a second", Target("at least", 50_000), bare)
     work = "The same through `EmbeddedMachine`, between threads"
-    yield Result(work, "a second", Target("at least", 0.25), rates(bench, "LibraryRetire", 8), bare)
+    yield Result(work, "a second", Target("at least", 0.25), rates(bench, "LibraryRetire"), bare)
