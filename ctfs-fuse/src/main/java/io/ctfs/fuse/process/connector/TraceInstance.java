@@ -8,7 +8,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.List;
+import java.util.Queue;
 import java.util.concurrent.locks.LockSupport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -46,6 +48,13 @@ final class TraceInstance implements AutoCloseable {
   private final int mount;
   private final Path folder;
   private final byte[] buffer = new byte[32 * 1024];
+
+  /**
+   * Events wait until the first record is wanted. Linux enables them in a millisecond, but takes
+   * sixty to remove an instance that has any.
+   */
+  private final Queue<String> toEnable = new ArrayDeque<>();
+
   private int pipe = -1;
 
   private TraceInstance(int mount, String name) {
@@ -106,7 +115,9 @@ final class TraceInstance implements AutoCloseable {
         if (!event.filter().isEmpty()) {
           set(files + "/filter", event.filter());
         }
-        set(files + "/enable", "1");
+        // This changes nothing, but fails now if the event is missing or may not be used.
+        set(files + "/enable", "0");
+        toEnable.add(files + "/enable");
       }
     }
     pipe = openFile("trace_pipe", Libc.O_NONBLOCK);
@@ -180,6 +191,9 @@ final class TraceInstance implements AutoCloseable {
   synchronized void switchOn(boolean on) {
     try {
       if (pipe >= 0) {
+        while (on && !toEnable.isEmpty()) {
+          set(toEnable.remove(), "1");
+        }
         set("tracing_on", on ? "1" : "0");
       }
     } catch (IOException e) {

@@ -1,6 +1,7 @@
 package io.ctfs.fuse.process.connector;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.abort;
 
@@ -20,6 +21,28 @@ import org.junit.jupiter.api.Timeout;
 @Timeout(30)
 class TraceInstanceTest {
   private static final String NAME = "ctfs-test" + ProcessHandle.current().pid();
+
+  @Test
+  void itsEventsAreEnabledOnlyOnceItIsSwitchedOn() throws IOException {
+    try (TraceInstance instance = open(NAME)) {
+      Path enabled = instance.folder().resolve("set_event");
+      instance.switchOn(false);
+      assertThat(Files.readAllLines(enabled)).isEmpty();
+
+      instance.switchOn(true);
+      assertThat(Files.readAllLines(enabled)).containsExactly("task:task_newtask");
+    }
+  }
+
+  @Test
+  void aRequiredEventThatLinuxLacksIsRefusedAtOnce() throws IOException {
+    open(NAME).close();
+    var missing = List.of(new TraceInstance.Event("task/no_such_event", "", true));
+
+    assertThatIOException()
+        .isThrownBy(() -> TraceInstance.open(NAME, 4, missing))
+        .withMessageStartingWith("cannot set up a trace");
+  }
 
   @Test
   void isRemovedThoughSomebodyHasAFileOfItOpenForAMoment() throws Exception {
@@ -67,7 +90,8 @@ class TraceInstanceTest {
         List<String> facts =
             Files.readAllLines(Path.of("/proc/self/fdinfo").resolve(descriptor.getFileName()));
         // The number may stand for another file by now.
-        if (facts.contains("ino:\t" + Files.getAttribute(descriptor, "unix:ino"))
+        String inode = "ino:\t" + Files.getAttribute(descriptor, "unix:ino");
+        if (facts.stream().filter(fact -> fact.startsWith("ino:")).allMatch(inode::equals)
             && file.equals(Files.readSymbolicLink(descriptor))) {
           int flags = Integer.parseInt(facts.get(1).replace("flags:\t", ""), 8);
           inherited.merge(file, (flags & Libc.O_CLOEXEC) == 0, Boolean::logicalOr);
@@ -84,7 +108,8 @@ class TraceInstanceTest {
 
   private static TraceInstance open(String name) throws IOException {
     try {
-      return TraceInstance.open(name, 4, List.of());
+      return TraceInstance.open(
+          name, 4, List.of(new TraceInstance.Event("task/task_newtask", "", true)));
     } catch (IOException e) {
       if (Boolean.parseBoolean(System.getenv("CI"))) {
         throw e;
