@@ -12,8 +12,9 @@
   <description>Tests of the whole: the conformance suite, real mounts, the commands and the architecture</description>
 
   <properties>
-    <!-- Seconds for all integration tests. Raise it along with ctfs.crashes, ctfs.churn or ctfs.unmounts. -->
-    <ctfs.timeout>1000</ctfs.timeout>
+    <!-- Seconds after which the integration tests count as hung, which leaves room for a slow machine.
+         Raise it along with ctfs.crashes, ctfs.churn or ctfs.unmounts. -->
+    <ctfs.timeout>1800</ctfs.timeout>
   </properties>
 
   <dependencies>

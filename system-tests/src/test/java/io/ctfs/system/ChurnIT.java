@@ -9,10 +9,7 @@ import java.time.Duration;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 
-/**
- * Work that ends leaves nothing behind. {@code -Dctfs.churn=600 -Dctfs.timeout=1200} runs it for
- * ten minutes.
- */
+/** Work that ends leaves nothing behind. {@code -Dctfs.churn=600} runs it for ten minutes. */
 class ChurnIT {
   private static final int SECONDS = Integer.getInteger("ctfs.churn", 0);
 
