@@ -150,7 +150,22 @@ class PrivateRootIT {
             "ctfs: FUSE device: cannot open",
             "runs on the embedded kernel, because FUSE",
             "is fenced",
-            "intact");
+            "intact",
+            "skips this: it needs a mount that can follow processes");
+  }
+
+  @Test
+  void withoutFuseTheReadmeDoesNotClaimToHaveKilledADaemon() throws IOException {
+    String claim = "the daemon is gone";
+    String example =
+        Page.read("README.md").blocks().stream()
+            .map(Page.Block::code)
+            .filter(code -> code.contains(claim))
+            .findFirst()
+            .orElseThrow();
+    assertThat(run("chmod 600 /fuse; " + AS_USER + "sh <<'END' || true\n" + example + "END"))
+        .contains("ctfs: FUSE device: cannot open")
+        .doesNotContain(claim);
   }
 
   /** It prints a line from a process that has left its session and its parent, then "over". */

@@ -118,7 +118,7 @@ final class DemoScript {
         if (e.errno() != Errno.ENOTSUP) {
           throw e;
         }
-        transcript.add(ADMIN, "skips this: it needs a mount of root's, outside any container");
+        transcript.add(ADMIN, "skips this: it needs a mount that can follow processes");
       }
     }
   }
