@@ -112,8 +112,10 @@ public class DependentsRulesTest extends Scenario {
     boot(MULTIPATH.withExtra(MULTIPATH.extra() + "[[device]]\npath = \"/root@0/fc@1/sd@0\"\n"));
     Holding slow = hold("/root@0/fc@1/sd@0");
     var retire = start("/root@0/fc@1", "retire");
+    String proposal = slow.proposal();
     change("/root@0/fc@2", "remove");
-    slow.releaseAndAgree();
+    slow.device().close();
+    slow.ctl().write("ack " + proposal);
     assertThat(retire.join()).isEqualTo("EBUSY");
     assertThat(condition(ROOT_DISK)).isEqualTo("online none");
   }

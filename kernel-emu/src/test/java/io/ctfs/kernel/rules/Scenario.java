@@ -147,7 +147,8 @@ public abstract class Scenario {
   }
 
   /**
-   * Starts a call, and returns once it has ended or is blocked. The result is "ok" or the errno.
+   * Starts a call, and returns once it has ended or is blocked. The result is "ok" or the errno. On
+   * a mount the daemon may not have seen a blocked call yet, so a later call can overtake it.
    */
   protected static CompletableFuture<String> background(Task thread, Runnable call) {
     CompletableFuture<String> result =
