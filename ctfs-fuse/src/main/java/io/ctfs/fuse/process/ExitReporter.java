@@ -44,12 +44,17 @@ final class ExitReporter {
     }
     if (!process.isMember()
         || process.threads().areAllIn()
-        || process.handle().waitStatus().isPresent()) {
+        || (!mayOweAFork(process) && process.handle().waitStatus().isPresent())) {
       report(process);
     } else {
       boolean doubtful = process.history() == FollowedProcess.History.BROKEN;
       awaited.put(process, host.nanos() + (doubtful ? DOUBTFUL_REPORT_DUE : REPORT_DUE).toNanos());
     }
+  }
+
+  /** If the kernel heard of the exit first, the child would join no contract. */
+  private boolean mayOweAFork(FollowedProcess process) {
+    return source.reportsForksOfTheDead() && process.history() != FollowedProcess.History.BROKEN;
   }
 
   boolean isAwaitingReports() {

@@ -56,4 +56,9 @@ public interface ProcessSource extends AutoCloseable {
    * @param bornAt with {@code diedAt}, the time in which those ids were that process's
    */
   record FatalSignal(int number, Set<Integer> threads, long bornAt, long diedAt) {}
+
+  /** Whether a thread that is killed in a fork can be dead before its child is reported. */
+  default boolean reportsForksOfTheDead() {
+    return false;
+  }
 }

@@ -36,6 +36,18 @@ class ExitOrderTest extends FollowerScenario {
   }
 
   @Test
+  void aMemberThatIsKilledInAForkEndsOnlyAfterItsChildHasJoined() {
+    linux.tellsStatuses = true;
+    linux.reportsForksOfTheDead = true;
+    linux.end(MEMBER, 9);
+    assertTold();
+
+    linux.fork(MEMBER, 21);
+    linux.report(linux.exited(MEMBER, MEMBER, 9));
+    assertTold("fork 21 by 20", "exit 20 status 9");
+  }
+
+  @Test
   void whereThreadsDisagreeLinuxIsAsked() {
     linux.tellsStatuses = true;
     startThread(21);

@@ -48,6 +48,7 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
 
   Optional<Attention> attention = Optional.empty();
   boolean tellsStatuses;
+  boolean reportsForksOfTheDead;
   boolean hasDescriptors = true;
   boolean listening;
   Runnable beforeEachRead = () -> {};
@@ -106,6 +107,11 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   @Override
   public Optional<String> blindness() {
     return Optional.empty();
+  }
+
+  @Override
+  public boolean reportsForksOfTheDead() {
+    return reportsForksOfTheDead;
   }
 
   @Override

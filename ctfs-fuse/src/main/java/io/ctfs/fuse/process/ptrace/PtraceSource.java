@@ -50,6 +50,11 @@ public final class PtraceSource implements ProcessSource {
   }
 
   @Override
+  public boolean reportsForksOfTheDead() {
+    return true;
+  }
+
+  @Override
   public void listen(boolean on) {}
 
   @Override
