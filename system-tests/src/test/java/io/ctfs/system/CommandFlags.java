@@ -32,6 +32,7 @@ record CommandFlags(String command, Map<String, String> flags) {
           Map.entry("cfgadm -c", "configure"),
           Map.entry("ctfs mount --ack-timeout", "5s"),
           Map.entry("ctfs mount --io-timeout", "5s"),
+          Map.entry("ctfs mount --process-source", "auto"),
           Map.entry("ctfs mount --retry-interval", "5s"),
           Map.entry("ctrun -c", "fork,exit"),
           Map.entry("ctrun -f", "core,signal,hwerr"),

@@ -17,9 +17,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDateTime;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
 import java.util.zip.ZipOutputStream;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassWriter;
@@ -49,6 +51,17 @@ final class JavaApi {
         }
       }
     }
+  }
+
+  /** The values of the constants of the classes in a jar that {@link #write} has made. */
+  static List<String> constants(Path jar) throws IOException, ReflectiveOperationException {
+    List<Class<?>> types = new ArrayList<>();
+    try (var classes = new ZipFile(jar.toFile())) {
+      for (ZipEntry entry : Collections.list(classes.entries())) {
+        types.add(Class.forName(entry.getName().replace(".class", "").replace('/', '.')));
+      }
+    }
+    return JavaConstants.of(types);
   }
 
   private static byte[] withoutCode(byte[] classFile) {

@@ -5,14 +5,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.spi.ToolProvider;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** The check of the Java API lets additions through, and nothing that would break a client. */
-class JavaApiTest {
+public class JavaApiTest {
   @TempDir Path folder;
 
   @ParameterizedTest
@@ -45,6 +47,26 @@ class JavaApiTest {
           """)
   void aBreakingChangeIsNamed(String released, String current) throws IOException {
     assertThat(breaks(released, current)).anyMatch(change -> change.startsWith("A"));
+  }
+
+  /** What a release might offer. */
+  public enum Sample {
+    ONE;
+
+    public static final int SIZE = 512;
+    public static final Duration WAIT = Duration.ofSeconds(2);
+    static final int HIDDEN = 1;
+
+    public int number() {
+      return 5;
+    }
+  }
+
+  @Test
+  void theValuesOfConstantsAreListedIfAClientCanSeeThem() throws Exception {
+    assertThat(JavaConstants.of(List.of(Sample.class)))
+        .map(line -> line.substring(Sample.class.getName().length()))
+        .containsExactly(".ONE.number() 5", ".SIZE 512", ".WAIT PT2S");
   }
 
   private List<String> breaks(String released, String current) throws IOException {

@@ -62,6 +62,11 @@ final class MountListing {
     return lines;
   }
 
+  /** Uses a fresh sample machine, and lists the keys of all the JSON that the commands write. */
+  static List<String> jsonKeys(Mount mount) {
+    return mount.ok(Host.PYTHON, Host.script("json_keys.py"), mount.path("")).lines().toList();
+  }
+
   /** Does not look at the files of other processes, which may be gone by then. */
   private static void list(Mount mount, Path folder, List<String> lines) throws IOException {
     try (Stream<Path> files = Files.list(folder)) {

@@ -26,6 +26,15 @@ record Release(Path folder) {
     return folder.resolve("java-api.jar");
   }
 
+  Path javaConstants() {
+    return folder.resolve("java-constants.txt");
+  }
+
+  /** The keys that the commands write with {@code --json}, and their types. */
+  Path jsonKeys() {
+    return folder.resolve("json-keys.txt");
+  }
+
   Path cApi() {
     return folder.resolve("c-api.txt");
   }

@@ -34,6 +34,7 @@ class ReleaseRecorder {
     var release = new Release(Files.createDirectory(scratch.resolve(version)));
 
     JavaApi.write(release.javaApi());
+    Files.write(release.javaConstants(), JavaApi.constants(release.javaApi()));
     Files.write(release.cApi(), CApi.describe(scratch, name -> true));
     List<CommandFlags> commands = CommandFlags.discover();
     commands.forEach(CommandFlags::verify);
@@ -42,6 +43,9 @@ class ReleaseRecorder {
     try (var mount = new Mount()) {
       mount.start("--config", release.sampleMachine().toString());
       Files.write(release.files(), MountListing.filesAndKeys(mount));
+    }
+    try (var mount = new Mount().start()) {
+      Files.write(release.jsonKeys(), MountListing.jsonKeys(mount));
     }
     useMachine(release.usedMachine());
     try (var machine = new UsedMachine()) {
@@ -60,7 +64,7 @@ class ReleaseRecorder {
     Child.ok(
         "sh",
         "-ec",
-        "cd \"$1\"; \"$JAVA_HOME/bin/jar\" cMf \"$0\" io/ctfs/examples/XorDriver*",
+        "cd \"$1\"; \"$JAVA_HOME/bin/jar\" cMf \"$0\" io/ctfs/examples/XorDriver* io/ctfs/examples/Spool*",
         folder.resolve("xor.jar").toString(),
         Host.PROJECT.resolve("examples/target/classes").toString());
     try (var mount = new Mount()) {
@@ -74,8 +78,10 @@ class ReleaseRecorder {
       Child.ok("cp", "-R", mount.state.toString(), folder.toString());
     }
     Files.writeString(machineFile, Files.readString(machineFile) + LATE_DEVICE);
-    // It would tell of the host that made the record.
-    Path boot = folder.resolve("state/boot");
-    Files.writeString(boot, Files.readString(boot).replaceFirst("id=.*", "id=0"));
+    // The id of the boot would tell of the host that made the record.
+    String boot = Files.readString(Path.of("/proc/sys/kernel/random/boot_id")).strip();
+    for (Path file : List.of(folder.resolve("state/boot"), folder.resolve("state/cgroups"))) {
+      Files.writeString(file, Files.readString(file).replace(boot, "0"));
+    }
   }
 }

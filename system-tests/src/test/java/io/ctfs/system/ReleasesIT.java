@@ -20,11 +20,20 @@ class ReleasesIT {
   @TempDir Path scratch;
 
   @Test
-  void javaClientsStillLinkAndCompile() throws Exception {
+  void javaClientsStillLinkAndCompileAndSeeTheSameConstants() throws Exception {
     Path current = scratch.resolve("current.jar");
     JavaApi.write(current);
 
     assertThat(JavaApi.breaks(release.javaApi(), current)).isEmpty();
+    assertNothingIsMissing(release.javaConstants(), JavaApi.constants(current));
+  }
+
+  @Test
+  void theCommandsKeepTheKeysAndTypesOfTheirJson() throws IOException {
+    Host.requireProcessContracts();
+    try (var mount = new Mount().start()) {
+      assertNothingIsMissing(release.jsonKeys(), MountListing.jsonKeys(mount));
+    }
   }
 
   @Test
