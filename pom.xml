@@ -5,7 +5,7 @@
 
   <groupId>io.ctfs</groupId>
   <artifactId>ctfs-parent</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
   <description>Solaris contracts and I/O retire for Linux</description>
 

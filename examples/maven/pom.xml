@@ -11,7 +11,7 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
-    <ctfs.version>0.2.0</ctfs.version>
+    <ctfs.version>0.3.0</ctfs.version>
   </properties>
 
   <dependencies>
