@@ -24,6 +24,15 @@ public interface Driver {
   /** Writes the whole buffer at the offset. The range lies within the size. */
   void write(String minor, ByteBuffer from, long offset) throws IOException;
 
+  /**
+   * As {@link #write}, and makes those bytes durable, as {@code O_DSYNC} asks. By default it syncs
+   * everything, which hides a missing flush from whoever tests a program on this driver.
+   */
+  default void writeSynchronously(String minor, ByteBuffer from, long offset) throws IOException {
+    write(minor, from, offset);
+    sync(minor);
+  }
+
   /** Makes what was written durable. */
   void sync(String minor) throws IOException;
 

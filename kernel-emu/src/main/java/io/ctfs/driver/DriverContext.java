@@ -116,6 +116,14 @@ public interface DriverContext {
   /** Returns what {@link #saveState} last stored for this node, in this run or an earlier one. */
   Map<String, String> loadState() throws IOException;
 
+  /**
+   * Returns whether {@link #loadState} gives nothing although something may have been stored, as
+   * when a user has moved the file away. The node must then not be taken for a new one.
+   */
+  default boolean hasLostState() throws IOException {
+    return false;
+  }
+
   /** Replaces what is stored for this node, durably and whole. */
   void saveState(Map<String, String> state) throws IOException;
 

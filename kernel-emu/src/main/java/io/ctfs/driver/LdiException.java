@@ -39,8 +39,8 @@ public final class LdiException extends IOException {
   }
 
   /**
-   * Returns how the device has failed. It is empty if the device is not to blame, as for EINVAL, or
-   * for EINTR when the process that waits for the I/O is being killed.
+   * Returns how the device has failed. It is empty if the device is not to blame, as for EINVAL,
+   * for ENOSPC when there is no room, or for EINTR when the process that waits is being killed.
    */
   public Optional<IoError> error() {
     return Optional.ofNullable(error);

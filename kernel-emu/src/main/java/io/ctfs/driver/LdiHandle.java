@@ -86,11 +86,42 @@ public interface LdiHandle extends AutoCloseable {
     return Optional.empty();
   }
 
+  /**
+   * Returns how often processes have written to the minor, or discarded a part of it, since ctfs
+   * started. A driver can tell by it whether its data may have been changed behind its back.
+   */
+  default long directWrites() {
+    return 0;
+  }
+
+  /**
+   * Returns whether a write that has ended may yet be lost with the device's power: {@code
+   * DKIOCGETWCE}. It is true if ctfs cannot tell, as for a minor that a driver serves.
+   */
+  default boolean hasWriteCache() {
+    return true;
+  }
+
+  /**
+   * Returns an offset up to which the minor is known to read as zeros from this one on, like {@code
+   * SEEK_DATA}. That is the given one if nothing is known, and at least the size if no data
+   * follows. It is no I/O, and waits for no disk.
+   */
+  default long nextData(long offset) {
+    return offset;
+  }
+
   /** Fills the buffer from the offset: {@code ldi_read}. A range beyond the end gives EINVAL. */
   void read(ByteBuffer into, long offset) throws LdiException;
 
   /** Writes the whole buffer at the offset: {@code ldi_write}. */
   void write(ByteBuffer from, long offset) throws LdiException;
+
+  /** As {@link #write}, and makes those bytes durable but no others, as SCSI's FUA bit does. */
+  default void writeSynchronously(ByteBuffer from, long offset) throws LdiException {
+    write(from, offset);
+    sync();
+  }
 
   /** Makes what was written durable. */
   void sync() throws LdiException;

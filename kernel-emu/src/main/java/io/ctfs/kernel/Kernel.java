@@ -45,7 +45,7 @@ import io.ctfs.kernel.retire.DeviceChanges;
 import io.ctfs.kernel.retire.Devids;
 import io.ctfs.kernel.retire.Parties;
 import io.ctfs.kernel.retire.RetireStore;
-import io.ctfs.kernel.specfs.Hardware;
+import io.ctfs.kernel.specfs.IoStack;
 import io.ctfs.kernel.specfs.Specfs;
 import io.ctfs.kernel.storage.BackingCheck;
 import io.ctfs.kernel.storage.Storage;
@@ -190,7 +190,7 @@ public final class Kernel {
             lock,
             privileges,
             deviceContracts,
-            new Hardware(disks, multipath, telemetry, scheduler, timing.ioTimeout()),
+            new IoStack(disks, multipath, telemetry, scheduler, timing.ioTimeout()),
             openers);
     Stream.of(deviceContracts, ldi, multipath, rcm, disks).forEach(tree::listen);
     lock.run(() -> tree.root().subtree().forEach(tree::serviceChanged));

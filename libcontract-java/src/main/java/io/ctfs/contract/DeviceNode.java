@@ -111,10 +111,22 @@ public final class DeviceNode {
     change("io ok");
   }
 
-  /** Lists the rules that were set on it or below it, oldest first. Anyone may. */
+  /** Lists the rules in force that were set on it or below it, oldest first. Anyone may. */
   public List<IoRuleStatus> rules() throws ContractException {
+    return rulesIn("fm/rules");
+  }
+
+  /**
+   * Lists those that have reached their {@linkplain IoRule#count count}, in the order in which they
+   * have ended. The machine remembers the last 1024.
+   */
+  public List<IoRuleStatus> spentRules() throws ContractException {
+    return rulesIn("fm/spent");
+  }
+
+  private List<IoRuleStatus> rulesIn(String file) throws ContractException {
     List<IoRuleStatus> rules = new ArrayList<>();
-    for (FileRecord rule : FileRecord.readAll(transport, "fm/rules")) {
+    for (FileRecord rule : FileRecord.readAll(transport, file)) {
       if (new DevicePath(path).covers(new DevicePath(rule.text("path")))) {
         rules.add(
             new IoRuleStatus(
@@ -151,6 +163,14 @@ public final class DeviceNode {
   /** A power cut at which the same seed, after the same writes, loses the same sectors. */
   public void powerCut(CacheLoss loss, long seed) throws ContractException, InterruptedException {
     change("powercut keep=" + loss.keep() + " seed=" + Long.toUnsignedString(seed));
+  }
+
+  /** The same, on a disk whose sectors have this many bytes, in place of 512. */
+  public void powerCut(CacheLoss loss, long seed, long sector)
+      throws ContractException, InterruptedException {
+    change(
+        "powercut keep=%s seed=%s sector=%s"
+            .formatted(loss.keep(), Long.toUnsignedString(seed), Long.toString(sector)));
   }
 
   private void change(String command) throws ContractException, InterruptedException {

@@ -23,6 +23,7 @@ public enum Errno {
   ENFILE(23),
   EMFILE(24),
   ENOTTY(25),
+  EFBIG(27),
   ENOSPC(28),
   EROFS(30),
   ERANGE(34),
@@ -34,6 +35,7 @@ public enum Errno {
   ECONNABORTED(103),
   ENOTCONN(107),
   ETIMEDOUT(110),
+  EDQUOT(122),
   /** Any other. The exception's message names it. */
   OTHER(-1);
 

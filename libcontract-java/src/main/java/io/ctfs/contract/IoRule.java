@@ -49,6 +49,14 @@ public final class IoRule {
     return of("eio");
   }
 
+  /**
+   * I/O fails with this errno, such as ENOSPC, EDQUOT or EROFS. That is no error of the disk, so it
+   * is not diagnosed, and a mirror passes it up.
+   */
+  public static IoRule fail(Errno errno) {
+    return of("fail").with("errno", errno.name());
+  }
+
   /** Each 512-byte sector that this range of bytes touches fails to read, until it is written. */
   public static IoRule bad(long offset, long length) {
     return of("bad").range(offset, length);
@@ -57,6 +65,11 @@ public final class IoRule {
   /** I/O is late by this much, on the machine's clock. */
   public static IoRule slow(Duration delay) {
     return of("slow").with("delay", Numbers.format(delay));
+  }
+
+  /** The reads and writes that it acts on together move at most this many bytes in a second. */
+  public static IoRule bandwidth(long bytesPerSecond) {
+    return of("slow").with("bandwidth", Long.toString(bytesPerSecond));
   }
 
   /** I/O waits. It goes on when the rules end, and fails at a removal or a power cut. */
@@ -77,6 +90,11 @@ public final class IoRule {
   /** An I/O sets off a {@linkplain DeviceNode#powerCut power cut}, once, and is not done. */
   public static IoRule powerCut(CacheLoss loss) {
     return of("powercut").with("keep", loss.keep());
+  }
+
+  /** For a power cut: the bytes that {@link CacheLoss#RANDOM_SECTORS} keeps or loses together. */
+  public IoRule sector(long bytes) {
+    return with("sector", Long.toString(bytes));
   }
 
   /** Acts on these operations only. */

@@ -3,7 +3,7 @@ package io.ctfs.contract;
 import java.util.OptionalLong;
 
 /**
- * One snapshot of a fault rule that is in force.
+ * One snapshot of a fault rule.
  *
  * @param path the node that it was set on
  * @param effect the word after {@code io}, such as {@code hang}

@@ -64,6 +64,39 @@ abstract class DiskConformance extends EndpointConformance {
   }
 
   @Test
+  void aChosenErrnoComesThroughAndItsRuleIsThenListedAsSpent() throws Exception {
+    try (Device device = open()) {
+      node.addRule(IoRule.fail(Errno.EDQUOT).on(IoRule.Op.FLUSH).count(1));
+      node.addRule(IoRule.bandwidth(1));
+      assertErrno(Errno.EDQUOT, device::sync);
+      device.sync();
+
+      assertThat(node.spentRules())
+          .extracting(IoRuleStatus::effect, IoRuleStatus::hits)
+          .containsExactly(tuple("fail", 1L));
+      var slow = startHeldWrite(device, "b".repeat(4000));
+      node.endRules();
+      assertThat(slow.get()).isTrue();
+    }
+  }
+
+  @Test
+  void aRandomCutTearsNoSectorOfTheGivenSize() throws Exception {
+    node.setWriteCache(true);
+    try (Device device = open()) {
+      write(device, 0, "t".repeat(16 * 4096));
+      node.powerCut(CacheLoss.RANDOM_SECTORS, 1, 4096);
+    }
+    try (Device device = open()) {
+      write(device, 16 * 4096, "t".repeat(16 * 4096));
+      node.addRule(IoRule.powerCut(CacheLoss.RANDOM_SECTORS).sector(4096).seed(2));
+      assertErrno(Errno.EIO, device::sync);
+    }
+    assertThat(read(0, 32 * 4096)).matches("(t{4096}|\0{4096})*").contains("t\0", "\0t");
+    node.setWriteCache(false);
+  }
+
+  @Test
   void aBadRuleIsRefusedWithItsCause() {
     assertThatThrownBy(() -> node.addRule(IoRule.hang().rate(2)))
         .hasMessageContaining("rate: '2.0' is not a fraction");

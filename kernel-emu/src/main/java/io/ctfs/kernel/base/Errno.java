@@ -22,6 +22,7 @@ public enum Errno {
   ENFILE(23),
   EMFILE(24),
   ENOTTY(25),
+  EFBIG(27),
   ENOSPC(28),
   ESPIPE(29),
   EROFS(30),
@@ -31,7 +32,8 @@ public enum Errno {
   EOVERFLOW(75),
   ENOTSUP(95),
   ENOBUFS(105),
-  ETIMEDOUT(110);
+  ETIMEDOUT(110),
+  EDQUOT(122);
 
   private final int number;
 

@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.util.LinkedHashSet;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** A minor node: a way to open a device, with the owner and mode that decide who may. */
@@ -32,6 +33,7 @@ public final class Minor {
   private Ownership ownership;
   private long size;
   private @Nullable DeviceOpen exclusiveOpen;
+  private final AtomicLong directWrites = new AtomicLong();
 
   /** Whether its driver has passed a degrade up to it. */
   boolean degraded;
@@ -92,6 +94,16 @@ public final class Minor {
   /** Called without the lock. */
   public Backing openBacking(boolean writable) throws ErrnoException {
     return source.open(writable);
+  }
+
+  /** See {@link io.ctfs.driver.LdiHandle#directWrites}. It needs no lock. */
+  public long directWrites() {
+    return directWrites.get();
+  }
+
+  /** It needs no lock. */
+  public void countDirectWrite() {
+    directWrites.incrementAndGet();
   }
 
   /** The open that allows no other, for as long as it lasts. */

@@ -16,8 +16,19 @@ final class DirtySectors {
 
   private static final int SECTORS_AT_ONCE = 256;
 
+  /** Hears of each range that has gone to the medium. */
+  interface Listener {
+    void saved(long start, long end);
+  }
+
+  private final Listener listener;
+
   /** By number, the least recently written first. The last of a minor may be short. */
   private final Map<Long, byte[]> sectors = new LinkedHashMap<>();
+
+  DirtySectors(Listener listener) {
+    this.listener = listener;
+  }
 
   long bytes() {
     return (long) sectors.size() * Io.SECTOR;
@@ -70,6 +81,15 @@ final class DirtySectors {
     }
   }
 
+  /** See {@link Backing#nextData}. */
+  long nextData(long offset) {
+    return sectors.keySet().stream()
+        .filter(number -> number >= offset / Io.SECTOR)
+        .mapToLong(number -> Math.max(offset, number * Io.SECTOR))
+        .min()
+        .orElse(Long.MAX_VALUE);
+  }
+
   List<Long> all() {
     return sectors.keySet().stream().sorted().toList();
   }
@@ -98,6 +118,7 @@ final class DirtySectors {
       ByteBuffer data = ByteBuffer.allocate(run.size() * Io.SECTOR);
       run.forEach(number -> data.put(requireNonNull(sectors.get(number))));
       medium.write(data.flip(), start * Io.SECTOR);
+      listener.saved(start * Io.SECTOR, (start + run.size()) * Io.SECTOR);
       run.forEach(sectors::remove);
     }
   }

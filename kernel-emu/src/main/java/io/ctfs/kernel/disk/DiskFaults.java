@@ -26,6 +26,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** The rules, caches and waiting I/O of a machine. Its methods need the kernel's lock. */
 public final class DiskFaults implements DeviceTree.Listener {
@@ -34,9 +35,10 @@ public final class DiskFaults implements DeviceTree.Listener {
   private final Scheduler scheduler;
   private final Journal journal;
   private final LongSupplier seeds;
+  private final Mending mending = new Mending();
   private final Rules rules;
   private final WriteCaches caches;
-  private final Map<DevInfo, Set<Passage>> waiting = new LinkedHashMap<>();
+  private final Map<DevInfo, Set<RuleCheck>> waiting = new LinkedHashMap<>();
 
   /** How many want no I/O to wait. */
   private int hurrying;
@@ -56,26 +58,26 @@ public final class DiskFaults implements DeviceTree.Listener {
     this.scheduler = scheduler;
     this.journal = journal;
     this.seeds = seeds;
-    this.rules = new Rules(journal);
-    this.caches = new WriteCaches(callouts, journal);
+    this.rules = new Rules(journal, mending);
+    this.caches = new WriteCaches(callouts, journal, mending);
   }
 
   /**
    * Starts an I/O through the rules of a node.
    *
    * @param limit how long it may wait before it fails with a timeout
-   * @param changed is woken when {@link Passage#finish} is worth another try, and when the node
+   * @param changed is woken when {@link RuleCheck#finish} is worth another try, and when the node
    *     goes out of service
    */
-  public Passage enter(DevInfo node, Io io, Optional<Duration> limit, WaitQueue changed) {
-    var passage = new Passage(this, rules, node, io, changed);
-    if (passage.arrive(scheduler, limit)) {
-      waiting.computeIfAbsent(node, key -> new LinkedHashSet<>()).add(passage);
+  public RuleCheck enter(DevInfo node, Io io, Optional<Duration> limit, WaitQueue changed) {
+    var check = new RuleCheck(this, rules, node, io, changed);
+    if (check.arrive(scheduler, limit)) {
+      waiting.computeIfAbsent(node, key -> new LinkedHashSet<>()).add(check);
       if (hurrying > 0) {
-        hurry(passage);
+        hurry(check);
       }
     }
-    return passage;
+    return check;
   }
 
   /** Whether any node has a rule. It needs no lock. */
@@ -83,23 +85,55 @@ public final class DiskFaults implements DeviceTree.Listener {
     return !rules.isEmpty();
   }
 
-  void noLongerWaits(Passage passage) {
-    Set<Passage> others = waiting.get(passage.node());
-    if (others != null && others.remove(passage) && others.isEmpty()) {
-      waiting.remove(passage.node());
+  /**
+   * Does what follows from a decision and waits for no data: a power cut, and the end of the rules
+   * that have reached their count. That is a step of its own, before the lock is released, so no
+   * other I/O comes between, and nothing that the cut touches is in the middle of a call.
+   */
+  void commitNext(Plan plan, List<Rule> asked) {
+    scheduler.next(
+        () -> {
+          plan.cut().ifPresent(this::cutPower);
+          asked.forEach(rules::removeIfOver);
+        });
+  }
+
+  /** Where to say what becomes of writes that are held back. It needs no lock. */
+  public Mending mending() {
+    return mending;
+  }
+
+  void noLongerWaits(RuleCheck check) {
+    Set<RuleCheck> others = waiting.get(check.node());
+    if (others != null && others.remove(check) && others.isEmpty()) {
+      waiting.remove(check.node());
     }
   }
 
-  private List<Passage> waitingAt(DevInfo node) {
+  private List<RuleCheck> waitingAt(DevInfo node) {
     return List.copyOf(waiting.getOrDefault(node, Set.of()));
   }
 
   /** The ids of the rules in force that can fail a node's I/O, or keep it waiting. */
   public List<Long> obstacles(DevInfo node) {
     return rules.covering(node).stream()
-        .filter(rule -> rule.effect() == Effect.EIO || rule.effect().makesWait())
+        .filter(rule -> rule.effect().obstructs())
         .map(Rule::id)
         .toList();
+  }
+
+  /** The first offset from this one on at which a rule could act on a read of the minor. */
+  public long firstWatched(Minor minor, long offset) {
+    DevInfo disk = minor.node();
+    Stream<DevInfo> adapters = disk.spec().paths().stream().flatMap(p -> tree.find(p).stream());
+    return Stream.concat(Stream.of(disk), adapters)
+        .flatMap(node -> rules.covering(node).stream())
+        .map(Rule::terms)
+        .filter(terms -> terms.ops().contains(Op.READ) && terms.names(minor))
+        .filter(terms -> terms.end() > offset)
+        .mapToLong(terms -> Math.max(offset, WrittenBytes.sectorStart(terms.start())))
+        .min()
+        .orElse(Long.MAX_VALUE);
   }
 
   /** Whether the minor has a cache, whose writes it would lose with its power. */
@@ -108,25 +142,40 @@ public final class DiskFaults implements DeviceTree.Listener {
   }
 
   /**
-   * What an I/O that has passed the rules is done on: the medium, or the cache before it. It needs
-   * no lock.
+   * What an I/O that has passed the rules is done on: the medium, or the cache before it. It mends
+   * the bad sectors that the plan names. It needs no lock.
    */
-  public Backing throughCache(Backing medium, Io io) {
-    return caches.over(medium, io);
+  public Backing throughCache(Backing medium, Io io, Plan plan) {
+    return caches.over(medium, io, plan);
+  }
+
+  /**
+   * Sees that the last power cut has had its way with the minor's cache, since that decides which
+   * sectors are bad. It is slow, and is called without the lock.
+   */
+  public void awaitLastCut(Minor minor) {
+    caches.carryOutOrders(minor);
+  }
+
+  /** A driver has told its users that the disks below it have lost their power. */
+  public void passCutUp(DevInfo node) {
+    node.opens().forEach(DeviceOpen::losePower);
+    caches.loseBelow(node);
+    tree.serviceChanged(node);
   }
 
   void requireTarget(DevInfo top, RuleTerms terms) throws ErrnoException {
     Predicate<Minor> own = minor -> top.path().covers(minor.node().path());
     Predicate<Minor> behindPath =
         minor ->
-            terms.effect() != Effect.BAD
+            !terms.effect().spoilsSectors()
                 && minor.node().spec().paths().stream().anyMatch(top.path()::covers);
     terms.requireTarget(top.path(), tree.minors().stream().filter(own.or(behindPath)).toList());
   }
 
   void addRule(DevInfo top, RuleTerms terms) throws ErrnoException {
     Rule rule = rules.add(top, terms, terms.usesChance() ? seedOr(terms.seed()) : 0);
-    if (terms.fatal()) {
+    if (terms.effect().isFatal()) {
       announce(top, "I/O to " + top.path() + " fails");
       setFailing(top, true);
     } else {
@@ -137,7 +186,7 @@ public final class DiskFaults implements DeviceTree.Listener {
   void endRules(DevInfo top) {
     announce(top, "I/O to " + top.path() + " works");
     rules.endFor(top, rule -> true);
-    top.subtree().forEach(node -> waitingAt(node).forEach(Passage::endWait));
+    top.subtree().forEach(node -> waitingAt(node).forEach(RuleCheck::endWait));
     setFailing(top, false);
   }
 
@@ -157,26 +206,27 @@ public final class DiskFaults implements DeviceTree.Listener {
   }
 
   /** It has succeeded when the media hold what was kept. */
-  Completion cutPower(DevInfo top, Keep keep, Optional<Long> seed) {
-    return cutPower(top, top.subtree(), keep, keep == Keep.RANDOM ? seedOr(seed) : 0);
+  Completion cutPower(DevInfo top, CacheLoss loss, Optional<Long> seed) {
+    return cutPower(top, top.subtree(), loss, loss.usesChance() ? seedOr(seed) : 0);
   }
 
-  void cutPower(Rule rule) {
+  private void cutPower(Plan.Cut cut) {
+    Rule rule = cut.rule();
     List<DevInfo> nodes = rule.node().subtree().stream().filter(rule::covers).toList();
-    cutPower(rule.node(), nodes, rule.terms().keep(), rule.seed());
+    cutPower(rule.node(), nodes, cut.loss(), rule.seed());
   }
 
-  private Completion cutPower(DevInfo top, List<DevInfo> nodes, Keep keep, long seed) {
+  private Completion cutPower(DevInfo top, List<DevInfo> nodes, CacheLoss loss, long seed) {
     announce(
         top,
         top.path()
-            + " loses its power: keep="
-            + Names.of(keep)
-            + (keep == Keep.RANDOM ? " seed=" + Long.toUnsignedString(seed) : ""));
+            + " loses its power: "
+            + loss.describe().asLine().strip()
+            + (loss.usesChance() ? " seed=" + Long.toUnsignedString(seed) : ""));
     nodes.forEach(node -> node.opens().forEach(DeviceOpen::losePower));
-    Completion lost = caches.lose(nodes, keep, seed);
+    Completion lost = caches.lose(nodes, loss, seed);
     for (DevInfo node : nodes) {
-      waitingAt(node).forEach(passage -> passage.fail(IoFailure.powerCut(node)));
+      waitingAt(node).forEach(check -> check.fail(IoFailure.powerCut(node)));
     }
     // Drivers hear that they can open it again.
     nodes.forEach(tree::serviceChanged);
@@ -189,7 +239,7 @@ public final class DiskFaults implements DeviceTree.Listener {
 
   @Override
   public void serviceChanged(DevInfo node) {
-    waitingAt(node).forEach(Passage::wake);
+    waitingAt(node).forEach(RuleCheck::wake);
   }
 
   @Override
@@ -199,7 +249,7 @@ public final class DiskFaults implements DeviceTree.Listener {
 
   @Override
   public void removed(DevInfo node) {
-    caches.lose(List.of(node), Keep.NONE, 0);
+    caches.lose(List.of(node), CacheLoss.TOTAL, 0);
   }
 
   /**
@@ -207,7 +257,7 @@ public final class DiskFaults implements DeviceTree.Listener {
    */
   @Override
   public void inserted(DevInfo top) {
-    rules.endFor(top, rule -> rule.terms().fatal());
+    rules.endFor(top, rule -> rule.effect().isFatal());
     rules.removeIf(Rule::hasLostItsDevice);
   }
 
@@ -221,9 +271,9 @@ public final class DiskFaults implements DeviceTree.Listener {
     return () -> hurrying--;
   }
 
-  private static void hurry(Passage passage) {
-    passage.endDelay();
-    passage.fail(new ErrnoException(ENODEV, "the machine is shutting down"));
+  private static void hurry(RuleCheck check) {
+    check.endDelay();
+    check.fail(new ErrnoException(ENODEV, "the machine is shutting down"));
   }
 
   /** Turns every cache off. Each of the results flushes one, and is to be run without the lock. */
@@ -234,6 +284,11 @@ public final class DiskFaults implements DeviceTree.Listener {
   /** What {@code fm/rules} lists, oldest first. */
   public List<TextRecord> rules() {
     return rules.describe();
+  }
+
+  /** What {@code fm/spent} lists, the last to end last. */
+  public List<TextRecord> spentRules() {
+    return rules.describeSpent();
   }
 
   /** Adds a node's cache, if it has one, to its status. */

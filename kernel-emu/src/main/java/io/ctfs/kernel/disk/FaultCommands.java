@@ -23,21 +23,23 @@ import java.util.stream.Stream;
 public record FaultCommands(DiskFaults faults, DevInfo node) {
 
   private static final String OK = "ok";
-  private static final List<String> POWER_CUT_KEYS = List.of("keep", "seed");
+  private static final List<String> POWER_CUT_KEYS =
+      Stream.concat(CacheLoss.KEYS.stream(), Stream.of("seed")).toList();
   private static final List<String> EFFECTS =
-      Stream.concat(Stream.of(OK), Arrays.stream(Effect.values()).map(Names::of)).toList();
+      Stream.concat(Stream.of(OK), Arrays.stream(Effect.Kind.values()).map(Names::of)).toList();
 
   /** For the start of each command, the words that can come next. A key ends in {@code =}. */
   public static Map<String, List<String>> nextWords() {
     Map<String, List<String>> next = new TreeMap<>();
     next.put("io", EFFECTS);
-    for (Effect effect : Effect.values()) {
+    for (Effect.Kind effect : Effect.Kind.values()) {
       next.put("io " + Names.of(effect), asKeys(RuleTerms.keysOf(effect)));
     }
     next.put("cache", List.of("on", "off"));
     next.put("powercut", asKeys(POWER_CUT_KEYS));
     next.put("ops=", Arrays.stream(Op.values()).map(Names::of).toList());
     next.put("keep=", Arrays.stream(Keep.values()).map(Names::of).toList());
+    next.put("errno=", Effect.Fail.ERRNOS);
     return next;
   }
 
@@ -57,7 +59,7 @@ public record FaultCommands(DiskFaults faults, DevInfo node) {
       }
       return () -> Completion.succeeded().thenRun(() -> faults.endRules(node));
     }
-    RuleTerms terms = RuleTerms.parse(Names.parse(Effect.class, effect), command);
+    RuleTerms terms = RuleTerms.parse(Names.parse(Effect.Kind.class, effect), command);
     faults.requireTarget(node, terms);
     return () -> Completion.succeeded().thenRun(() -> faults.addRule(node, terms));
   }
@@ -69,8 +71,8 @@ public record FaultCommands(DiskFaults faults, DevInfo node) {
 
   public KernelLock.Call<Completion> powerCut(Command command) throws ErrnoException {
     var keys = new Keys(command, 0, POWER_CUT_KEYS);
-    Keep keep = keys.keep();
+    CacheLoss loss = CacheLoss.parse(keys);
     Optional<Long> seed = keys.seed();
-    return () -> faults.cutPower(node, keep, seed);
+    return () -> faults.cutPower(node, loss, seed);
   }
 }

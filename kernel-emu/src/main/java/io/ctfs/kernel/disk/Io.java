@@ -8,10 +8,19 @@ import java.util.Set;
  *
  * @param synchronous a write that flushes its own range, so rules for either operation see it
  */
-public record Io(Minor minor, Op op, long offset, long length, boolean synchronous) {
+public record Io(IoTarget target, Op op, long offset, long length, boolean synchronous) {
 
-  /** The bytes in a sector, which is the unit of a medium error and of a torn write. */
+  /** The bytes in a sector, which is the unit of a medium error. */
   public static final int SECTOR = 512;
+
+  public Minor minor() {
+    return target.minor();
+  }
+
+  /** The bytes that go to the disk or come from it. */
+  public int bytesMoved() {
+    return op == Op.READ || op == Op.WRITE ? (int) length : 0;
+  }
 
   long end() {
     return offset + length;

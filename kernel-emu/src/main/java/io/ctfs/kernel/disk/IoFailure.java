@@ -13,7 +13,16 @@ public final class IoFailure extends ErrnoException {
   private final long lba;
 
   public IoFailure(IoError error, DevInfo origin, long lba, String why) {
-    super(Errno.EIO, why);
+    this(Errno.EIO, error, origin, lba, why);
+  }
+
+  /** A failure of what keeps the device's data. A process sees that one's errno. */
+  public IoFailure(DevInfo origin, long lba, ErrnoException cause) {
+    this(cause.errno(), IoError.FATAL, origin, lba, cause.why());
+  }
+
+  private IoFailure(Errno errno, IoError error, DevInfo origin, long lba, String why) {
+    super(errno, why);
     this.error = error;
     this.origin = origin;
     this.lba = lba;

@@ -43,6 +43,10 @@ final class Keys {
     }
   }
 
+  boolean isEmpty() {
+    return pairs.pairs().isEmpty();
+  }
+
   <T> Optional<T> find(String key, Parser<T> parser) throws ErrnoException {
     Optional<String> value = pairs.find(key);
     try {
@@ -90,6 +94,15 @@ final class Keys {
 
   Optional<Long> seed() throws ErrnoException {
     return find("seed", Numbers::parseUnsigned);
+  }
+
+  long sector() throws ErrnoException {
+    long bytes = size("sector", Io.SECTOR).orElse((long) Io.SECTOR);
+    if (bytes % Io.SECTOR != 0) {
+      throw new ErrnoException(
+          EINVAL, "sector: " + bytes + " is not a multiple of " + Io.SECTOR + ", such as 4KiB");
+    }
+    return bytes;
   }
 
   Keep keep() throws ErrnoException {

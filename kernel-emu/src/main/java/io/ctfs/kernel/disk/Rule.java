@@ -1,14 +1,14 @@
 package io.ctfs.kernel.disk;
 
+import io.ctfs.driver.IoError;
 import io.ctfs.kernel.devinfo.DevInfo;
-import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.TextRecord;
-import java.util.HashMap;
+import java.time.Duration;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.SplittableRandom;
@@ -22,7 +22,7 @@ final class Rule {
   private final RuleTerms terms;
   private final long seed;
   private final SplittableRandom chance;
-  private final Map<Minor, BadSectors> badSectors = new HashMap<>();
+  private final Mending mending;
 
   /** The subtrees below its node for which it has ended. */
   private final Set<DevicePath> spared = new LinkedHashSet<>();
@@ -30,9 +30,14 @@ final class Rule {
   private long passed;
   private long hits;
   private int waiting;
+  private long struckSector;
 
-  Rule(long id, DevInfo node, RuleTerms terms, long seed) {
+  /** The uptime at which the I/O that it holds will have moved, at its bandwidth. */
+  private Duration busyUntil = Duration.ZERO;
+
+  Rule(long id, DevInfo node, RuleTerms terms, long seed, Mending mending) {
     this.id = id;
+    this.mending = mending;
     this.node = node;
     this.devid = node.devid();
     this.terms = terms;
@@ -74,7 +79,7 @@ final class Rule {
         && spared.stream().noneMatch(subtree -> subtree.covers(other.path()));
   }
 
-  /** Shows it an I/O, and returns whether it acts on that. */
+  /** Shows it an I/O, which it counts, and returns whether it acts on that. */
   boolean strikes(Io io) {
     if (isSpent() || !selects(io)) {
       return false;
@@ -96,32 +101,44 @@ final class Rule {
     }
     if (io.length() == 0) {
       // A read at the end of the device asks nothing of the disk.
-      return terms.fatal() || (io.op() == Op.FLUSH && !terms.hasRange());
+      return effect().isFatal() || (io.op() == Op.FLUSH && !terms.hasRange());
     }
-    return effect() == Effect.BAD
-        ? firstBadSector(io).isPresent()
-        : io.offset() < terms.end() && terms.start() < io.end();
-  }
-
-  OptionalLong firstBadSector(Io io) {
-    return badSectorsOf(io.minor()).firstIn(io);
-  }
-
-  /** Tells it of a write or a discard that is going to be done. */
-  void overwritten(Io io) {
-    if (effect() == Effect.BAD && terms.names(io.minor())) {
-      badSectorsOf(io.minor()).overwrite(io);
+    if (!effect().spoilsSectors()) {
+      return io.offset() < terms.end() && terms.start() < io.end();
     }
+    // Sectors are mended without the lock, so a second look could find none.
+    OptionalLong bad = mending.of(this, io.target()).firstIn(io);
+    bad.ifPresent(lba -> struckSector = lba);
+    return bad.isPresent();
   }
 
-  private BadSectors badSectorsOf(Minor minor) {
-    return badSectors.computeIfAbsent(
-        minor, key -> new BadSectors(terms.start(), terms.end(), minor.size()));
+  /** The first bad sector of the I/O that it has just struck. */
+  long struckSector() {
+    return struckSector;
   }
 
-  Tampering.Corruption corruption(Io io) {
-    return new Tampering.Corruption(
+  /** Its bad sectors that a write or a discard could mend. */
+  Optional<BadSectors> mendableBy(Io io) {
+    return effect().spoilsSectors() && terms.names(io.minor())
+        ? Optional.of(mending.of(this, io.target()))
+        : Optional.empty();
+  }
+
+  Corruption corruption(Io io) {
+    return new Corruption(
         Math.max(io.offset(), terms.start()), Math.min(io.end(), terms.end()), chance.nextLong());
+  }
+
+  /** How it fails an I/O at a node, which may lie below its own. */
+  IoFailure failure(IoError error, DevInfo at, Io io, String what) {
+    return new IoFailure(error, node, io.offset() / Io.SECTOR, at.path() + " " + what);
+  }
+
+  /** Puts an I/O that takes this long behind the others. Returns how soon it will have moved. */
+  Duration queue(Duration now, Duration needed) {
+    // With nothing waiting, any time that is still booked was for I/O that has been given up.
+    busyUntil = (waiting == 0 || busyUntil.compareTo(now) < 0 ? now : busyUntil).plus(needed);
+    return busyUntil.minus(now);
   }
 
   /** Counts the I/O that it is holding up. */
@@ -129,7 +146,7 @@ final class Rule {
     waiting += change;
   }
 
-  private boolean isSpent() {
+  boolean isSpent() {
     return terms.count().isPresent() && hits >= terms.count().get();
   }
 
@@ -147,7 +164,9 @@ final class Rule {
 
   /** The command that would set the same rule again. */
   String asCommand() {
-    return "io " + Names.of(effect()) + (terms.fatal() ? "" : " " + keys().asLine().strip());
+    return "io "
+        + Names.of(effect().kind())
+        + (effect().isFatal() ? "" : " " + keys().asLine().strip());
   }
 
   TextRecord describe() {
@@ -155,7 +174,7 @@ final class Rule {
         new TextRecord()
             .put("id", id)
             .put("path", node.path().text())
-            .put("effect", effect())
+            .put("effect", effect().kind())
             .putAll(keys());
     if (!spared.isEmpty()) {
       record.putWords("except", List.copyOf(spared));

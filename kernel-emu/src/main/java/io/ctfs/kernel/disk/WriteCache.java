@@ -9,10 +9,8 @@ import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.storage.Backing;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
-import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -64,7 +62,9 @@ final class WriteCache {
 
   private final Minor minor;
   private final AtomicLong together;
-  private final DirtySectors dirty = new DirtySectors();
+  private final IoTarget target;
+  private final Mending mending;
+  private final DirtySectors dirty;
   private final Queue<Order> orders = new ConcurrentLinkedQueue<>();
   private final AtomicLong cuts = new AtomicLong();
   private volatile boolean on = true;
@@ -75,8 +75,11 @@ final class WriteCache {
    *
    * @param together the bytes in all the machine's caches
    */
-  WriteCache(Minor minor, AtomicLong together) {
+  WriteCache(Minor minor, AtomicLong together, Mending mending) {
     this.minor = minor;
+    this.target = IoTarget.of(minor);
+    this.mending = mending;
+    this.dirty = new DirtySectors((start, end) -> mending.saved(target, start, end));
     this.together = together;
   }
 
@@ -101,21 +104,15 @@ final class WriteCache {
   /**
    * Orders its loss, and fails the I/O that is under way. The result, which is slow, sees it done.
    */
-  KernelLock.Action orderLoss(Keep keep, long seed) {
+  KernelLock.Action orderLoss(CacheLoss loss, long seed) {
     cuts.incrementAndGet();
     return order(
         () -> {
-          var chance = new SplittableRandom(seed);
-          List<Long> kept = new ArrayList<>();
-          for (long number : dirty.all()) {
-            if (keep == Keep.ALL || (keep == Keep.RANDOM && chance.nextBoolean())) {
-              kept.add(number);
-            }
-          }
           try {
-            save(kept);
+            save(loss.survivors(dirty.all(), seed));
           } finally {
             dirty.clear();
+            mending.lost(target);
           }
         });
   }
@@ -126,7 +123,7 @@ final class WriteCache {
     return order::await;
   }
 
-  private void carryOutOrders() {
+  synchronized void carryOutOrders() {
     for (Order order = orders.poll(); order != null; order = orders.poll()) {
       order.carryOut();
       recount();
@@ -152,18 +149,18 @@ final class WriteCache {
   }
 
   /** The medium as one I/O sees it, through this cache. */
-  Backing over(Backing medium, Io io) {
-    return new View(medium, io, cuts.get());
+  Backing over(Backing medium, Plan plan) {
+    return new View(medium, plan, cuts.get());
   }
 
   private final class View implements Backing {
     private final Backing medium;
-    private final Io io;
+    private final Plan plan;
     private final long cutsBefore;
 
-    View(Backing medium, Io io, long cutsBefore) {
+    View(Backing medium, Plan plan, long cutsBefore) {
       this.medium = medium;
-      this.io = io;
+      this.plan = plan;
       this.cutsBefore = cutsBefore;
     }
 
@@ -187,6 +184,14 @@ final class WriteCache {
     }
 
     @Override
+    public long nextData(long offset) throws IOException {
+      synchronized (WriteCache.this) {
+        carryOutOrders();
+        return Math.min(medium.nextData(offset), dirty.nextData(offset));
+      }
+    }
+
+    @Override
     public void read(ByteBuffer into, long offset) throws IOException {
       ByteBuffer whole = into.slice();
       inTurn(
@@ -204,6 +209,7 @@ final class WriteCache {
             for (long at = offset; from.hasRemaining(); ) {
               int count = (int) Math.min(from.remaining(), LARGEST / 32);
               dirty.put(from.slice(from.position(), count), at, medium);
+              plan.written(at, at + count);
               from.position(from.position() + count);
               at += count;
               recount();
@@ -219,17 +225,24 @@ final class WriteCache {
           () -> {
             medium.discard(offset, length);
             dirty.discard(offset, offset + length);
+            plan.written(offset, offset + length);
+            mending.saved(target, offset, offset + length);
           });
     }
 
-    /** A synchronous write makes only itself durable, as one with SCSI's FUA bit does. */
+    @Override
+    public void writeSynchronously(ByteBuffer from, long offset) throws IOException {
+      long end = offset + from.remaining();
+      write(from, offset);
+      inTurn(() -> dirty.writeBack(dirty.touching(offset, end), medium));
+      medium.sync();
+    }
+
     @Override
     public void sync() throws IOException {
       inTurn(
           () -> {
-            if (io.op() == Op.WRITE) {
-              dirty.writeBack(dirty.touching(io.offset(), io.end()), medium);
-            } else if (dirty.bytes() > 0) {
+            if (dirty.bytes() > 0) {
               writeAllBack();
             }
           });

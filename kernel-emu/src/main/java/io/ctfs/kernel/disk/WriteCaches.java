@@ -26,10 +26,15 @@ final class WriteCaches {
 
   private final Callouts callouts;
   private final Journal journal;
+  private final Mending mending;
   private final Map<Minor, WriteCache> caches = new ConcurrentHashMap<>();
   private final AtomicLong bytes = new AtomicLong();
 
-  WriteCaches(Callouts callouts, Journal journal) {
+  /** Whether the last cut or removal has lost any data. */
+  private boolean lostData;
+
+  WriteCaches(Callouts callouts, Journal journal, Mending mending) {
+    this.mending = mending;
     this.callouts = callouts;
     this.journal = journal;
   }
@@ -43,7 +48,7 @@ final class WriteCaches {
           top.path() + " keeps no data itself; turn on the cache of the disks that it leads to");
     }
     for (Minor minor : media) {
-      caches.computeIfAbsent(minor, key -> new WriteCache(minor, bytes)).setOn(true);
+      caches.computeIfAbsent(minor, key -> new WriteCache(minor, bytes, mending)).setOn(true);
     }
   }
 
@@ -68,9 +73,34 @@ final class WriteCaches {
   }
 
   /** Each minor tosses coins of its own, so the two sides of a mirror keep different sectors. */
-  Completion lose(List<DevInfo> nodes, Keep keep, long seed) {
+  Completion lose(List<DevInfo> nodes, CacheLoss loss, long seed) {
+    lostData =
+        loss.keep() != Keep.ALL
+            && minorsOf(nodes).stream().map(caches::get).anyMatch(c -> c != null && c.bytes() > 0);
     var seeds = new SplittableRandom(seed);
-    return forEach(nodes, (minor, cache) -> see(minor, cache.orderLoss(keep, seeds.nextLong())));
+    return forEach(nodes, (minor, cache) -> see(minor, cache.orderLoss(loss, seeds.nextLong())));
+  }
+
+  /**
+   * Which of a driver's writes lay in the caches below it, only the driver knows. So if data was
+   * lost, all count as lost that it had not flushed.
+   */
+  void loseBelow(DevInfo driven) {
+    for (Minor minor : driven.minors().values()) {
+      if (lostData) {
+        mending.lost(IoTarget.of(minor));
+      } else {
+        mending.saved(IoTarget.of(minor), 0, Long.MAX_VALUE);
+      }
+    }
+  }
+
+  /** Slow, and called without the kernel's lock. */
+  void carryOutOrders(Minor minor) {
+    WriteCache cache = caches.get(minor);
+    if (cache != null) {
+      cache.carryOutOrders();
+    }
   }
 
   /** Turns all off. Each of the results, which are slow, sees one flushed. */
@@ -83,9 +113,11 @@ final class WriteCaches {
     return caches.containsKey(minor);
   }
 
-  Backing over(Backing medium, Io io) {
+  Backing over(Backing medium, Io io, Plan plan) {
     WriteCache cache = caches.get(io.minor());
-    return cache == null ? medium : cache.over(medium, io);
+    return cache == null
+        ? new Uncached(medium, io.target(), plan, mending)
+        : cache.over(medium, plan);
   }
 
   void describe(DevInfo node, TextRecord status) {

@@ -38,31 +38,34 @@ final class MinorFile extends OpenFile implements OpenMinor {
   @Override
   int serveRead(Request request, ByteBuffer into, long offset, boolean nonBlocking)
       throws ErrnoException {
-    storm.began(Op.READ);
+    began(Op.READ);
     try (var call = blocking(request)) {
-      return snode().read(Waiter.unlimited(call), into, offset);
+      return snode()
+          .perform(Waiter.unlimited(call), Op.READ, offset, into.remaining(), false, into);
     }
   }
 
   @Override
   int serveWrite(Request request, ByteBuffer from, long offset) throws ErrnoException {
-    storm.began(Op.WRITE);
+    began(Op.WRITE);
     try (var call = blocking(request)) {
-      return snode().write(Waiter.unlimited(call), from, offset);
+      return snode()
+          .perform(Waiter.unlimited(call), Op.WRITE, offset, from.remaining(), false, from);
     }
   }
 
   @Override
   public void sync(Sleeper.Source sleepers) throws ErrnoException {
     try (var call = blocking(sleepers)) {
-      snode().sync(Waiter.unlimited(call));
+      snode().perform(Waiter.unlimited(call), Op.FLUSH, 0, 0);
     }
   }
 
   @Override
   public void discard(Sleeper.Source sleepers, long offset, long length) throws ErrnoException {
+    began(Op.DISCARD);
     try (var call = blocking(sleepers)) {
-      snode().discard(Waiter.unlimited(call), offset, length);
+      snode().perform(Waiter.unlimited(call), Op.DISCARD, offset, length);
     }
   }
 
@@ -75,8 +78,8 @@ final class MinorFile extends OpenFile implements OpenMinor {
   public PendingCall<Transfer> begin(
       Sleeper.Source request, Op op, long offset, long length, boolean synchronous)
       throws ErrnoException {
-    storm.began(op);
-    return snode().begin(blocking(request), op, offset, length, synchronous);
+    began(op);
+    return snode().begin(blocking(request), Optional.empty(), op, offset, length, synchronous);
   }
 
   @Override
@@ -84,6 +87,13 @@ final class MinorFile extends OpenFile implements OpenMinor {
       throws ErrnoException {
     try (var call = blocking(request)) {
       return transfer.run(Waiter.unlimited(call), data);
+    }
+  }
+
+  private void began(Op op) {
+    storm.began(op);
+    if (op == Op.WRITE || op == Op.DISCARD) {
+      minor.countDirectWrite();
     }
   }
 

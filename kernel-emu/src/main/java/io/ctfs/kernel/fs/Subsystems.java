@@ -77,6 +77,7 @@ public record Subsystems(
     files.put("errlog", TextNode.list(times, () -> logs.all(FmLogs.Log.ERROR_LOG)));
     files.put("fltlog", TextNode.list(times, () -> logs.all(FmLogs.Log.FAULT_LOG)));
     files.put("rules", TextNode.list(times, disks::rules));
+    files.put("spent", TextNode.list(times, disks::spentRules));
     files.put("modules", TextNode.list(times, FaultManager::modules));
     return Directory.of(times, files);
   }

@@ -21,7 +21,6 @@ import io.ctfs.kernel.base.Scheduler;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.devinfo.DevInfo;
-import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.machine.DriverSpec;
 import io.ctfs.kernel.specfs.Snode;
@@ -248,13 +247,7 @@ final class Attachment implements DriverContext {
 
   @Override
   public void reportPowerCut() {
-    services
-        .lock()
-        .run(
-            () -> {
-              node.opens().forEach(DeviceOpen::losePower);
-              services.tree().serviceChanged(node);
-            });
+    services.lock().run(() -> services.specfs().passCutUp(node));
   }
 
   @Override

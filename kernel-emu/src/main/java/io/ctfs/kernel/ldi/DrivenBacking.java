@@ -22,6 +22,11 @@ record DrivenBacking(Driver driver, String minor, long size) implements Backing 
   }
 
   @Override
+  public void writeSynchronously(ByteBuffer from, long offset) throws IOException {
+    guarded(() -> driver.writeSynchronously(minor, from, offset));
+  }
+
+  @Override
   public void discard(long offset, long length) throws IOException {
     guarded(() -> driver.discard(minor, offset, length));
   }

@@ -11,6 +11,7 @@ import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Timing;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.disk.IoFailure;
+import io.ctfs.kernel.disk.Op;
 import io.ctfs.kernel.specfs.Snode;
 import io.ctfs.kernel.specfs.Waiter;
 import java.nio.ByteBuffer;
@@ -43,7 +44,9 @@ final class LayeredHandle implements LdiHandle {
     } catch (IoFailure e) {
       throw new LdiException(e.error(), e.lba(), e.why());
     } catch (ErrnoException e) {
-      throw new LdiException(e.errno().name(), e.why());
+      var failure = new LdiException(e.errno().name(), e.why());
+      failure.initCause(e);
+      throw failure;
     }
   }
 
@@ -103,27 +106,52 @@ final class LayeredHandle implements LdiHandle {
   }
 
   @Override
+  public long directWrites() {
+    return minor().directWrites();
+  }
+
+  @Override
+  public boolean hasWriteCache() {
+    return snode.hasWriteCache();
+  }
+
+  @Override
+  public long nextData(long offset) {
+    return isOpen() && offset >= 0 && offset < size() ? snode.nextData(offset) : offset;
+  }
+
+  @Override
   public void read(ByteBuffer into, long offset) throws LdiException {
     requireRange(offset, into.remaining());
-    translated(() -> snode.read(waiter(), into, offset));
+    translated(() -> snode.perform(waiter(), Op.READ, offset, into.remaining(), false, into));
   }
 
   @Override
   public void write(ByteBuffer from, long offset) throws LdiException {
+    write(from, offset, /* synchronous= */ false);
+  }
+
+  private void write(ByteBuffer from, long offset, boolean synchronous) throws LdiException {
     requireRange(offset, from.remaining());
-    translated(() -> snode.write(waiter(), from, offset));
+    translated(
+        () -> snode.perform(waiter(), Op.WRITE, offset, from.remaining(), synchronous, from));
+  }
+
+  @Override
+  public void writeSynchronously(ByteBuffer from, long offset) throws LdiException {
+    write(from, offset, /* synchronous= */ true);
   }
 
   @Override
   public void sync() throws LdiException {
     requireOpen();
-    perform(() -> snode.sync(waiter()));
+    translated(() -> snode.perform(waiter(), Op.FLUSH, 0, 0));
   }
 
   @Override
   public void discard(long offset, long length) throws LdiException {
     requireRange(offset, length);
-    perform(() -> snode.discard(waiter(), offset, length));
+    translated(() -> snode.perform(waiter(), Op.DISCARD, offset, length));
   }
 
   @Override

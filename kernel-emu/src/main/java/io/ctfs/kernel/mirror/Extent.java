@@ -1,6 +1,7 @@
 package io.ctfs.kernel.mirror;
 
 import java.nio.ByteBuffer;
+import java.util.stream.LongStream;
 
 /** The bytes of the mirror from {@code start} up to, but without, {@code end}. */
 record Extent(long start, long end) {
@@ -21,6 +22,14 @@ record Extent(long start, long end) {
   /** The whole sectors that it touches, on a device of this size. */
   Extent inSectors(long size) {
     return new Extent(start - start % SECTOR, Math.min(size, sectorEnd(end - 1)));
+  }
+
+  /** Its parts, of which all but the last have this length. */
+  Iterable<Extent> chunks(long length) {
+    return () ->
+        LongStream.iterate(start, at -> at < end, at -> at + length)
+            .mapToObj(at -> new Extent(at, Math.min(end, at + length)))
+            .iterator();
   }
 
   /** Where the sector with this byte ends. */

@@ -3,6 +3,7 @@ package io.ctfs.kernel.mirror;
 import static java.util.stream.Collectors.joining;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -11,6 +12,11 @@ import java.util.TreeMap;
 /** A set of the mirror's bytes. */
 final class Extents {
   private static final int MOST_SHOWN = 16;
+
+  /** The unit of {@link #cover}, so that neighbouring writes mostly change nothing. */
+  private static final int REGION = 64 << 10;
+
+  private static final int MOST_RUNS = 4096;
 
   /** The ends of runs that do not touch, by their starts. */
   private final NavigableMap<Long, Long> runs = new TreeMap<>();
@@ -31,6 +37,31 @@ final class Extents {
       runs.put(
           before != null && before.getValue() == extent.start() ? before.getKey() : extent.start(),
           after == null ? extent.end() : after);
+    }
+  }
+
+  /** Adds an extent, and perhaps more, for a set that may be too large but must stay cheap. */
+  void cover(Extent extent) {
+    Map.Entry<Long, Long> around = runs.floorEntry(extent.start());
+    if (extent.length() > 0 && (around == null || around.getValue() < extent.end())) {
+      long last = extent.end() - 1;
+      long end = last - last % REGION + REGION;
+      add(new Extent(extent.start() - extent.start() % REGION, Math.max(end, extent.end())));
+      bound();
+    }
+  }
+
+  void coverAll(Extents other) {
+    other.all().forEach(this::cover);
+  }
+
+  /** If it has too many runs, fills the smaller half of the gaps between them. */
+  void bound() {
+    if (runs.size() > MOST_RUNS) {
+      gapsIn(new Extent(runs.firstKey(), runs.lastEntry().getValue())).stream()
+          .sorted(Comparator.comparingLong(Extent::length))
+          .limit(MOST_RUNS / 2)
+          .forEach(this::add);
     }
   }
 
@@ -86,7 +117,7 @@ final class Extents {
   /** The start of its first run, which it must have. */
   Extent first(long longest) {
     long start = runs.firstKey();
-    return new Extent(start, Math.min(runs.firstEntry().getValue(), start + longest));
+    return new Extent(start, start + Math.min(runs.firstEntry().getValue() - start, longest));
   }
 
   long bytes() {

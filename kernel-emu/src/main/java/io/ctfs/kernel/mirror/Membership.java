@@ -24,7 +24,7 @@ final class Membership {
 
   private final Sides sides;
   private final DriverContext context;
-  private final Ledger ledger;
+  private final MirrorRecord record;
   private final Consumer<OpenSide> resync;
   private final Consumer<OpenSide> fillGaps;
 
@@ -37,7 +37,7 @@ final class Membership {
   Membership(Sides sides, Consumer<OpenSide> resync, Consumer<OpenSide> fillGaps) {
     this.sides = sides;
     this.context = sides.context;
-    this.ledger = sides.ledger;
+    this.record = sides.record;
     this.resync = resync;
     this.fillGaps = fillGaps;
   }
@@ -46,16 +46,38 @@ final class Membership {
     synchronized (sides) {
       openSides(true);
     }
-    boolean agreed = !ledger.dirty;
-    if (agreed && !ledger.isNew && SideChoice.disagree(sides.openAndCurrent(), ledger)) {
+    if (record.isLost) {
+      recoverFromLostRecord();
+    }
+    boolean agreed = !record.dirty;
+    if (agreed && !record.isNew && SideChoice.disagree(sides.openAndCurrent(), record)) {
       context.log("finds that its sides differ, so the data of one has been lost");
       agreed = false;
+      sides.all.forEach(Side::missAll);
     }
     synchronized (sides) {
       sides.distrustful &= !agreed;
       settle();
     }
     chooseIfDistrustful();
+  }
+
+  /** With no record, only sides that are all there and all the same can be believed. */
+  private void recoverFromLostRecord() {
+    List<OpenSide> open =
+        sides.all.stream().filter(side -> side.handle != null).map(Side::open).toList();
+    if (open.size() < sides.all.size() || !SideChoice.areProvedEqual(open, record.size)) {
+      context.log("has lost its record of which sides are current, and they may differ");
+      context.log(NO_CURRENT_SIDE);
+      return;
+    }
+    context.log("has lost its record of which sides are current, but finds them equal");
+    synchronized (sides) {
+      for (Side side : sides.all) {
+        side.makeCurrent();
+        side.uncopied.clear();
+      }
+    }
   }
 
   /** A device has come back, or has been put right. */
@@ -89,7 +111,7 @@ final class Membership {
         }
         whole = candidates.stream().filter(open -> open.side().lacks.isEmpty()).toList();
       }
-      OpenSide believed = SideChoice.believed(candidates, whole, ledger);
+      OpenSide believed = SideChoice.believed(candidates, whole, record);
       synchronized (sides) {
         if (sides.distrustful && believed.isStillOpen()) {
           believeOnly(believed.side());
@@ -100,8 +122,16 @@ final class Membership {
   }
 
   private void believeOnly(Side believed) {
-    sides.all.stream().filter(side -> side != believed).forEach(s -> s.makeStale(ledger.size));
-    believed.current = true;
+    // Whatever it has missed or lost itself is where the others may now differ.
+    sides.recent.addUnfinishedTo(believed.missed);
+    sides.recent.addUnflushedTo(believed.missed);
+    for (Side side : sides.all) {
+      if (side != believed) {
+        side.missed.coverAll(believed.missed);
+        side.makeStale(record.size);
+      }
+    }
+    believed.makeCurrent();
     sides.distrustful = false;
     sides.unsaved = true;
   }
@@ -121,14 +151,14 @@ final class Membership {
       open(side, attaching);
     }
     List<Side> opened = closed.stream().filter(side -> side.handle != null).toList();
-    if (ledger.size == 0) {
-      ledger.size = opened.stream().mapToLong(side -> side.open().handle().size()).min().orElse(0);
+    if (record.size == 0) {
+      record.size = opened.stream().mapToLong(side -> side.open().handle().size()).min().orElse(0);
     }
-    opened.stream().filter(side -> !side.current).forEach(side -> side.makeStale(ledger.size));
+    opened.stream().filter(side -> !side.current).forEach(side -> side.makeStale(record.size));
     if (!opened.isEmpty()) {
       sides.unsaved = true;
       retryWhatIsLacking();
-      if (sides.all.stream().noneMatch(side -> side.current)) {
+      if (sides.all.stream().noneMatch(side -> side.current) && !(attaching && record.isLost)) {
         context.log(NO_CURRENT_SIDE);
       }
     }
@@ -144,7 +174,7 @@ final class Membership {
       }
       return;
     }
-    if (handle.size() < ledger.size) {
+    if (handle.size() < record.size) {
       context.log("cannot use " + side.name + ": it is smaller than the mirror");
       handle.close();
       return;
@@ -225,6 +255,18 @@ final class Membership {
     chooseIfDistrustful();
   }
 
+  /** A resync has ended. Its side may have kept sectors that the others lack. Needs the monitor. */
+  void caughtUp(Side side) {
+    for (Side other : sides.all) {
+      if (other != side && other.isOpenAndCurrent()) {
+        other.lacks.all().stream()
+            .flatMap(gap -> side.lacks.gapsIn(gap).stream())
+            .forEach(other.uncopied::add);
+      }
+    }
+    startResyncs();
+  }
+
   /** A side has done an I/O, so a resync that had stopped at its errors can go on. */
   void worked(OpenSide open) {
     if (sides.worked(open)) {
@@ -252,8 +294,8 @@ final class Membership {
         side.faulted |= !OpenSide.isIsolated(failure);
       } else {
         context.log("drops " + side.name + ": " + failure.getMessage());
-        side.abandon();
         side.faulted = true;
+        side.abandon();
         sides.markClosedSidesStale();
         sides.saveOrLog();
       }
@@ -274,6 +316,7 @@ final class Membership {
       }
       sides.unsaved |= side.current;
       side.current = false;
+      side.missed.cover(extent);
       side.uncopied.add(extent);
       startResyncs();
       sides.reportHealth();
@@ -322,6 +365,23 @@ final class Membership {
     }
   }
 
+  /**
+   * A count of writes means nothing to the next run, so the sides that are left out are asked now.
+   */
+  void noticeDirectWrites() {
+    for (Side side : sides.all) {
+      if (!side.current) {
+        try (LdiHandle handle = context.openByName(side.name, Set.of(OpenFlag.READ))) {
+          synchronized (sides) {
+            side.noticeDirectWrites(handle);
+          }
+        } catch (LdiException outOfService) {
+          // Then nobody can write to it either.
+        }
+      }
+    }
+  }
+
   private void closeAll() {
     sides.all.stream().filter(side -> side.handle != null).forEach(Side::abandon);
   }
@@ -345,10 +405,11 @@ final class Membership {
       if (forced.handle == null) {
         throw new LdiException("ENXIO", forced.name + " cannot be opened; put it in service first");
       }
-      ledger.saveAsOnlyCurrent(forced);
+      record.saveAsOnlyCurrent(forced);
       context.log("is forced to use " + forced.name + "; the writes that it has missed are lost");
       // Closing them ends the I/O and the resyncs that are under way.
       closeAll();
+      forced.missed.coverAll(forced.lacks);
       forced.lacks.clear();
       believeOnly(forced);
       reopen();

@@ -18,14 +18,16 @@ public final class Mirror implements Driver {
 
   @Override
   public void attach(DriverContext context) throws IOException {
-    List<Side> all = context.property("sides").stream().distinct().map(Side::new).toList();
+    var recent = new RecentWrites();
+    List<Side> all =
+        context.property("sides").stream().distinct().map(name -> new Side(name, recent)).toList();
     if (all.size() < 2) {
       throw new IOException(
           "a mirror needs two or more sides, as in sides = [\"/dev/dsk/a\", \"/dev/dsk/b\"]");
     }
-    var ledger = new Ledger(context, all);
-    ledger.load(context.property("assume_clean").contains("true"));
-    sides = new Sides(context, all, ledger);
+    var record = new MirrorRecord(context, all);
+    record.load(context.property("assume_clean").contains("true"));
+    sides = new Sides(context, all, record, recent);
     ranges = new RangeLock(context);
     membership = new Membership(sides, side -> resync(side).run(), side -> resync(side).fillGaps());
     membership.attach();
@@ -39,19 +41,23 @@ public final class Mirror implements Driver {
   public void detach() throws IOException {
     Sides sides = sides();
     membership().noticeLosses();
+    evenOut();
     boolean unclean;
     synchronized (sides) {
       sides.detached = true;
       sides.all.stream().filter(side -> !side.current).forEach(Side::abandon);
       sides.changed();
-      unclean = sides.ledger.dirty && sides.hasGoodSide();
+      unclean = sides.record.dirty && sides.hasGoodSide();
     }
     try {
       if (unclean) {
         // The writes that are under way end first, and no other can begin.
         ranges().acquire(new Extent(0, Long.MAX_VALUE)).release();
         writes().sync();
-        sides.saveAsClean();
+      }
+      if (unclean || sides.hasStaleSideToRecord()) {
+        membership().noticeDirectWrites();
+        sides.saveAtDetach(unclean);
       }
     } finally {
       synchronized (sides) {
@@ -79,6 +85,11 @@ public final class Mirror implements Driver {
   }
 
   @Override
+  public void writeSynchronously(String minor, ByteBuffer from, long offset) throws IOException {
+    writes().writeSynchronously(from, offset);
+  }
+
+  @Override
   public void discard(String minor, long offset, long length) throws IOException {
     writes().discard(new Extent(offset, offset + length));
   }
@@ -95,6 +106,13 @@ public final class Mirror implements Driver {
     } catch (IOException e) {
       sides().context.log("cannot take a side back: " + e.getMessage());
     }
+    if (!sides().unevenParts().isEmpty()) {
+      sides().context.execute(this::evenOut);
+    }
+  }
+
+  private void evenOut() {
+    new EvenOut(sides(), membership(), ranges()).run();
   }
 
   /** It never waits, so it can be called under the kernel's lock. */

@@ -51,7 +51,7 @@ public record MirrorStatus(Health health, List<SideStatus> sides, OptionalInt re
     OptionalInt percent =
         all.stream()
             .filter(side -> side.copying && !side.current)
-            .mapToInt(side -> (int) (100.0 * (size - side.uncopied.bytes()) / Math.max(1, size)))
+            .mapToInt(side -> side.percentCopied(size))
             .min();
     return new MirrorStatus(health, sides, percent);
   }

@@ -3,6 +3,7 @@ package io.ctfs.kernel.mirror;
 import io.ctfs.driver.IoError;
 import io.ctfs.driver.LdiException;
 import io.ctfs.driver.LdiHandle;
+import java.nio.ByteBuffer;
 
 /**
  * One open of a side. I/O is done on this, without the monitor, so the side may have been closed or
@@ -27,6 +28,12 @@ record OpenSide(Side side, LdiHandle handle) {
         }
       }
     }
+  }
+
+  ByteBuffer read(long offset, int count) throws LdiException {
+    ByteBuffer data = ByteBuffer.allocate(count);
+    perform(opened -> opened.read(data.duplicate(), offset));
+    return data;
   }
 
   /** Needs the monitor. */

@@ -28,7 +28,7 @@ record Reads(Sides sides, Membership membership, RangeLock ranges) {
           salvage(extent, into, Map.of(source.get(), e));
           return;
         }
-        if (OpenSide.isCallersDoing(e) || !membership.giveUp(source.get(), e)) {
+        if (sides.isBlameless(source.get(), e) || !membership.giveUp(source.get(), e)) {
           throw e;
         }
       }

@@ -1,24 +1,20 @@
 package io.ctfs.kernel.mirror;
 
-import io.ctfs.driver.IoError;
-import io.ctfs.driver.LdiException;
 import java.io.IOException;
-import java.nio.ByteBuffer;
+import java.util.List;
 
 /**
  * Copies to one open side what it has missed, a chunk at a time. The users' writes, which reach
  * this side too, go on meanwhile. For a current side, it tries again to read what that one lacks.
  */
 final class Resync {
-  private static final int CHUNK = 1 << 20;
 
   private final Sides sides;
   private final Membership membership;
   private final RangeLock ranges;
   private final OpenSide target;
   private final Side side;
-  private final ByteBuffer wanted;
-  private final ByteBuffer found;
+  private final ChunkCopy copier;
   private boolean announced;
 
   Resync(Sides sides, Membership membership, RangeLock ranges, OpenSide target) {
@@ -27,8 +23,7 @@ final class Resync {
     this.ranges = ranges;
     this.target = target;
     this.side = target.side();
-    this.wanted = ByteBuffer.allocate((int) Math.min(CHUNK, sides.size()));
-    this.found = ByteBuffer.allocate(wanted.capacity());
+    this.copier = new ChunkCopy(sides, membership);
   }
 
   /** If the good sides fail it stops, and the target stays open, to go on from there later. */
@@ -63,9 +58,11 @@ final class Resync {
         announced = true;
         sides.context.log("copies to " + side.name);
       }
+      if (stale && skipHoles()) {
+        return true;
+      }
       if (!side.uncopied.isEmpty()) {
-        Extent run = side.uncopied.first(CHUNK).inSectors(sides.size());
-        chunk = new Extent(run.start(), Math.min(run.end(), run.start() + CHUNK));
+        chunk = ChunkCopy.firstOf(side.uncopied, sides.size());
       } else if (!stale) {
         side.copying = false;
         return false;
@@ -78,13 +75,27 @@ final class Resync {
     return true;
   }
 
+  /** Returns whether it has skipped any. Needs the monitor. */
+  private boolean skipHoles() throws IOException {
+    if (side.uncopied.isEmpty()) {
+      return false;
+    }
+    Extent run = side.uncopied.first(sides.size());
+    var holes = new Extent(run.start(), sides.holesUntil(target, run));
+    if (holes.length() < ChunkCopy.LARGEST) {
+      return false;
+    }
+    side.uncopied.remove(holes);
+    side.lacks.remove(holes);
+    return true;
+  }
+
   /** Tries once, on this thread, to read what a current side lacks. */
   void fillGaps() {
     try {
       for (Extent gap : sides.lacking(target, new Extent(0, sides.size()))) {
-        Extent whole = gap.inSectors(sides.size());
-        for (long at = whole.start(); at < whole.end(); at += CHUNK) {
-          holdAndCopy(new Extent(at, Math.min(whole.end(), at + CHUNK)));
+        for (Extent chunk : gap.inSectors(sides.size()).chunks(ChunkCopy.LARGEST)) {
+          holdAndCopy(chunk);
         }
       }
     } catch (IOException e) {
@@ -106,18 +117,7 @@ final class Resync {
     synchronized (sides) {
       stale = !side.current;
     }
-    Extents lost = new Salvage(sides, membership, chunk, wanted).read();
-    try {
-      // A current side has been repaired by that read.
-      if (stale) {
-        for (Extent part : lost.gapsIn(chunk)) {
-          patch(chunk, part);
-        }
-      }
-    } catch (LdiException e) {
-      membership.giveUp(target, e);
-      throw e;
-    }
+    Extents lost = copier.copy(chunk, stale ? List.of(target) : List.of());
     synchronized (sides) {
       if (target.isStillOpen()) {
         side.uncopied.remove(chunk);
@@ -128,21 +128,6 @@ final class Resync {
         sides.changed();
       }
     }
-  }
-
-  /** Writing only what differs keeps a sparse image sparse. */
-  private void patch(Extent chunk, Extent part) throws LdiException {
-    try {
-      target.perform(handle -> handle.read(chunk.slice(found, part), part.start()));
-      if (chunk.slice(found, part).equals(chunk.slice(wanted, part))) {
-        return;
-      }
-    } catch (LdiException e) {
-      if (!OpenSide.is(IoError.MEDIUM, e)) {
-        throw e;
-      }
-    }
-    target.perform(handle -> handle.write(chunk.slice(wanted, part), part.start()));
   }
 
   /** Returns false if the side has missed another write meanwhile. */
@@ -157,7 +142,7 @@ final class Resync {
         return false;
       }
       sides.good();
-      side.current = true;
+      side.makeCurrent();
       side.copying = false;
       sides.unsaved = true;
       sides.saveOrLog();
@@ -168,6 +153,7 @@ final class Resync {
                   ? ""
                   : " but sectors " + side.lacks.asSectors() + ", which no side can read"));
       sides.reportHealth();
+      membership.caughtUp(side);
       return true;
     }
   }

@@ -80,7 +80,7 @@ final class Salvage {
           return reach;
         }
       } catch (LdiException e) {
-        if (OpenSide.isCallersDoing(e)) {
+        if (sides.isBlameless(source, e)) {
           throw e;
         }
         sources.remove(source);
@@ -137,7 +137,7 @@ final class Salvage {
         sides.context.log("rewrites sectors " + damaged.asSectors() + " of " + side.side().name);
       }
     } catch (LdiException e) {
-      if (!OpenSide.isCallersDoing(e)) {
+      if (!sides.isBlameless(side, e)) {
         membership.giveUp(side, e);
       }
     }

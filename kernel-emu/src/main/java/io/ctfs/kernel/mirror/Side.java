@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** One copy of a mirror's data. It is guarded by the monitor of {@link Sides}. */
 final class Side {
   final String name;
+  private final RecentWrites recent;
 
   /** The physical path of its device. Empty until it is first opened. */
   String node = "";
@@ -26,6 +27,15 @@ final class Side {
 
   /** Where it has old data, because no side could be read when it was copied to. */
   final Extents lacks = new Extents();
+
+  /**
+   * Where it may differ from the mirror, while it is stale or closed. Nothing is taken out until a
+   * resync has ended, since what that has copied is not safe before.
+   */
+  final Extents missed = new Extents();
+
+  /** What it had taken and not flushed when it was closed. Only a crash of the host loses that. */
+  final Extents unflushed = new Extents();
 
   /** What a resync has yet to do for this open. */
   final Extents uncopied = new Extents();
@@ -48,17 +58,25 @@ final class Side {
   /** The {@link LdiHandle#generation} that {@link #current} is about. */
   long generation;
 
-  Side(String name) {
+  /** Its {@link LdiHandle#directWrites} when it was last opened. */
+  long directWrites;
+
+  Side(String name, RecentWrites recent) {
+    this.recent = recent;
     this.name = name;
   }
 
   /** Takes an open handle. Returns whether the side was current, and its data has been lost. */
   boolean take(LdiHandle opened) {
     boolean known = !devid.isEmpty();
-    current &= !known || devid.equals(opened.devid());
-    boolean lost =
-        current && known && opened.generation() != 0 && opened.generation() != generation;
-    current &= !lost;
+    boolean same = known && devid.equals(opened.devid());
+    boolean blanked = same && opened.generation() != 0 && opened.generation() != generation;
+    boolean lost = current && blanked;
+    current &= !known || (same && !blanked);
+    if (!current && (!same || blanked)) {
+      missAll();
+    }
+    noticeDirectWrites(opened);
     devid = opened.devid();
     generation = opened.generation();
     node = opened.path().substring(0, opened.path().lastIndexOf(':'));
@@ -67,11 +85,36 @@ final class Side {
     return lost;
   }
 
-  /** Nothing on it is to be believed. */
+  /** What a process has written to a stale side could be anywhere. */
+  void noticeDirectWrites(LdiHandle opened) {
+    if (!current && directWrites != opened.directWrites()) {
+      missAll();
+    }
+    directWrites = opened.directWrites();
+  }
+
+  void missAll() {
+    missed.add(new Extent(0, Long.MAX_VALUE));
+  }
+
+  /** What it has missed is to be copied to it. */
   void makeStale(long size) {
     current = false;
+    missed.coverAll(lacks);
     lacks.clear();
-    uncopied.add(new Extent(0, size));
+    missed.within(new Extent(0, size)).forEach(uncopied::add);
+  }
+
+  /** How much a resync has done of what it has missed. */
+  int percentCopied(long size) {
+    long all = missed.within(new Extent(0, size)).stream().mapToLong(Extent::length).sum();
+    return (int) (100.0 * Math.max(0, all - uncopied.bytes()) / Math.max(1, all));
+  }
+
+  void makeCurrent() {
+    current = true;
+    missed.clear();
+    unflushed.clear();
   }
 
   boolean isOpenAndCurrent() {
@@ -94,6 +137,9 @@ final class Side {
   /** Closes it, but leaves the registrations, which may still be owed a finalize. */
   void close() {
     if (handle != null) {
+      recent.addUnfinishedTo(missed);
+      recent.addUnflushedTo(
+          faulted || hasLostPower() || handle.hasWriteCache() ? missed : unflushed);
       handle.close();
       handle = null;
       copying = false;

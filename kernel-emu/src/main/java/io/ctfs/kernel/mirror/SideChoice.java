@@ -16,11 +16,11 @@ final class SideChoice {
   private SideChoice() {}
 
   /** Whether the good sides of a mirror that stopped cleanly are seen to differ. */
-  static boolean disagree(List<OpenSide> good, Ledger ledger) {
+  static boolean disagree(List<OpenSide> good, MirrorRecord record) {
     return good.size() > 1
-        && (ledger.lacksGenerations
-            ? differ(good, Math.min(ledger.size, MOST_COMPARED))
-            : good.stream().map(side -> startsBlank(side, ledger)).distinct().count() > 1);
+        && (record.lacksGenerations
+            ? differ(good, Math.min(record.size, MOST_COMPARED))
+            : good.stream().map(side -> startsBlank(side, record)).distinct().count() > 1);
   }
 
   /**
@@ -29,17 +29,41 @@ final class SideChoice {
    *
    * @param whole those among them that lack no sector
    */
-  static OpenSide believed(List<OpenSide> good, List<OpenSide> whole, Ledger ledger) {
+  static OpenSide believed(List<OpenSide> good, List<OpenSide> whole, MirrorRecord record) {
     return good.stream()
         .min(
-            Comparator.<OpenSide, Boolean>comparing(side -> startsBlank(side, ledger))
+            Comparator.<OpenSide, Boolean>comparing(side -> startsBlank(side, record))
                 .thenComparing(side -> !whole.contains(side))
                 .thenComparing(side -> side.handle().lastChanged()))
         .orElseThrow();
   }
 
-  private static boolean startsBlank(OpenSide side, Ledger ledger) {
-    int count = (int) Math.min(START, ledger.size);
+  /** Whether all their data can be compared in the time that a start-up has, and is the same. */
+  static boolean areProvedEqual(List<OpenSide> open, long size) {
+    long at = nextData(open, 0);
+    for (long compared = 0; at < size && compared < MOST_COMPARED; compared += START) {
+      int count = (int) Math.min(START, size - at);
+      try {
+        ByteBuffer first = open.get(0).read(at, count);
+        for (OpenSide side : open.subList(1, open.size())) {
+          if (!side.read(at, count).equals(first)) {
+            return false;
+          }
+        }
+      } catch (LdiException unreadable) {
+        return false;
+      }
+      at = nextData(open, at + count);
+    }
+    return at >= size;
+  }
+
+  private static long nextData(List<OpenSide> open, long from) {
+    return open.stream().mapToLong(side -> side.handle().nextData(from)).min().orElseThrow();
+  }
+
+  private static boolean startsBlank(OpenSide side, MirrorRecord record) {
+    int count = (int) Math.min(START, record.size);
     return read(side, 0, count).equals(ByteBuffer.allocate(count));
   }
 
@@ -58,10 +82,8 @@ final class SideChoice {
 
   /** What cannot be read counts as blank, so that a side that can be read is preferred. */
   private static ByteBuffer read(OpenSide side, long offset, int count) {
-    ByteBuffer data = ByteBuffer.allocate(count);
     try {
-      side.perform(handle -> handle.read(data.duplicate(), offset));
-      return data;
+      return side.read(offset, count);
     } catch (LdiException unreadable) {
       return ByteBuffer.allocate(count);
     }

@@ -1,6 +1,7 @@
 package io.ctfs.kernel.mirror;
 
 import io.ctfs.driver.DriverContext;
+import io.ctfs.driver.LdiException;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -8,15 +9,16 @@ import java.util.OptionalInt;
 import java.util.stream.Stream;
 
 /**
- * The state of a mirror: its sides and its ledger, as I/O needs them. Its monitor guards both.
+ * The state of a mirror: its sides and its record, as I/O needs them. Its monitor guards both.
  * Whoever changes them calls {@link #changed} before leaving it.
  */
 final class Sides {
   final DriverContext context;
   final List<Side> all;
-  final Ledger ledger;
+  final MirrorRecord record;
+  final RecentWrites recent;
 
-  /** Whether the ledger on disk may call something current that is not. */
+  /** Whether the record on disk may call something current that is not. */
   boolean unsaved;
 
   /** The current sides may differ, as after a crash, so none is good until one has been chosen. */
@@ -32,10 +34,11 @@ final class Sides {
   private volatile MirrorStatus status =
       new MirrorStatus(MirrorStatus.Health.FAILED, List.of(), OptionalInt.empty());
 
-  Sides(DriverContext context, List<Side> all, Ledger ledger) {
+  Sides(DriverContext context, List<Side> all, MirrorRecord record, RecentWrites recent) {
+    this.recent = recent;
     this.context = context;
     this.all = all;
-    this.ledger = ledger;
+    this.record = record;
   }
 
   /** It takes no lock. */
@@ -47,7 +50,7 @@ final class Sides {
     good = distrustful ? List.of() : openAndCurrent();
     Stream<Side> stale = all.stream().filter(side -> side.handle != null && !side.current);
     open = Stream.concat(good.stream(), stale.map(Side::open)).toList();
-    status = MirrorStatus.of(all, good, ledger.size);
+    status = MirrorStatus.of(all, good, record.size);
   }
 
   /** As {@link #changed}, and tells the mirror's users if its health has. */
@@ -74,7 +77,7 @@ final class Sides {
   }
 
   synchronized long size() {
-    return ledger.size;
+    return record.size;
   }
 
   /** Never empty. */
@@ -115,16 +118,54 @@ final class Sides {
     return open;
   }
 
-  /** The same, once the ledger says that writing has begun. */
-  synchronized List<OpenSide> toWrite() throws IOException {
+  /** The same, once the record says that writing has begun. {@link #endWrite} must follow. */
+  synchronized List<OpenSide> beginWrite(Extent extent) throws IOException {
     if (detached) {
       throw new IOException("the mirror has been detached");
     }
     good();
-    unsaved |= !ledger.dirty;
-    ledger.dirty = true;
+    unsaved |= !record.dirty;
+    record.dirty = true;
     save();
+    recent.begin(extent);
+    for (Side side : all) {
+      if (!side.isOpenAndCurrent()) {
+        side.missed.cover(extent);
+      }
+    }
     return open;
+  }
+
+  synchronized void endWrite(Extent extent, RecentWrites.Outcome outcome) {
+    recent.end(extent, outcome);
+  }
+
+  synchronized List<Extent> unevenParts() {
+    return recent.uneven.within(new Extent(0, record.size));
+  }
+
+  /**
+   * Whether an I/O has failed through no fault of the side, and not because the mirror has closed
+   * that or the machine is stopping.
+   */
+  synchronized boolean isBlameless(OpenSide open, LdiException failure) {
+    return OpenSide.isCallersDoing(failure)
+        || (failure.error().isEmpty() && !failure.errno().equals("ENODEV") && open.isStillOpen());
+  }
+
+  /**
+   * How far from the start of an extent the good sides and this one have nothing but holes. It
+   * waits for no disk, and the monitor keeps writes from beginning or ending meanwhile.
+   */
+  synchronized long holesUntil(OpenSide target, Extent extent) throws IOException {
+    long end = Math.min(recent.quietUntil(extent), target.handle().nextData(extent.start()));
+    for (OpenSide source : good()) {
+      end = Math.min(end, source.handle().nextData(extent.start()));
+      for (Extent gap : lacking(source, extent)) {
+        end = Math.min(end, gap.start());
+      }
+    }
+    return end;
   }
 
   /** A side has done an I/O. Returns whether that is news. */
@@ -154,18 +195,23 @@ final class Sides {
 
   synchronized void save() throws IOException {
     if (unsaved) {
-      ledger.save();
+      record.save();
       unsaved = false;
     }
   }
 
-  /** All is synced, and no more will be written. */
-  synchronized void saveAsClean() throws IOException {
-    ledger.dirty = false;
-    ledger.save();
+  /** Whether {@link #saveAtDetach} would spare a side from being copied whole. */
+  synchronized boolean hasStaleSideToRecord() {
+    return !record.dirty && all.stream().anyMatch(side -> !side.current);
   }
 
-  /** If it fails, so does each write and sync until the ledger has been saved. */
+  /** No more will be written. Where good sides may differ, the next attach must choose one. */
+  synchronized void saveAtDetach(boolean synced) throws IOException {
+    record.dirty &= !synced || !recent.uneven.isEmpty();
+    record.saveAtDetach();
+  }
+
+  /** If it fails, so does each write and sync until the record has been saved. */
   synchronized void saveOrLog() {
     try {
       save();

@@ -6,8 +6,17 @@
  * stale side that is open is being copied to, which is a <em>resync</em>. Where a resync can read a
  * sector from no side, its target becomes current but <em>lacks</em> that sector.
  *
- * <p>No read is stale, because of one rule: before a write or a sync is reported done, the ledger
+ * <p>No read is stale, because of one rule: before a write or a sync is reported done, the record
  * says which sides have missed it, and that writing has begun.
+ *
+ * <p>A resync copies only what its side has <em>missed</em>, and skips what is a hole on every
+ * side. That set holds each write that began while the side was stale or closed, and the {@link
+ * io.ctfs.kernel.mirror.RecentWrites} that it may not have had, or may have lost, when it left. It
+ * is stored only at a clean detach, which costs a write nothing. After a crash, and on a disk that
+ * is not as the mirror left it, everything counts as missed.
+ *
+ * <p>A write that is refused through no fault of a side, as for want of room, fails and makes no
+ * side stale. Its range is <em>uneven</em> until it is written again or evened out.
  *
  * <p>There are two locks, which are taken in this order and before the kernel's.
  *

@@ -6,8 +6,8 @@ import io.ctfs.kernel.base.WaitQueue;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.disk.Io;
 import io.ctfs.kernel.disk.IoFailure;
-import io.ctfs.kernel.disk.Passage;
-import io.ctfs.kernel.disk.Tampering;
+import io.ctfs.kernel.disk.Plan;
+import io.ctfs.kernel.disk.RuleCheck;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,43 +21,43 @@ import org.jspecify.annotations.Nullable;
  */
 final class Admission {
 
-  private final Hardware hardware;
+  private final IoStack stack;
   private final Io io;
   private final DevInfo disk;
   private final Optional<Duration> deadline;
   private final WaitQueue changed = new WaitQueue();
   private final List<DevInfo> failedPaths = new ArrayList<>(0);
-  private @Nullable Passage passage;
+  private @Nullable RuleCheck check;
 
-  /** Whether its time had run out before it came to this passage, which is then not to blame. */
+  /** Whether its time had run out before it came to this check, which is then not to blame. */
   private boolean overdue;
 
   /** How it fails if no other path carries it. */
   private IoError pathError = IoError.FATAL;
 
-  /** What the path does to the I/O. Null until one has carried it. */
-  private @Nullable Tampering onPath;
+  /** What the path plans for the I/O. Null until one has carried it. */
+  private @Nullable Plan onPath;
 
-  Admission(Hardware hardware, Io io, Optional<Duration> deadline) {
-    this.hardware = hardware;
+  Admission(IoStack stack, Io io, Optional<Duration> deadline) {
+    this.stack = stack;
     this.io = io;
     this.disk = io.minor().node();
     this.deadline = deadline;
   }
 
-  /** Returns what is to be done to the I/O as it is carried out. */
-  Tampering advance() throws ErrnoException {
+  /** Returns the plan of the path and the disk together. */
+  Plan advance() throws ErrnoException {
     if (onPath == null) {
-      onPath = hardware.multipath().isClient(disk) ? passAPath() : Tampering.NONE;
+      onPath = stack.multipath().isClient(disk) ? passAPath() : Plan.PLAIN;
     }
-    if (passage == null) {
-      passage = enter(disk, timeLeft());
+    if (check == null) {
+      check = enter(disk, timeLeft());
     }
     try {
-      return passage.finish(onPath);
+      return check.finish(onPath);
     } catch (IoFailure failure) {
       if (isToBlame(failure)) {
-        hardware.watcher().diskFailed(io, failure);
+        stack.watcher().diskFailed(io, failure);
       }
       throw failure;
     }
@@ -71,57 +71,57 @@ final class Admission {
    * Tries each path once, the active one first. After the deadline one that answers at once can
    * still carry it, so a hung path does not cost a mirror the whole disk.
    */
-  private Tampering passAPath() throws ErrnoException {
+  private Plan passAPath() throws ErrnoException {
     while (true) {
-      Passage path = passage == null ? enterNextPath() : passage;
-      passage = path;
+      RuleCheck path = check == null ? enterNextPath() : check;
+      check = path;
       DevInfo adapter = path.node();
       try {
         if (adapter.isInService()) {
-          Tampering tampering = path.finish(Tampering.NONE);
-          hardware.multipath().carried(disk, adapter);
-          passage = null;
-          return tampering;
+          Plan plan = path.finish(Plan.PLAIN);
+          stack.multipath().carried(disk, adapter);
+          check = null;
+          return plan;
         }
         path.endWait();
       } catch (IoFailure failure) {
         if (isToBlame(failure)) {
-          hardware.multipath().failed(disk, adapter, failure.why());
-          hardware.watcher().pathFailed(adapter, io, failure);
+          stack.multipath().failed(disk, adapter, failure.why());
+          stack.watcher().pathFailed(adapter, io, failure);
         }
         if (failure.error() == IoError.TIMEOUT || failure.error() == IoError.PASSING) {
           pathError = failure.error();
         }
       }
       failedPaths.add(adapter);
-      passage = null;
+      check = null;
     }
   }
 
-  private Passage enterNextPath() throws IoFailure {
-    Optional<DevInfo> adapter = hardware.multipath().nextPath(disk, failedPaths);
+  private RuleCheck enterNextPath() throws IoFailure {
+    Optional<DevInfo> adapter = stack.multipath().nextPath(disk, failedPaths);
     if (adapter.isEmpty()) {
-      hardware.multipath().exhausted(disk);
+      stack.multipath().exhausted(disk);
       throw new IoFailure(pathError, disk, 0, disk.path() + " has no working path");
     }
-    Duration own = hardware.ioTimeout();
+    Duration own = stack.ioTimeout();
     Duration limit = timeLeft().filter(left -> left.compareTo(own) < 0).orElse(own);
     return enter(adapter.get(), Optional.of(limit));
   }
 
-  private Passage enter(DevInfo node, Optional<Duration> limit) {
+  private RuleCheck enter(DevInfo node, Optional<Duration> limit) {
     overdue = limit.isPresent() && limit.get().compareTo(Duration.ZERO) <= 0;
-    return hardware.faults().enter(node, io, overdue ? Optional.of(Duration.ZERO) : limit, changed);
+    return stack.faults().enter(node, io, overdue ? Optional.of(Duration.ZERO) : limit, changed);
   }
 
   private Optional<Duration> timeLeft() {
-    return deadline.map(uptime -> uptime.minus(hardware.scheduler().uptime()));
+    return deadline.map(uptime -> uptime.minus(stack.scheduler().uptime()));
   }
 
   /** Gives the I/O up, and wakes whoever waits for it. */
   void abandon() {
-    if (passage != null) {
-      passage.endWait();
+    if (check != null) {
+      check.endWait();
     }
     changed.wakeAll();
   }

@@ -14,10 +14,12 @@ import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.disk.DiskFaults;
 import io.ctfs.kernel.disk.Io;
 import io.ctfs.kernel.disk.IoFailure;
+import io.ctfs.kernel.disk.IoTarget;
 import io.ctfs.kernel.disk.Op;
-import io.ctfs.kernel.disk.Tampering;
+import io.ctfs.kernel.disk.Plan;
 import io.ctfs.kernel.storage.Backing;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -47,6 +49,7 @@ public final class Snode implements DeviceOpen {
 
   private final Specfs specfs;
   private final Minor minor;
+  private final IoTarget bytes;
   private final OpenMode mode;
   private final Backing backing;
   private final String opener;
@@ -64,6 +67,7 @@ public final class Snode implements DeviceOpen {
   Snode(Specfs specfs, Minor minor, OpenMode mode, Backing backing, String opener) {
     this.specfs = specfs;
     this.minor = minor;
+    this.bytes = IoTarget.of(minor);
     this.mode = mode;
     this.backing = backing;
     this.opener = opener;
@@ -89,42 +93,74 @@ public final class Snode implements DeviceOpen {
         : ended instanceof IoFailure failure ? Optional.of(failure.error()) : Optional.empty();
   }
 
+  public boolean hasWriteCache() {
+    return minor.isDriven() || specfs.stack().faults().hasCache(minor);
+  }
+
+  /**
+   * See {@link io.ctfs.driver.LdiHandle#nextData}. What a rule could act on is no hole, so that
+   * whoever skips holes still meets every fault.
+   */
+  public long nextData(long offset) {
+    DiskFaults faults = specfs.stack().faults();
+    try {
+      long watched = specfs.lock().call(() -> faults.firstWatched(minor, offset));
+      var io = new Io(bytes, Op.READ, offset, 0, false);
+      return watched == offset
+          ? offset
+          : Math.min(watched, target(io, Plan.PLAIN).nextData(offset));
+    } catch (ErrnoException | IOException unknown) {
+      return offset;
+    }
+  }
+
   void requirePower() throws IoFailure {
     if (lostPower) {
       throw IoFailure.powerCut(minor.node());
     }
   }
 
-  /** Returns the bytes read: fewer than asked for at the end of the device, and 0 beyond it. */
-  public int read(Waiter waiter, ByteBuffer into, long offset) throws ErrnoException {
-    return await(waiter, Op.READ, offset, into.remaining()).run(waiter, into);
-  }
-
-  /** Returns the bytes written: fewer than given at the end of the device, and ENOSPC beyond it. */
-  public int write(Waiter waiter, ByteBuffer from, long offset) throws ErrnoException {
-    return await(waiter, Op.WRITE, offset, from.remaining()).run(waiter, from);
-  }
-
-  public void sync(Waiter waiter) throws ErrnoException {
-    await(waiter, Op.FLUSH, 0, 0).run(waiter, ByteBuffer.allocate(0));
-  }
-
-  /** Frees as much of a range as lies on the device. It then reads as zeros. */
-  public void discard(Waiter waiter, long offset, long length) throws ErrnoException {
-    await(waiter, Op.DISCARD, offset, length).run(waiter, ByteBuffer.allocate(0));
-  }
-
   /**
    * Begins a read, write, flush or discard, which then waits with no thread for as long as a rule
-   * holds it.
+   * holds it. It is cut to what lies on the device, and a write beyond that gives ENOSPC.
    *
    * @param place what it takes while it waits
+   * @param deadline the uptime at which it gives up
    * @param synchronous makes a write durable, even if the open's mode does not ask for that
    */
   public PendingCall<Transfer> begin(
-      PendingCall.Place place, Op op, long offset, long length, boolean synchronous)
+      PendingCall.Place place,
+      Optional<Duration> deadline,
+      Op op,
+      long offset,
+      long length,
+      boolean synchronous)
       throws ErrnoException {
-    return admit(place, Optional.empty(), describe(op, offset, length, synchronous));
+    Io io = describe(op, offset, length, synchronous);
+    if (op == Op.DISCARD && io.length() == 0) {
+      return PendingCall.done(
+          specfs.lock(), new Transfer(specfs, this, io, Plan.PLAIN.dropping(Set.of(op))));
+    }
+    return needsNoAdmission()
+        ? PendingCall.done(specfs.lock(), new Transfer(specfs, this, io, Plan.PLAIN))
+        : admit(place, deadline, io);
+  }
+
+  /**
+   * {@link #begin} and {@link Transfer#run}, with the calling thread asleep in between. Like a real
+   * disk's, the wait is not ended by a signal that the caller is going to outlive.
+   */
+  public int perform(
+      Waiter waiter, Op op, long offset, long length, boolean synchronous, ByteBuffer data)
+      throws ErrnoException {
+    return begin(PendingCall.Place.FREE, waiter.deadline(), op, offset, length, synchronous)
+        .await(waiter.sleepers(), Sleeper.Patience.IGNORE_ROUTINE_SIGNALS)
+        .run(waiter, data);
+  }
+
+  /** The same, for a flush or a discard. */
+  public int perform(Waiter waiter, Op op, long offset, long length) throws ErrnoException {
+    return perform(waiter, op, offset, length, false, ByteBuffer.allocate(0));
   }
 
   /** One of its descriptors is being closed, perhaps the last. */
@@ -162,36 +198,22 @@ public final class Snode implements DeviceOpen {
     if (op == Op.WRITE && count == 0 && length > 0) {
       throw new ErrnoException(ENOSPC, minor.path() + " ends at byte " + backing.size());
     }
-    return new Io(minor, op, offset, count, op == Op.WRITE && (synchronous || mode.synchronous()));
-  }
-
-  /** Like a real disk's, the wait is not ended by a signal that the caller is going to outlive. */
-  private Transfer await(Waiter waiter, Op op, long offset, long length) throws ErrnoException {
-    Io io = describe(op, offset, length, /* synchronous= */ false);
-    if (io.length() > 0 && needsNoAdmission()) {
-      return new Transfer(specfs, this, io, Tampering.NONE);
-    }
-    return admit(PendingCall.Place.FREE, waiter.deadline(), io)
-        .await(waiter.sleepers(), Sleeper.Patience.IGNORE_ROUTINE_SIGNALS);
+    return new Io(bytes, op, offset, count, op == Op.WRITE && (synchronous || mode.synchronous()));
   }
 
   /** With no rule to pass and no path to choose, an I/O need not even take the kernel's lock. */
   private boolean needsNoAdmission() {
-    Hardware hardware = specfs.hardware();
-    return !hardware.faults().hasRules()
+    IoStack stack = specfs.stack();
+    return !stack.faults().hasRules()
         && minor.node().spec().paths().isEmpty()
         && !specfs.lock().halted();
   }
 
   private PendingCall<Transfer> admit(PendingCall.Place place, Optional<Duration> deadline, Io io) {
-    if (io.op() == Op.DISCARD && io.length() == 0) {
-      var nothing = new Tampering(Set.of(Op.DISCARD), List.of());
-      return PendingCall.done(specfs.lock(), new Transfer(specfs, this, io, nothing));
+    if (io.op() == Op.READ) {
+      specfs.stack().faults().awaitLastCut(minor);
     }
-    if (needsNoAdmission()) {
-      return PendingCall.done(specfs.lock(), new Transfer(specfs, this, io, Tampering.NONE));
-    }
-    var admission = new Admission(specfs.hardware(), io, deadline);
+    var admission = new Admission(specfs.stack(), io, deadline);
     return PendingCall.begin(
         specfs.lock(),
         new PendingCall.Place() {
@@ -220,8 +242,8 @@ public final class Snode implements DeviceOpen {
    * at the last moment. The cache is taken first: a power cut that the check then misses is one
    * that the cache notices.
    */
-  Backing target(Io io) throws ErrnoException {
-    Backing target = specfs.hardware().faults().throughCache(backing, io);
+  Backing target(Io io, Plan plan) throws ErrnoException {
+    Backing target = specfs.stack().faults().throughCache(backing, io, plan);
     requireAlive();
     return target;
   }
@@ -256,7 +278,7 @@ public final class Snode implements DeviceOpen {
   @Override
   public void sever() {
     DevInfo node = minor.node();
-    lostPower |= specfs.hardware().faults().hasCache(minor);
+    lostPower |= specfs.stack().faults().hasCache(minor);
     end(new IoFailure(IoError.FATAL, node, 0, node.path() + " has been removed"));
     node.closed(this);
   }

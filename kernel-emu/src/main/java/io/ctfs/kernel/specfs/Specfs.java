@@ -21,6 +21,7 @@ import io.ctfs.kernel.devinfo.DeviceFlag;
 import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.devinfo.OpenerNames;
+import io.ctfs.kernel.disk.DiskFaults;
 import io.ctfs.kernel.storage.Backing;
 import java.time.Duration;
 import java.util.List;
@@ -34,20 +35,20 @@ public final class Specfs {
   private final KernelLock lock;
   private final Privileges privileges;
   private final DeviceContracts contracts;
-  private final Hardware hardware;
+  private final IoStack stack;
   private final OpenerNames openers;
 
   public Specfs(
       KernelLock lock,
       Privileges privileges,
       DeviceContracts contracts,
-      Hardware hardware,
+      IoStack stack,
       OpenerNames openers) {
     this.openers = openers;
     this.lock = lock;
     this.privileges = privileges;
     this.contracts = contracts;
-    this.hardware = hardware;
+    this.stack = stack;
   }
 
   /**
@@ -133,7 +134,7 @@ public final class Specfs {
     lock.perform(admission);
     if (exclusive) {
       lock.call(() -> openers.refresh(List.of(minor.node())))
-          .await(lock, hardware.scheduler()::sleeper);
+          .await(lock, stack.scheduler()::sleeper);
     }
     return open(JavaSleeper::new, minor, mode, driver.command(), exclusive, admission);
   }
@@ -190,12 +191,17 @@ public final class Specfs {
     }
   }
 
-  public Duration ioTimeout() {
-    return hardware.ioTimeout();
+  /** See {@link DiskFaults#passCutUp}. */
+  public void passCutUp(DevInfo node) {
+    stack.faults().passCutUp(node);
   }
 
-  Hardware hardware() {
-    return hardware;
+  public Duration ioTimeout() {
+    return stack.ioTimeout();
+  }
+
+  IoStack stack() {
+    return stack;
   }
 
   KernelLock lock() {
@@ -203,6 +209,6 @@ public final class Specfs {
   }
 
   Duration uptime() {
-    return hardware.scheduler().uptime();
+    return stack.scheduler().uptime();
   }
 }

@@ -3,37 +3,42 @@ package io.ctfs.kernel.specfs;
 import static io.ctfs.kernel.base.Errno.EAGAIN;
 import static io.ctfs.kernel.base.Errno.EINTR;
 import static io.ctfs.kernel.base.Errno.EIO;
+import static io.ctfs.kernel.base.Errno.ENOSPC;
 import static io.ctfs.kernel.base.Errno.ENOTSUP;
 
-import io.ctfs.driver.IoError;
 import io.ctfs.driver.LdiException;
+import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.disk.Io;
 import io.ctfs.kernel.disk.IoFailure;
-import io.ctfs.kernel.disk.Op;
-import io.ctfs.kernel.disk.Tampering;
+import io.ctfs.kernel.disk.IoRefusal;
+import io.ctfs.kernel.disk.Plan;
 import io.ctfs.kernel.storage.Backing;
 import io.ctfs.kernel.text.Names;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
-import java.util.stream.Stream;
+import java.util.List;
 
 /** An I/O that the hardware has agreed to, and whose data has yet to move. */
 public final class Transfer {
+
+  /** What a driver can give without being taken for broken. */
+  private static final List<Errno> PASSED_UP = List.of(EINTR, EAGAIN, ENOTSUP, ENOSPC);
+
   private final Specfs specfs;
   private final Snode snode;
   private final Io io;
-  private final Tampering tampering;
+  private final Plan plan;
 
-  Transfer(Specfs specfs, Snode snode, Io io, Tampering tampering) {
+  Transfer(Specfs specfs, Snode snode, Io io, Plan plan) {
     this.specfs = specfs;
     this.snode = snode;
     this.io = io;
-    this.tampering = tampering;
+    this.plan = plan;
   }
 
   /**
@@ -43,9 +48,9 @@ public final class Transfer {
    * @param data what a write takes or a read fills. Its position is advanced.
    */
   public int run(Waiter waiter, ByteBuffer data) throws ErrnoException {
-    int count = io.op() == Op.READ || io.op() == Op.WRITE ? (int) io.length() : 0;
-    Backing target = snode.target(io);
-    if (!tampering.drops(io.op())) {
+    int count = io.bytesMoved();
+    Backing target = snode.target(io, plan);
+    if (!plan.drops(io.op())) {
       KernelLock.Action move = () -> move(target, data.slice(data.position(), count));
       if (io.minor().isDriven()) {
         waiter.serve(move);
@@ -64,12 +69,14 @@ public final class Transfer {
       switch (io.op()) {
         case READ -> {
           target.read(data.slice(), io.offset());
-          tampering.corrupt(data, io.offset());
+          plan.corrupt(data, io.offset());
         }
         case WRITE -> {
-          target.write(tampering.toWrite(data, io.offset()), io.offset());
-          if (io.synchronous() && !tampering.drops(Op.FLUSH)) {
-            target.sync();
+          ByteBuffer bytes = plan.toWrite(data, io.offset());
+          if (plan.flushes(io)) {
+            target.writeSynchronously(bytes, io.offset());
+          } else {
+            target.write(bytes, io.offset());
           }
         }
         case FLUSH -> target.sync();
@@ -88,28 +95,36 @@ public final class Transfer {
     if (e instanceof LdiException below) {
       return passedUp(below, refusal);
     }
+    if (refusal.errno() == ENOSPC) {
+      return new IoRefusal(ENOSPC, refusal.why());
+    }
     // A closed channel is this open's own doing, and no fault of the disk.
-    if (refusal.errno() != EIO || e instanceof ClosedChannelException) {
+    if (e instanceof ClosedChannelException) {
       return refusal;
     }
-    var failure = new IoFailure(IoError.FATAL, node, io.offset() / Io.SECTOR, refusal.why());
+    var failure = new IoFailure(node, io.offset() / Io.SECTOR, refusal);
     // A driver's errors are not reported: the disks below it have reported their own.
-    if (!io.minor().isDriven()) {
-      specfs.lock().run(() -> specfs.hardware().watcher().diskFailed(io, failure));
+    if (refusal.errno() == EIO && !io.minor().isDriven()) {
+      specfs.lock().run(() -> specfs.stack().watcher().diskFailed(io, failure));
     }
     return failure;
   }
 
   /** A sector's number means nothing above a driver, which may have moved the data. */
   private ErrnoException passedUp(LdiException below, ErrnoException refusal) {
+    DevInfo node = io.minor().node();
+    long lba = io.offset() / Io.SECTOR;
     if (below.error().isPresent()) {
-      return new IoFailure(
-          below.error().get(), io.minor().node(), io.offset() / Io.SECTOR, refusal.why());
+      return new IoFailure(below.error().get(), node, lba, refusal.why());
     }
-    return Stream.of(EINTR, EAGAIN, ENOTSUP)
-        .filter(errno -> errno.name().equals(below.errno()))
-        .findFirst()
-        .map(errno -> new ErrnoException(errno, refusal.why()))
-        .orElse(refusal);
+    if (below.getCause() instanceof IoRefusal blameless) {
+      return new IoRefusal(blameless.errno(), refusal.why());
+    }
+    for (Errno errno : PASSED_UP) {
+      if (errno.name().equals(below.errno()) || errno == refusal.errno()) {
+        return new IoRefusal(errno, refusal.why());
+      }
+    }
+    return new IoFailure(node, lba, refusal);
   }
 }

@@ -20,11 +20,22 @@ public interface Backing extends AutoCloseable {
     return Instant.EPOCH;
   }
 
+  /** See {@link io.ctfs.driver.LdiHandle#nextData}. The offset lies within the size. */
+  default long nextData(long offset) throws IOException {
+    return offset;
+  }
+
   /** Fills the buffer from the offset. The range lies within the size. */
   void read(ByteBuffer into, long offset) throws IOException;
 
   /** Writes the whole buffer at the offset. The range lies within the size. */
   void write(ByteBuffer from, long offset) throws IOException;
+
+  /** As {@link #write}, and makes those bytes durable. Other writes may stay as they were. */
+  default void writeSynchronously(ByteBuffer from, long offset) throws IOException {
+    write(from, offset);
+    sync();
+  }
 
   /**
    * Makes a range within the size read as zeros, and frees its room if it can. This way frees

@@ -5,6 +5,9 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Set;
+import java.util.TreeSet;
 
 /** A sparse image on the heap. It keeps its data when it is closed. */
 final class MemoryImage implements Backing {
@@ -14,6 +17,9 @@ final class MemoryImage implements Backing {
   private final long size;
   private final Map<Long, byte[]> pages = new HashMap<>();
 
+  /** The keys of {@link #pages}, in order. */
+  private final NavigableSet<Long> numbers = new TreeSet<>();
+
   MemoryImage(long size) {
     this.size = size;
   }
@@ -21,6 +27,12 @@ final class MemoryImage implements Backing {
   @Override
   public long size() {
     return size;
+  }
+
+  @Override
+  public synchronized long nextData(long offset) {
+    Long next = numbers.ceiling(offset / PAGE);
+    return next == null ? size : Math.max(offset, next * PAGE);
   }
 
   @Override
@@ -36,15 +48,23 @@ final class MemoryImage implements Backing {
   public synchronized void write(ByteBuffer from, long offset) {
     for (long at = offset; from.hasRemaining(); at += PAGE - at % PAGE) {
       int start = (int) (at % PAGE);
-      byte[] page = pages.computeIfAbsent(at / PAGE, number -> new byte[PAGE]);
+      byte[] page = pages.computeIfAbsent(at / PAGE, this::newPage);
       from.get(page, start, Math.min(PAGE - start, from.remaining()));
     }
+  }
+
+  private byte[] newPage(long number) {
+    numbers.add(number);
+    return new byte[PAGE];
   }
 
   @Override
   public synchronized void discard(long offset, long length) {
     long end = offset + length;
-    pages.keySet().removeIf(number -> number * PAGE >= offset && (number + 1) * PAGE <= end);
+    long first = Math.floorDiv(offset - 1, PAGE) + 1;
+    Set<Long> whole = numbers.subSet(first, Math.max(first, end / PAGE));
+    whole.forEach(pages::remove);
+    whole.clear();
     for (long number : List.of(offset / PAGE, end / PAGE)) {
       byte[] page = pages.get(number);
       if (page != null) {

@@ -23,8 +23,8 @@ import org.jspecify.annotations.Nullable;
  * The image or the user's file behind one minor, which is watched for the loss of its data.
  *
  * <p>Two orders keep a crash from hiding a loss, or making one up. A loss is reported and recorded
- * before its evidence goes, as it does when an image is made again. And the {@link Samples} of the
- * last clean stop are deleted before the first write that would make them untrue.
+ * before its evidence goes, as it does when an image is made again. And the {@link SpotChecksums}
+ * of the last clean stop are deleted before the first write that would make them untrue.
  */
 final class WatchedFile {
   private final StateFolder folder;
@@ -35,7 +35,7 @@ final class WatchedFile {
   private final StateFile recordFile;
   private final String samplesName;
   private final StateFile samplesFile;
-  private final Samples samples = new Samples();
+  private final SpotChecksums samples = new SpotChecksums();
 
   private BackingRecord record;
   private boolean samplesOnDisk;
@@ -139,8 +139,8 @@ final class WatchedFile {
   }
 
   /**
-   * Samples what this run has changed. A file that is being written is left as after a crash, and
-   * one that is gone or short is left for the next start-up to report.
+   * SpotChecksums what this run has changed. A file that is being written is left as after a crash,
+   * and one that is gone or short is left for the next start-up to report.
    */
   synchronized void stop() throws IOException {
     if (samplesOnDisk || writing > 0 || record.size() == 0 || sizeNow() < record.size()) {

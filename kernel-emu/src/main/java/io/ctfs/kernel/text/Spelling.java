@@ -4,6 +4,7 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.ToIntFunction;
 
 /** Helps a person to see what is wrong with a word. */
 public final class Spelling {
@@ -14,10 +15,11 @@ public final class Spelling {
   /** The known word that this one is a slip of the hand away from, if there is one. */
   public static Optional<String> nearest(String word, Collection<String> known) {
     String typed = word.toLowerCase(Locale.ROOT);
+    ToIntFunction<String> distance = name -> slips(typed, name.toLowerCase(Locale.ROOT));
     return known.stream()
         .filter(name -> Math.abs(name.length() - typed.length()) <= MOST_SLIPS)
-        .filter(name -> slips(typed, name) <= Math.min(MOST_SLIPS, name.length() / 3))
-        .min(Comparator.comparingInt(name -> slips(typed, name)));
+        .filter(name -> distance.applyAsInt(name) <= Math.min(MOST_SLIPS, name.length() / 3))
+        .min(Comparator.comparingInt(distance));
   }
 
   /** How many letters must be added, dropped, changed or swapped with a neighbour. */

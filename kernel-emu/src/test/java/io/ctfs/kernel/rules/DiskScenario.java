@@ -1,7 +1,10 @@
 package io.ctfs.kernel.rules;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.ctfs.kernel.disk.Op;
+import io.ctfs.kernel.fs.OpenMinor;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -24,6 +27,18 @@ abstract class DiskScenario extends Scenario {
 
   protected static void flush(Fd device) {
     device.task().fsync(device.number());
+  }
+
+  /** As with O_DSYNC. No rule may hold it. */
+  protected void writeSynchronously(Fd device, long offset, String text) {
+    KernelTask task = (KernelTask) root;
+    OpenMinor minor = task.file(device).asMinor().orElseThrow();
+    KernelTask.perform(
+        () ->
+            minor.finish(
+                task,
+                minor.begin(task, Op.WRITE, offset, text.length(), true).result(),
+                ISO_8859_1.encode(text)));
   }
 
   /** Reads through an open of its own. */

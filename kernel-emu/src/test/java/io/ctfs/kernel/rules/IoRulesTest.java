@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.fm.ErrorTelemetry;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -173,6 +174,52 @@ class IoRulesTest extends DiskScenario {
     assertThat(ereports()).isEmpty();
   }
 
+  @ParameterizedTest
+  @CsvSource({"read,read,2", "write,write,2", "write,read,2", "read,read,256"})
+  void corruptRulesNeverCancelEachOther(String first, String second, int rules) {
+    Fd device = open(disk);
+    for (int seed = 0; seed < 8; seed++) {
+      String rule = "io corrupt seed=" + seed + " ops=";
+      change(disk, "io ok\n" + (rule + first + "\n" + rule + second + "\n").repeat(rules / 2));
+      write(device, 0, "d".repeat(SECTOR));
+
+      assertThat(read(device, 0, SECTOR)).isNotEqualTo("d".repeat(SECTOR));
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"ENOSPC", "EDQUOT", "EROFS", "EIO"})
+  void failGivesItsErrnoAndBlamesNoDisk(String errno) {
+    Fd device = open(disk);
+    write(device, 0, "old");
+    change(disk, "io fail ops=write errno=" + errno.toLowerCase(Locale.ROOT));
+
+    assertErrno(errno, () -> write(device, 0, "new"));
+
+    assertThat(read(device, 0, 3)).isEqualTo("old");
+    assertThat(rules()).singleElement().extracting(rule -> rule.get("errno")).isEqualTo(errno);
+    assertThat(ereports()).isEmpty();
+    assertThat(condition(disk)).isEqualTo("online none");
+  }
+
+  @Test
+  void theNewestRulesThatHaveReachedTheirCountCanStillBeSeen() {
+    Fd device = open(disk);
+    change(disk, "io drop count=2\nio ok\nio fail errno=ENOSPC count=2");
+    assertThat(pattern(device, 1)).isEqualTo("x");
+    assertThat(root.cat("fm/spent")).isEmpty();
+    assertThat(pattern(device, 2)).isEqualTo("x.");
+
+    assertThat(root.cat("fm/spent"))
+        .startsWith("id=2 path=" + disk + " effect=fail errno=ENOSPC ops=")
+        .endsWith(" count=2 hits=2 waiting=0\n")
+        .hasLineCount(1);
+
+    change(disk, "io drop count=1\n".repeat(1024));
+    pattern(device, 1024);
+    assertThat(root.cat("fm/spent")).startsWith("id=3 ").hasLineCount(1024);
+  }
+
   @Test
   void aDiscardReadsAsZerosAndMendsABadSector() throws ErrnoException {
     Fd device = open(disk);
@@ -212,6 +259,15 @@ class IoRulesTest extends DiskScenario {
           io slow | needs a delay
           io slow delay=200 | delay: '200' is not a duration
           io slow delay=1001h | needs a delay from 1ms to 1000h
+          io slow bandwidth=0 | bandwidth: 0 is not from 1
+          io slow bandwidth=1M delay=0s | needs a delay from 1ms
+          io slow bandwidth=1M ops=flush | io slow acts on read,write only
+          io fail | needs an errno
+          io fail errno=ENOSCP | did you mean 'ENOSPC'?
+          io fail errno=EINTR | errno: unknown name 'EINTR'
+          io eio errno=ENOSPC | unknown key 'errno'
+          io powercut sector=1000 | not a multiple of 512
+          powercut sector=0 | sector: 0 is not from 512
           io bad ops=write | io bad acts on read only
           io drop ops=read | io drop acts on write,flush,discard only
           io powercut keep=some | keep: unknown name 'some'

@@ -91,6 +91,11 @@ class MirrorBadSectorTest extends MirrorScenario {
     assertThat(health()).isEqualTo("degraded retired incomplete");
     assertErrno("EIO", () -> at(MIRROR));
     change(FIRST, "unretire");
+    if (clean) {
+      // It is known to have missed nothing, and its sector can be read again.
+      awaitWholeWith("new");
+      return;
+    }
     awaitHealth("degraded incomplete incomplete");
     assertErrno("EIO", () -> at(MIRROR));
     write(open(MIRROR), PLACE, "n".repeat(SECTOR));

@@ -19,6 +19,7 @@ class MirrorFaultsTest extends MirrorScenario {
         .containsEntry("side1", "/dev/dsk/c1t1d0s0")
         .doesNotContainKey("resync_percent");
     letTheSecondSideGoStale();
+    write(mirror, 0, "the other half");
     assertThat(health()).isEqualTo("degraded good offline");
     change(SECOND, "io hang offset=" + PLACE + " length=1\nonline");
     awaitHeldIo();

@@ -9,10 +9,12 @@ import io.ctfs.kernel.fs.OpenMinor;
 import io.ctfs.kernel.specfs.Transfer;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The volatile cache, and what a power cut leaves of it. */
 class WriteCacheTest extends DiskScenario {
@@ -70,11 +72,8 @@ class WriteCacheTest extends DiskScenario {
   }
 
   @Test
-  void aSynchronousWriteMakesOnlyItselfDurable() throws ErrnoException {
-    KernelTask task = (KernelTask) root;
-    OpenMinor minor = task.file(device).asMinor().orElseThrow();
-    minor.finish(
-        task, minor.begin(task, Op.WRITE, 4094, 4, true).result(), ISO_8859_1.encode("kept"));
+  void aSynchronousWriteMakesOnlyItselfDurable() {
+    writeSynchronously(device, 4094, "kept");
     change(disk, "powercut");
     assertThat(text() + read(disk, 4094, 4)).isEqualTo("safekept");
   }
@@ -135,6 +134,66 @@ class WriteCacheTest extends DiskScenario {
     String seed = log(root).get(log(root).size() - 1).replaceFirst(".* seed=", "seed=");
     assertThat(survivors(seed)).isEqualTo(picked);
     assertThat(survivors("seed=1")).contains("on", "no").isNotEqualTo(survivors("seed=2"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"powercut", "io powercut ops=flush"})
+  void aRandomCutKeepsOrLosesEachLargeSectorWhole(String cut) {
+    write(device, 0, "n".repeat(256 * SECTOR));
+    change(disk, cut + " keep=random sector=4K seed=1");
+    assertErrno("EIO", () -> flush(device));
+
+    assertThat(log(root)).anyMatch(line -> line.endsWith("keep=random sector=4096 seed=1"));
+    assertThat(read(disk, 4096, 248 * SECTOR))
+        .matches("(\0{4096}|n{4096})*")
+        .contains("n\0", "\0n");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "powercut,EIO",
+    "remove;insert,EIO",
+    "powercut keep=all,ok",
+    "cache off;powercut,ok",
+    "offline;online;powercut,ok"
+  })
+  void aWriteMendsABadSectorOnlyWhileItsDataLasts(String commands, String outcome) {
+    change(disk, "io bad offset=8192 length=512");
+    write(device, 8192, "n".repeat(SECTOR));
+    assertThat(read(device, 8192, 1)).isEqualTo("n");
+    device.close();
+
+    change(disk, commands.replace(';', '\n'));
+
+    assertErrno(outcome, () -> read(disk, 8192, 1));
+  }
+
+  @Test
+  void aRandomCutLeavesJustThoseSectorsBadThatItLoses() {
+    change(disk, "io bad");
+    write(device, 0, "n".repeat(64 * SECTOR));
+    change(disk, "powercut keep=random seed=1");
+
+    List<String> reads =
+        IntStream.range(0, 64)
+            .mapToObj(i -> outcome(() -> read(disk, (long) i * SECTOR, 1)))
+            .toList();
+    change(disk, "io ok");
+    assertThat(reads)
+        .contains("ok", "EIO")
+        .isEqualTo(
+            IntStream.range(0, 64)
+                .mapToObj(i -> read(disk, (long) i * SECTOR, 1).equals("n") ? "ok" : "EIO")
+                .toList());
+  }
+
+  @Test
+  void aWriteWhoseDataNeverMovesMendsNothing() throws ErrnoException {
+    KernelTask task = (KernelTask) root;
+    change(disk, "cache off\nio bad length=512");
+    task.file(device).asMinor().orElseThrow().begin(task, Op.WRITE, 0, SECTOR, false).result();
+
+    assertErrno("EIO", () -> read(device, 0, 1));
   }
 
   @ParameterizedTest

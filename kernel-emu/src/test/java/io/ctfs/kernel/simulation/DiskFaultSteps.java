@@ -13,7 +13,15 @@ record DiskFaultSteps(Boot boot, Plan plan, AdminSteps admin, DiskModels models)
 
   /** Rules whose I/O tells the truth. They can be set anywhere. */
   private static final List<String> HONEST =
-      List.of("eio", "eio ops=flush", "bad", "slow delay=300ms", "slow delay=20s", "hang");
+      List.of(
+          "eio",
+          "eio ops=flush",
+          "bad",
+          "slow delay=300ms",
+          "slow delay=20s",
+          "slow bandwidth=100",
+          "hang",
+          "fail errno=EDQUOT");
 
   /** Whether a mirror keeps a side on this node or below it, or reaches one through it. */
   boolean carriesAMirror(DevInfo node) {
@@ -40,14 +48,16 @@ record DiskFaultSteps(Boot boot, Plan plan, AdminSteps admin, DiskModels models)
     }
   }
 
+  /** A script may well set its seeded rule twice. */
   void lie(DevInfo disk, Dice dice) throws ErrnoException {
-    tell(
-        disk,
-        "io " + dice.pick(List.of(Lie.values())).rule + " rate=0.5 seed=" + dice.between(0, 99));
+    String keys = " rate=0.5 seed=" + dice.between(0, 2);
+    for (int rules = dice.between(1, 2); rules > 0; rules--) {
+      tell(disk, "io " + dice.pick(List.of(Lie.values())).rule + keys);
+    }
   }
 
   private static String keep(Dice dice) {
-    return "keep=" + dice.pick(List.of("none", "none", "all", "random"));
+    return "keep=" + dice.pick(List.of("none", "none", "all", "random", "random sector=1K"));
   }
 
   private void cache(DevInfo node, boolean on) throws ErrnoException {

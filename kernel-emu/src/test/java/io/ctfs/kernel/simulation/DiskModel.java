@@ -1,12 +1,21 @@
 package io.ctfs.kernel.simulation;
 
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toSet;
+
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.IntUnaryOperator;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a minor may hold. It is made of cells, four to a sector, and each write fills whole cells
@@ -23,6 +32,9 @@ final class DiskModel {
   static final int SPOILT = -1;
 
   private static final int CELLS_IN_A_SECTOR = 4;
+
+  /** Added to the values that a cell had when its sector went bad. They cannot be read. */
+  private static final int UNREADABLE = 1000;
 
   /** Cells from {@code first} up to, and without, {@code end}. */
   record Range(int first, int end) {
@@ -55,6 +67,32 @@ final class DiskModel {
 
     /** What the medium may still have, until the background work has been done. */
     Set<Integer> outgoing = Set.of();
+
+    /** The coin that a random cut has tossed for it, and what it holds if that has lost it. */
+    @Nullable Coin coin;
+
+    int ifLost;
+
+    void changeValues(IntUnaryOperator change) {
+      UnaryOperator<Set<Integer>> all =
+          set -> set.stream().map(change::applyAsInt).collect(toSet());
+      readable = all.apply(readable);
+      onMedium = all.apply(onMedium);
+      outgoing = all.apply(outgoing);
+    }
+  }
+
+  /** One for all the cells that a cut keeps or loses together. A read shows how it fell. */
+  private static final class Coin {
+    @Nullable Boolean lost;
+  }
+
+  private static boolean isBad(int value) {
+    return value > UNREADABLE / 2;
+  }
+
+  private static int plain(int value) {
+    return isBad(value) ? value - UNREADABLE : value;
   }
 
   private final List<Cell> cells = Stream.generate(Cell::new).limit(CELLS).toList();
@@ -72,6 +110,26 @@ final class DiskModel {
   /** The cells have been given one of these values, which is not yet safe. */
   void write(Range range, Set<Integer> values) {
     in(range).forEach(cell -> cell.readable = values);
+    in(range).forEach(cell -> cell.coin = null);
+  }
+
+  /** The sectors of this range cannot be read for as long as they hold anything from before. */
+  void goBad(Range range) {
+    in(range.wholeSectors()).forEach(cell -> cell.changeValues(v -> plain(v) + UNREADABLE));
+  }
+
+  void endBadSectors() {
+    cells.forEach(cell -> cell.changeValues(DiskModel::plain));
+  }
+
+  boolean mayBeBad(Range range) {
+    return in(range.wholeSectors()).stream()
+        .anyMatch(cell -> cell.readable.stream().anyMatch(DiskModel::isBad));
+  }
+
+  boolean mustBeBad(Range range) {
+    return in(range.wholeSectors()).stream()
+        .anyMatch(cell -> cell.readable.stream().allMatch(DiskModel::isBad));
   }
 
   /** The cells read as zeros, and the medium has let them go. */
@@ -103,8 +161,19 @@ final class DiskModel {
     return lost;
   }
 
-  /** Each write that was not safe may be there or not. */
-  void loseSomeOfCache() {
+  /** In each sector of this many bytes, the writes that were not safe are all there, or none is. */
+  void loseSomeOfCache(int sector) {
+    Map<Integer, Coin> coins = new HashMap<>();
+    for (int i = 0; i < CELLS; i++) {
+      Cell cell = cells.get(i);
+      if (cell.onMedium.size() == 1 && cell.outgoing.isEmpty() && cell.readable.size() == 1) {
+        int old = plain(cell.onMedium.iterator().next());
+        if (old != plain(cell.readable.iterator().next())) {
+          cell.coin = coins.computeIfAbsent(i * CELL / sector, unit -> new Coin());
+          cell.ifLost = old;
+        }
+      }
+    }
     cells.forEach(cell -> cell.readable = union(cell.readable, cell.onMedium));
     flushSoon();
   }
@@ -124,9 +193,30 @@ final class DiskModel {
         return Optional.of(
             "cell %d reads as %d, not %s".formatted(i, found, new TreeSet<>(cell.readable)));
       }
+      if (cell.coin != null) {
+        Boolean lost = found == cell.ifLost;
+        if (cell.coin.lost != null && !cell.coin.lost.equals(lost)) {
+          return Optional.of("a cut has torn the sector of cell " + i);
+        }
+        cell.coin.lost = lost;
+      }
       cell.readable = Set.of(found);
     }
     return Optional.empty();
+  }
+
+  /** Whether the data has a wrong byte in each of its sectors. */
+  static boolean isSpoiltThroughout(Range range, ByteBuffer data) {
+    return IntStream.range(range.first(), range.end())
+        .boxed()
+        .collect(groupingBy(i -> i / CELLS_IN_A_SECTOR))
+        .values()
+        .stream()
+        .allMatch(
+            sector ->
+                sector.stream()
+                    .anyMatch(
+                        i -> valueOf(data.slice((i - range.first()) * CELL, CELL)) == SPOILT));
   }
 
   /** The data of a write. The value is from 1 to 255. */

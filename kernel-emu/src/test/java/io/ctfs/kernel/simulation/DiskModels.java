@@ -20,7 +20,8 @@ import java.util.regex.Pattern;
  * happens to the hardware, and outlive each kernel.
  */
 final class DiskModels implements DeviceTree.Listener {
-  private static final Pattern POWER_CUT = Pattern.compile("(\\S+) loses its power: keep=(\\w+).*");
+  private static final Pattern POWER_CUT =
+      Pattern.compile("(\\S+) loses its power: keep=(\\w+)(?: sector=(\\d+))?.*");
 
   private record Disk(MinorPath slot, String devid) {}
 
@@ -43,7 +44,11 @@ final class DiskModels implements DeviceTree.Listener {
         entry -> {
           Matcher cut = POWER_CUT.matcher(entry.message());
           if (cut.matches()) {
-            boot.node(cut.group(1)).orElseThrow().subtree().forEach(n -> cut(n, cut.group(2)));
+            int sector = cut.group(3) == null ? 512 : Integer.parseInt(cut.group(3));
+            boot.node(cut.group(1))
+                .orElseThrow()
+                .subtree()
+                .forEach(n -> cut(n, cut.group(2), sector));
           }
         });
   }
@@ -82,12 +87,12 @@ final class DiskModels implements DeviceTree.Listener {
     return cuts.getOrDefault(node, 0);
   }
 
-  private void cut(DevInfo node, String keep) {
+  private void cut(DevInfo node, String keep, int sector) {
     cuts.merge(node, 1, Integer::sum);
     for (DiskModel model : of(node)) {
       switch (keep) {
         case "all" -> model.flushSoon();
-        case "random" -> model.loseSomeOfCache();
+        case "random" -> model.loseSomeOfCache(sector);
         default -> {
           if (model.loseCache()) {
             transcript.saw(Sight.UNFLUSHED_WRITE_LOST);

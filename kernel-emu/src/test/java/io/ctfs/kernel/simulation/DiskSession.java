@@ -1,5 +1,6 @@
 package io.ctfs.kernel.simulation;
 
+import io.ctfs.driver.IoError;
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
@@ -8,6 +9,7 @@ import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.disk.IoFailure;
 import io.ctfs.kernel.disk.Op;
 import io.ctfs.kernel.fs.OpenFile;
 import io.ctfs.kernel.fs.OpenMinor;
@@ -23,6 +25,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * One open of a disk's minor, and a run of I/O and faults on it, each checked against its model. An
@@ -96,11 +99,40 @@ final class DiskSession implements Request {
       default -> {
         if (waiting == 0 && dice.oneIn(10)) {
           faults.lie(minor.node(), dice);
+        } else if (dice.oneIn(5)) {
+          goBad(range);
         } else {
           faults.honest(minor.node(), dice);
         }
       }
     }
+  }
+
+  private void goBad(Range range) throws ErrnoException {
+    followBadSectors();
+    faults.tell(
+        minor.node(),
+        "io bad minor=%s offset=%d length=%d"
+            .formatted(minor.path().name(), range.offset(), range.bytes()));
+    model.goBad(range);
+    followBadSectors();
+  }
+
+  /** The rules of {@link #goBad} all end together. */
+  private void followBadSectors() {
+    Optional<String> name = Optional.of(minor.path().name());
+    if (ownRules().stream().noneMatch(rule -> rule.find("minor").equals(name))) {
+      model.endBadSectors();
+    }
+  }
+
+  /** The hits of the rules with this effect and a count, whether they are in force or spent. */
+  private long countedHits(String effect) {
+    return Stream.concat(boot.disks.rules().stream(), boot.disks.spentRules().stream())
+        .map(TextRecord::pairs)
+        .filter(rule -> effect.equals(rule.get("effect")) && rule.containsKey("count"))
+        .mapToLong(rule -> Long.parseLong(rule.get("hits")))
+        .sum();
   }
 
   /** An I/O that fails has changed nothing, so the model is told only of those that succeed. */
@@ -113,6 +145,7 @@ final class DiskSession implements Request {
       require(hasPower(), "a descriptor from before a power cut works");
     } catch (ErrnoException e) {
       transcript.tell("    " + e.errno() + ": " + e.why());
+      require(e.errno() != Errno.EDQUOT || countedHits("fail") > 0, "no rule shows its hit");
       require(!sound, "an I/O fails with no rule: " + e.why());
     }
   }
@@ -135,11 +168,31 @@ final class DiskSession implements Request {
   }
 
   private void read(Range range) throws ErrnoException {
+    read(range, false);
+  }
+
+  private void read(Range range, boolean spoilt) throws ErrnoException {
     ByteBuffer data = ByteBuffer.allocate(range.bytes());
-    file.read(this, data, range.offset(), false);
+    boolean onlyOwnBadSectors = countedHits("bad") == 0;
+    try {
+      file.read(this, data, range.offset(), false);
+    } catch (IoFailure failure) {
+      if (failure.error() == IoError.MEDIUM && onlyOwnBadSectors && countedHits("bad") == 0) {
+        followBadSectors();
+        transcript.saw(Sight.BAD_SECTOR_MET);
+        require(model.mayBeBad(range), "a sector that was mended is bad");
+      }
+      throw failure;
+    }
     model.settle();
-    if (!wasTold(Lie.WRONG_READ)) {
-      model.judge(range, data).ifPresent(wrong -> require(false, wrong));
+    followBadSectors();
+    require(!model.mustBeBad(range), "a bad sector is read");
+    boolean wrong = wasTold(Lie.WRONG_READ);
+    if (wrong || spoilt) {
+      require(DiskModel.isSpoiltThroughout(range, data), "a corrupt sector reads right");
+    }
+    if (!wrong) {
+      model.judge(range, data).ifPresent(what -> require(false, what));
     }
   }
 
@@ -152,10 +205,14 @@ final class DiskSession implements Request {
     open.finish(this, admitted, DiskModel.filled(range, value));
     if (!wasTold(Lie.LOST_WRITE)) {
       model.settle();
-      model.write(
-          range, wasTold(Lie.WRONG_WRITE) ? Set.of(value, DiskModel.SPOILT) : Set.of(value));
+      boolean wrong = wasTold(Lie.WRONG_WRITE);
+      model.write(range, wrong ? Set.of(value, DiskModel.SPOILT) : Set.of(value));
       if (!models.isCached(minor.node()) || (synchronous && !wasTold(Lie.LOST_FLUSH))) {
         model.flush(range);
+      }
+      if (wrong) {
+        rulesBefore = ownRules();
+        read(range, true);
       }
     }
   }

@@ -19,7 +19,7 @@ record Leftovers(Boot boot, Transcript transcript, StateDisk disk) {
               "contract.Holder",
               "device.DeviceContract",
               "device.OfflineNegotiation",
-              "disk.Passage",
+              "disk.RuleCheck",
               "ldi.Callback",
               "ldi.LayeredHandle",
               "process.Member",

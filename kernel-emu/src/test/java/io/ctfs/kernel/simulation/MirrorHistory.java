@@ -61,6 +61,11 @@ final class MirrorHistory {
     write.binding = succeeded;
   }
 
+  /** A synchronous write has succeeded. */
+  void flushed(Write write) {
+    write.flushed = true;
+  }
+
   /** A flush that began at this time has succeeded. */
   void flushed(long began) {
     writes.stream().filter(w -> w.binding && w.ended < began).forEach(w -> w.flushed = true);

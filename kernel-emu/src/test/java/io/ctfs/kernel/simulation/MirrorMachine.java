@@ -10,7 +10,9 @@ import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.base.Sleeper;
+import io.ctfs.kernel.disk.Op;
 import io.ctfs.kernel.fs.OpenFile;
+import io.ctfs.kernel.fs.OpenMinor;
 import io.ctfs.kernel.host.SimulatedHost;
 import io.ctfs.kernel.machine.MachineFile;
 import io.ctfs.kernel.machine.RetirePolicy;
@@ -118,6 +120,17 @@ final class MirrorMachine {
 
   OpenFile open(String node) throws ErrnoException {
     return kernel.files().open(impatient(), "devices" + node + ":a", OpenMode.READ_WRITE);
+  }
+
+  static void writeSynchronously(OpenFile file, Request call, ByteBuffer data, long offset)
+      throws ErrnoException {
+    OpenMinor minor = file.asMinor().orElseThrow();
+    minor.finish(
+        call,
+        minor
+            .begin(call, Op.WRITE, offset, data.remaining(), true)
+            .await(call, Sleeper.Patience.IGNORE_ROUTINE_SIGNALS),
+        data);
   }
 
   /** It does not wait for the outcome. */

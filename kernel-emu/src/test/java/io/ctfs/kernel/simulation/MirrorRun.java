@@ -143,7 +143,8 @@ final class MirrorRun {
   }
 
   private String anyRule(int cell) {
-    return switch (dice.between(0, 8)) {
+    return switch (dice.between(0, 9)) {
+      case 9 -> "io fail errno=ENOSPC ops=" + anyOp() + " count=" + dice.between(1, 4);
       case 0 -> "io eio";
       case 1 -> "io eio count=" + dice.between(1, 4) + " ops=" + anyOp();
       case 2, 3, 4 -> "io bad offset=" + cell * CELL + " length=" + dice.between(1, 1024);
@@ -200,14 +201,23 @@ final class MirrorRun {
   private void write(int first, int end, byte value) {
     byte[] data = new byte[(end - first) * CELL];
     Arrays.fill(data, value);
+    boolean synchronous = value != 0 && dice.oneIn(5);
     begin(
-        "write " + value + " to cells " + first + " to " + end,
+        (synchronous ? "write synchronously " : "write ")
+            + value
+            + " to cells "
+            + first
+            + " to "
+            + end,
         (file, call) -> {
           MirrorHistory.Write write = history.begin(first, end, value);
           boolean succeeded = false;
           try {
             if (value == 0) {
               file.discard(call, (long) first * CELL, data.length);
+            } else if (synchronous) {
+              MirrorMachine.writeSynchronously(file, call, ByteBuffer.wrap(data), first * CELL);
+              history.flushed(write);
             } else {
               file.write(call, ByteBuffer.wrap(data), (long) first * CELL);
             }

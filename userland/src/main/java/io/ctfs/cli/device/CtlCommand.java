@@ -20,18 +20,20 @@ import picocli.CommandLine.Parameters;
       "The commands are io, cache, powercut, remove, insert, offline, online, disconnect, connect,"
           + " degrade, undegrade, retire, unretire and wait. Each acts on the device and on all"
           + " below it.",
-      "'io EFFECT [KEY=VALUE...]' adds a fault rule. The effects are eio, bad, slow delay=TIME,"
-          + " hang, corrupt, drop and powercut. The keys ops=read,write,flush,discard, minor=NAME,"
-          + " offset=SIZE, length=SIZE, after=N, count=N, rate=0.01 and seed=N narrow a rule."
-          + " 'io ok' ends every rule, and the mount's file fm/rules lists them.",
+      "'io EFFECT [KEY=VALUE...]' adds a fault rule. The effects are eio, fail errno=NAME, bad,"
+          + " slow delay=TIME, slow bandwidth=SIZE, hang, corrupt, drop and powercut. The keys"
+          + " ops=read,write,flush,discard, minor=NAME, offset=SIZE, length=SIZE, after=N, count=N,"
+          + " rate=0.01 and seed=N narrow a rule. 'io ok' ends every rule. The mount's file"
+          + " fm/rules lists them, and fm/spent those that have reached their count.",
       "'cache on' keeps writes in a volatile cache until they are flushed, and"
-          + " 'powercut [keep=none|all|random] [seed=N]' loses that cache.",
+          + " 'powercut [keep=none|all|random] [sector=SIZE] [seed=N]' loses that cache.",
       "'force SIDE' has a failed mirror go on with the older data of a stale side."
     },
     footerHeading = HelpOptions.EXAMPLES,
     footer = {
       "  ctfs ctl c1t1d0 io bad offset=8192 length=512",
       "  ctfs ctl c1t1d0 io slow delay=200ms ops=write rate=0.1",
+      "  ctfs ctl c1t1d0 io fail errno=ENOSPC ops=flush count=1",
       "  ctfs ctl c1t1d0 io ok",
       "  ctfs ctl c1t1d0 cache on",
       "  ctfs ctl c1t1d0 powercut keep=random seed=7"

@@ -36,12 +36,12 @@ final class NegotiationProgress {
       while (!isDone(command)) {
         List<FileRecord> awaited =
             Terminal.isStandardError()
-                ? OfflineAttempt.last(ctfs, path).withRole("awaited")
+                ? OfflineReport.last(ctfs, path).withRole("awaited")
                 : List.of();
         if (!awaited.isEmpty()) {
           String others = awaited.size() > 1 ? ", and " + (awaited.size() - 1) + " more" : "";
           System.err.printf(
-              CLEAR_LINE + UNWRAPPED, OfflineAttempt.describe(awaited.get(0)) + others);
+              CLEAR_LINE + UNWRAPPED, OfflineReport.describe(awaited.get(0)) + others);
           shown = true;
         }
       }

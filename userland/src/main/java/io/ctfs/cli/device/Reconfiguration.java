@@ -99,7 +99,7 @@ record Reconfiguration(Ctfs ctfs, String function, boolean force) {
     List<FileRecord> refusals =
         e.errno() != Errno.EBUSY
             ? List.of()
-            : OfflineAttempt.last(ctfs, path).withRole("vetoed").stream()
+            : OfflineReport.last(ctfs, path).withRole("vetoed").stream()
                 .filter(party -> party.is("framework", "rcm"))
                 .toList();
     if (refusals.isEmpty()) {

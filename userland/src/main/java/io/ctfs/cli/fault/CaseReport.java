@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ctfs.cli.common.Timestamps;
 import io.ctfs.cli.device.DeviceNames;
-import io.ctfs.cli.device.OfflineAttempt;
+import io.ctfs.cli.device.OfflineReport;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
 import io.ctfs.contract.DeviceTree;
@@ -71,7 +71,7 @@ final class CaseReport {
     field("FRU", frus);
     if (verbose) {
       for (Suspect suspect : suspects) {
-        field("Why", OfflineAttempt.last(ctfs, suspect.path()).lines());
+        field("Why", OfflineReport.last(ctfs, suspect.path()).lines());
       }
     }
     printAdvice(first);

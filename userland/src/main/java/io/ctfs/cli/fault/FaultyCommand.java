@@ -5,7 +5,7 @@ import io.ctfs.cli.common.HelpOptions;
 import io.ctfs.cli.common.Json;
 import io.ctfs.cli.common.Mounts;
 import io.ctfs.cli.common.PlainFlags;
-import io.ctfs.cli.device.OfflineAttempt;
+import io.ctfs.cli.device.OfflineReport;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
 import io.ctfs.contract.FileRecord;
@@ -132,7 +132,7 @@ final class FaultyCommand implements Callable<Integer> {
   }
 
   private static Map<String, Object> asJson(Ctfs ctfs, Suspect suspect) throws ContractException {
-    List<FileRecord> why = OfflineAttempt.last(ctfs, suspect.path()).records();
+    List<FileRecord> why = OfflineReport.last(ctfs, suspect.path()).records();
     Map<String, Object> object = Json.object("path", suspect.path(), "fmri", suspect.fmri());
     object.put("devid", suspect.record().text("devid"));
     object.put("certainty", suspect.record().number("certainty"));

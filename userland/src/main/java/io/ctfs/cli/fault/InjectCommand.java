@@ -7,7 +7,7 @@ import io.ctfs.cli.common.Mounts;
 import io.ctfs.cli.common.UsageException;
 import io.ctfs.cli.device.DeviceControl;
 import io.ctfs.cli.device.DeviceNames;
-import io.ctfs.cli.device.OfflineAttempt;
+import io.ctfs.cli.device.OfflineReport;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
 import io.ctfs.contract.DeviceTree;
@@ -102,7 +102,7 @@ public final class InjectCommand implements Callable<Integer> {
             + (retired ? " is retired, and " : " is not retired, and is ")
             + (flags.contains(NodeFlag.FENCED) ? "fenced" : node.properties().text("state")));
     boolean faulty = Suspect.all(ctfs).stream().anyMatch(suspect -> suspect.path().equals(path));
-    (faulty ? OfflineAttempt.last(ctfs, path).lines() : List.of("no fault is diagnosed"))
+    (faulty ? OfflineReport.last(ctfs, path).lines() : List.of("no fault is diagnosed"))
         .forEach(line -> System.out.println("  " + line));
     return retired;
   }

@@ -19,7 +19,7 @@ import java.util.zip.CRC32C;
  * older copy or another disk's image differs from it. Unlike an inode or a time, they stay true of
  * a faithful copy.
  */
-final class Samples {
+final class SpotChecksums {
   private static final int START = 128 << 10;
   private static final int LONGEST = 1 << 20;
   private static final int WRITES = 32;
@@ -57,7 +57,7 @@ final class Samples {
 
   /** Whether the backing has what was sampled. If so, the same writes are sampled next time. */
   boolean match(StateFile file, Backing backing) throws IOException, SetupException {
-    List<Sample> samples = file.load(Samples::decode);
+    List<Sample> samples = file.load(SpotChecksums::decode);
     for (Sample sample : samples) {
       Range range = sample.range();
       if (range.offset() > backing.size() - range.length()

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Map;
 
 /** The kernel's account of a device's last retire or offline, from {@code fm/why}. */
-public record OfflineAttempt(List<FileRecord> records) {
+public record OfflineReport(List<FileRecord> records) {
   private static final Map<String, String> HEADINGS =
       Map.of(
           "vetoed",
@@ -24,8 +24,8 @@ public record OfflineAttempt(List<FileRecord> records) {
           "open",
           "still open in");
 
-  public static OfflineAttempt last(Ctfs ctfs, String path) throws ContractException {
-    return new OfflineAttempt(
+  public static OfflineReport last(Ctfs ctfs, String path) throws ContractException {
+    return new OfflineReport(
         ctfs.records("fm/why").stream().filter(record -> record.is("path", path)).toList());
   }
 
@@ -45,7 +45,7 @@ public record OfflineAttempt(List<FileRecord> records) {
     }
     records.stream()
         .filter(record -> !record.is("role", "attempt"))
-        .map(OfflineAttempt::describe)
+        .map(OfflineReport::describe)
         .forEach(lines::add);
     return lines;
   }

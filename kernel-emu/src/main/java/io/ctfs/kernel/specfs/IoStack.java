@@ -10,7 +10,7 @@ import java.time.Duration;
  *
  * @param ioTimeout how long a multipath disk waits for one path
  */
-public record Hardware(
+public record IoStack(
     DiskFaults faults,
     Multipath multipath,
     IoWatcher watcher,

@@ -12,7 +12,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * One I/O on its way through the rules of one node, which is its disk or an adapter. All its
  * methods need the kernel's lock, and none blocks.
  */
-public final class Passage {
+public final class RuleCheck {
 
   private final DiskFaults faults;
   private final Rules rules;
@@ -31,10 +30,13 @@ public final class Passage {
   /** The rules that are making it wait. */
   private final List<Rule> holders = new ArrayList<>(0);
 
+  /** Those among them that will not let it go by themselves. */
+  private final List<Rule> hangers = new ArrayList<>(0);
+
   private final List<Clock.Timer> timers = new ArrayList<>(0);
   private @Nullable ErrnoException failure;
 
-  Passage(DiskFaults faults, Rules rules, DevInfo node, Io io, WaitQueue changed) {
+  RuleCheck(DiskFaults faults, Rules rules, DevInfo node, Io io, WaitQueue changed) {
     this.faults = faults;
     this.rules = rules;
     this.node = node;
@@ -48,32 +50,37 @@ public final class Passage {
 
   /** Shows the I/O to the rules that make I/O wait. Returns whether any does. */
   boolean arrive(Scheduler scheduler, Optional<Duration> limit) {
-    Duration delay = Duration.ZERO;
+    Wait wait = Wait.NONE;
     for (Rule rule : rules.covering(node)) {
-      if (rule.effect().makesWait() && rule.strikes(io)) {
+      if (rule.effect() instanceof Effect.Holding effect && rule.strikes(io)) {
+        Wait own = effect.hold(rule, io, scheduler.uptime());
+        wait = wait.and(own);
         holders.add(rule);
         rule.countWaiting(1);
-        delay = delay.plus(rule.terms().delay());
+        if (own.endless()) {
+          hangers.add(rule);
+        }
       }
     }
     if (holders.isEmpty()) {
       return false;
     }
-    if (!delay.isZero()) {
-      timers.add(scheduler.after(delay, this::endDelay));
+    if (!wait.time().isZero()) {
+      timers.add(scheduler.after(wait.time(), this::endDelay));
     }
     limit.ifPresent(time -> timers.add(scheduler.after(time, this::timeOut)));
     return true;
   }
 
   /**
-   * Returns what the rules do to the I/O, once nothing holds it. Until then it would block, and can
-   * be called again.
+   * Returns the plan for the I/O, once nothing holds it. Until then it would block, and can be
+   * called again.
    *
-   * @param before what has been done to it on the way here
+   * @param before what has been planned for it on the way here
    * @throws IoFailure if the node fails it
+   * @throws IoRefusal if a rule fails it, and the node is not to blame
    */
-  public Tampering finish(Tampering before) throws ErrnoException {
+  public Plan finish(Plan before) throws ErrnoException {
     if (failure != null) {
       throw failure;
     }
@@ -81,61 +88,23 @@ public final class Passage {
       throw new WouldBlockException(changed);
     }
     List<Rule> covering = rules.covering(node);
-    Tampering tampering = before;
-    for (Rule rule : covering) {
-      if (isShownTo(rule, tampering) && rule.strikes(io)) {
-        try {
-          tampering = tampering.and(apply(rule));
-        } finally {
-          rules.removeIfOver(rule);
-        }
-      }
+    if (covering.isEmpty()) {
+      return before;
     }
-    if ((io.op() == Op.WRITE || io.op() == Op.DISCARD) && !tampering.drops(io.op())) {
-      covering.forEach(rule -> rule.overwritten(io));
-    }
-    return tampering;
-  }
-
-  private boolean isShownTo(Rule rule, Tampering soFar) {
-    // A path has no medium.
-    return !rule.effect().makesWait()
-        && !soFar.drops(io.op())
-        && (rule.effect() != Effect.BAD || node == io.minor().node());
-  }
-
-  private Tampering apply(Rule rule) throws IoFailure {
-    return switch (rule.effect()) {
-      case POWERCUT -> {
-        faults.cutPower(rule);
-        throw IoFailure.powerCut(node);
-      }
-      case EIO ->
-          throw rule.terms().fatal()
-              ? failure(IoError.FATAL, rule, "is failing")
-              : failure(IoError.PASSING, rule, "has failed a " + Names.of(io.op()));
-      case BAD -> {
-        long lba = rule.firstBadSector(io).orElseThrow();
-        throw new IoFailure(
-            IoError.MEDIUM, node, lba, "sector " + lba + " of " + io.minor().path() + " is bad");
-      }
-      case DROP -> new Tampering(rule.terms().ops(), List.of());
-      case CORRUPT -> new Tampering(Set.of(), List.of(rule.corruption(io)));
-      case SLOW, HANG -> Tampering.NONE;
-    };
-  }
-
-  private IoFailure failure(IoError error, Rule rule, String what) {
-    return new IoFailure(error, rule.node(), io.offset() / Io.SECTOR, node.path() + " " + what);
+    Plan plan = Rules.decide(covering, node, io, before);
+    faults.commitNext(plan, covering);
+    return plan.requireSuccess();
   }
 
   void endDelay() {
-    letGo(rule -> rule.effect() == Effect.SLOW);
+    letGo(rule -> !hangers.contains(rule));
   }
 
   private void timeOut() {
     Rule last = holders.get(holders.size() - 1);
-    fail(failure(IoError.TIMEOUT, last, "has not answered a " + Names.of(io.op()) + " in time"));
+    fail(
+        last.failure(
+            IoError.TIMEOUT, node, io, "has not answered a " + Names.of(io.op()) + " in time"));
   }
 
   /** Ends the wait with a failure, if it is still waiting. */
