@@ -56,6 +56,7 @@ final class TraceInstance implements AutoCloseable {
   private final Queue<String> toEnable = new ArrayDeque<>();
 
   private int pipe = -1;
+  private boolean warnedOfFormat;
 
   private TraceInstance(int mount, String name) {
     this.mount = mount;
@@ -204,7 +205,18 @@ final class TraceInstance implements AutoCloseable {
   /** The next page or so of records, oldest first; nothing only if there are none. */
   List<TraceRecord> read() {
     long size = libc.read(pipe, buffer, buffer.length);
-    return size > 0 ? TraceRecord.parse(new String(buffer, 0, (int) size, ISO_8859_1)) : List.of();
+    if (size <= 0) {
+      return List.of();
+    }
+    String text = new String(buffer, 0, (int) size, ISO_8859_1);
+    if (!warnedOfFormat && !TraceRecord.isKnownFormat(text)) {
+      warnedOfFormat = true;
+      LOG.warn(
+          "Linux writes the trace {} in an unknown format, so signal events can be missing and new"
+              + " threads may copy no templates; '--process-source ptrace' needs no trace",
+          folder.getFileName());
+    }
+    return TraceRecord.parse(text);
   }
 
   @Override

@@ -25,8 +25,18 @@ record TraceRecord(int thread, boolean inInterrupt, long micros, String event, S
    */
   private static final Pattern START =
       Pattern.compile(
-          "(?md)^(?:.{0,16}?-(\\d+) +\\[\\d{3,}\\] ..(.)\\S{1,2} +(\\d+)\\.(\\d{6}): (\\w+): "
+          "(?md)^(?:.{0,16}?-(\\d+) +\\[\\d{3,}\\] (\\S{4,12}) +(\\d+)\\.(\\d{6}): (\\w+): "
               + "|CPU:\\d+ \\[LOST (?:\\d+ )?EVENTS\\]\n)");
+
+  /**
+   * No other column uses these letters. Theirs is the third, or the fourth on a real-time Linux.
+   */
+  private static final String INTERRUPT_FLAGS = "hHsZz";
+
+  /** Whether a reading of trace_pipe starts as a record must. */
+  static boolean isKnownFormat(String text) {
+    return START.matcher(text).lookingAt();
+  }
 
   /** Reads whole records, as trace_pipe gives them. */
   static List<TraceRecord> parse(String text) {
@@ -40,7 +50,7 @@ record TraceRecord(int thread, boolean inInterrupt, long micros, String event, S
               ? new TraceRecord(0, false, 0, LOST, "")
               : new TraceRecord(
                   Integer.parseInt(start.group(1)),
-                  !start.group(2).equals("."),
+                  start.group(2).chars().anyMatch(flag -> INTERRUPT_FLAGS.indexOf(flag) >= 0),
                   Long.parseLong(start.group(3)) * 1_000_000 + Long.parseLong(start.group(4)),
                   start.group(5),
                   text.substring(start.end(), end)));

@@ -51,7 +51,21 @@ class SignalHistoryTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"d.h2.", "d.s2.", "dNH2"})
+  @ValueSource(strings = {"d..2", "dN.1.", "d...2..", "dNL.311"})
+  void theFlagsOfOldAndRealTimeKernelsAreRead(String flags) {
+    String line = line("sh", 30, flags, 11, signal(15, 0));
+    assertThat(TraceRecord.isKnownFormat(line)).isTrue();
+    assertThat(origin(15, 11, line)).contains(new SignalOrigin.Sent(30));
+  }
+
+  @Test
+  void anUnknownFormatIsNoticed() {
+    assertThat(TraceRecord.isKnownFormat("  sh-30  0d..2. 11000000us : " + signal(15, 0)))
+        .isFalse();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"d.h2.", "d.s2.", "dNH2", "d..h2..", "dNLs211"})
   void aThreadThatWasOnlyInterruptedIsNoSender(String flags) {
     assertThat(origin(15, 11, line("sh", 30, flags, 11, signal(15, 0))))
         .contains(SignalOrigin.Raised.OTHERWISE);
