@@ -24,13 +24,18 @@ import java.util.stream.Stream;
  *
  * <p>Read {@code stat} only for a thread that is waiting for our answer, and never in a flush: a
  * process in exec holds a lock that it needs while it waits for us to flush its close-on-exec
- * descriptors.
+ * descriptors. A process whose threads are all stopped or dead is in no exec.
  */
 public final class ProcFs {
   /** Fields of {@code stat}, as proc(5) numbers them. */
-  private static final int START_TIME = 22;
+  private static final int FLAGS = 9;
 
+  private static final int START_TIME = 22;
+  private static final int STACK_START = 28;
   static final int EXIT_CODE = 52;
+
+  /** Among the flags: the thread has been killed, and has not called exit. */
+  private static final int PF_SIGNALED = 0x400;
 
   /** The links of a {@code task} folder: its own two, and one for each thread. */
   private static final int LINKS_WITH_ONE_THREAD = 3;
@@ -91,7 +96,7 @@ public final class ProcFs {
     return threadsOf(pid).stream().filter(ProcFs::isRunning).toList();
   }
 
-  private static List<Integer> threadsOf(int pid) {
+  public static List<Integer> threadsOf(int pid) {
     return Stream.ofNullable(new File("/proc/" + pid + "/task").list())
         .flatMap(Stream::of)
         .map(Integer::valueOf)
@@ -129,6 +134,28 @@ public final class ProcFs {
   public static long startTime(ThreadId thread) {
     try {
       return statField(read(thread.tid() + "/stat"), START_TIME);
+    } catch (IOException gone) {
+      return 0;
+    }
+  }
+
+  /**
+   * Whether a signal, or another thread's exit or exec, has ended a thread whose exit its tracer
+   * has yet to take. No exec can get far enough meanwhile to hold this up. In doubt it is true.
+   */
+  public static boolean wasKilled(ThreadId thread) {
+    try {
+      String stat = read(thread.pid() + "/task/" + thread.tid() + "/stat");
+      return (statField(stat, FLAGS) & PF_SIGNALED) != 0;
+    } catch (IOException gone) {
+      return true;
+    }
+  }
+
+  /** Where the stack of a stopped process starts, or 0. Each exec chooses a place at random. */
+  public static long stackStart(int pid) {
+    try {
+      return statField(read(pid + "/stat"), STACK_START);
     } catch (IOException gone) {
       return 0;
     }

@@ -1,5 +1,6 @@
 package io.ctfs.fuse.linux;
 
+import io.ctfs.kernel.text.Signals;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.StringTokenizer;
@@ -18,7 +19,19 @@ public final class ProcStatus {
   }
 
   public boolean isZombie() {
-    return field("State").startsWith("Z");
+    return state() == 'Z' || state() == 'X';
+  }
+
+  /** The letter that ps(1) shows. */
+  public char state() {
+    return field("State").charAt(0);
+  }
+
+  /** Whether the thread has a SIGKILL coming, waits for a core dump, or has given up its memory. */
+  public boolean isDying() {
+    return !text.contains("\nVmSize:")
+        || text.contains("\nCoreDumping:\t1")
+        || (deliverableSignals() & Libc.signalBit(Signals.KILL)) != 0;
   }
 
   public int number(String name, int index) {

@@ -1,5 +1,6 @@
 package io.ctfs.fuse.linux;
 
+import io.ctfs.kernel.base.Errno;
 import java.util.Optional;
 
 /** ptrace(2) and its waits. Linux takes them only from the thread that has seized. */
@@ -27,8 +28,13 @@ public final class Ptrace {
   private static final int WEXITED = 4;
   private static final int WNOWAIT = 0x0100_0000;
 
-  /** __WNOTHREAD and __WALL: threads too, but not the children of the JVM's other threads. */
-  private static final int OWN_TRACEES = 0x2000_0000 | 0x4000_0000;
+  private static final int WNOTHREAD = 0x2000_0000;
+  private static final int WALL = 0x4000_0000;
+
+  /** Threads too, but not the children of the JVM's other threads. */
+  private static final int OWN_TRACEES = WNOTHREAD | WALL;
+
+  private static final long SYS_TGKILL = Abi.ofHost().tgkill();
 
   private static final int CLD_EXITED = 1;
   private static final int CLD_KILLED = 2;
@@ -66,9 +72,26 @@ public final class Ptrace {
    * taken}. Nothing, with errno set, if the wait is interrupted or nothing is traced.
    */
   public Optional<Change> peek(boolean wait) {
+    return await(P_ALL, 0, WEXITED | WSTOPPED | WNOWAIT | OWN_TRACEES | (wait ? 0 : WNOHANG), info);
+  }
+
+  /** Takes any stop that is waiting. */
+  public Optional<Change> takeStop() {
+    return await(P_ALL, 0, WSTOPPED | WNOHANG | OWN_TRACEES, info);
+  }
+
+  /** Takes a traced thread's exit, if it has come. This one call needs no particular thread. */
+  public static Optional<Change> takeExitFromAnyThread(int tid) {
+    int[] info = new int[SIGINFO_INTS];
+    // A tracer is told of stops too, whatever it asks for.
+    return await(P_PID, tid, WEXITED | WNOHANG | WNOWAIT | WALL, info)
+        .filter(Exited.class::isInstance)
+        .flatMap(exit -> await(P_PID, tid, WEXITED | WNOHANG | WALL, info));
+  }
+
+  private static Optional<Change> await(int kind, int id, int flags, int[] info) {
     info[SI_PID] = 0;
-    int flags = WEXITED | WSTOPPED | WNOWAIT | OWN_TRACEES | (wait ? 0 : WNOHANG);
-    if (libc.waitid(P_ALL, 0, info, flags) < 0 || info[SI_PID] == 0) {
+    if (Libc.get().waitid(kind, id, info, flags) < 0 || info[SI_PID] == 0) {
       return Optional.empty();
     }
     int tid = info[SI_PID];
@@ -80,6 +103,16 @@ public final class Ptrace {
           case CLD_DUMPED -> new Exited(tid, status | 0x80);
           default -> new Stopped(tid, status >> 8, status & 0xff);
         });
+  }
+
+  /** Whether this thread of ours traces it, which lasts until its exit has been taken. */
+  public boolean isTraced(int tid) {
+    return libc.waitid(P_PID, tid, info, WEXITED | WSTOPPED | WNOWAIT | WNOHANG | OWN_TRACEES) == 0;
+  }
+
+  /** Whether it is the first thread of a process. False once it has gone. */
+  public boolean isProcess(int tid) {
+    return libc.syscall(SYS_TGKILL, tid, tid, 0, 0, 0) == 0 || !Libc.failedWith(Errno.ESRCH);
   }
 
   /** Keeps a change from being seen again. After an exit, the real parent then hears of it. */

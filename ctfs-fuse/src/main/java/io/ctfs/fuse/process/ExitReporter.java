@@ -21,7 +21,7 @@ final class ExitReporter {
   private final ThreadOwners owners;
   private final ProcessEvents kernel;
 
-  /** The members that have exited and whose status is not yet known, each with its deadline. */
+  /** The processes that have exited and whose reports are not all in, and since when. */
   private final Map<FollowedProcess, Long> awaited = new LinkedHashMap<>();
 
   ExitReporter(
@@ -39,22 +39,24 @@ final class ExitReporter {
 
   /** Its handle says that it has exited. A member's status is worth waiting for. */
   void reportOnceKnown(FollowedProcess process) {
-    if (!followed.has(process)) {
-      return;
-    }
-    if (!process.isMember()
-        || process.threads().areAllIn()
-        || (!mayOweAFork(process) && process.handle().waitStatus().isPresent())) {
-      report(process);
-    } else {
-      boolean doubtful = process.history() == FollowedProcess.History.BROKEN;
-      awaited.put(process, host.nanos() + (doubtful ? DOUBTFUL_REPORT_DUE : REPORT_DUE).toNanos());
+    if (followed.has(process)) {
+      awaited.putIfAbsent(process, host.nanos());
+      if (!source.owesReportsOf(process.pid())
+          && (isKnown(process) || process.handle().waitStatus().isPresent())) {
+        report(process);
+      }
     }
   }
 
-  /** If the kernel heard of the exit first, the child would join no contract. */
-  private boolean mayOweAFork(FollowedProcess process) {
-    return source.reportsForksOfTheDead() && process.history() != FollowedProcess.History.BROKEN;
+  /** No handle will tell of its exit, which has come. It ends even if no report does either. */
+  void expect(FollowedProcess process) {
+    awaited.putIfAbsent(process, host.nanos());
+  }
+
+  private static boolean isKnown(FollowedProcess process) {
+    return (!process.isMember() && process.handle().announcesExit())
+        || process.threads().areAllIn()
+        || process.lastSignal().isPresent();
   }
 
   boolean isAwaitingReports() {
@@ -63,12 +65,22 @@ final class ExitReporter {
 
   /** Reports the awaited exits whose reports have come, or are overdue. */
   void reportAwaited() {
-    long now = host.nanos();
-    awaited.entrySet().stream()
-        .filter(entry -> entry.getKey().threads().areAllIn() || now - entry.getValue() >= 0)
-        .map(Map.Entry::getKey)
-        .toList()
-        .forEach(this::report);
+    for (Map.Entry<FollowedProcess, Long> entry : new LinkedHashMap<>(awaited).entrySet()) {
+      FollowedProcess process = entry.getKey();
+      Duration waited = Duration.ofNanos(host.nanos() - entry.getValue());
+      boolean late = waited.compareTo(DOUBTFUL_REPORT_DUE) >= 0;
+      // If the kernel heard of the exit first, a child that is still owed would join no contract.
+      if (source.owesReportsOf(process.pid())) {
+        if (late) {
+          source.attention().exitIsOverdue(process.pid());
+        }
+      } else if (isKnown(process)
+          || (late && process.history() == FollowedProcess.History.BROKEN)
+          || (late && process.handle().waitStatus().isPresent())
+          || waited.compareTo(REPORT_DUE) >= 0) {
+        report(process);
+      }
+    }
   }
 
   void report(FollowedProcess process) {
@@ -96,14 +108,18 @@ final class ExitReporter {
       return plain;
     }
     ThreadExits threads = process.threads();
-    return source
-        .originOf(
-            new ProcessSource.FatalSignal(
-                plain.signal(),
-                threads.targets(),
-                process.knownSince(),
-                threads.endedAt().orElseGet(host::nanos)))
-        .map(origin -> explain(status.getAsInt(), origin))
+    var fatal =
+        new ProcessSource.FatalSignal(
+            plain.signal(),
+            threads.targets(),
+            process.knownSince(),
+            threads.endedAt().orElseGet(host::nanos));
+    return process
+        .lastSignal()
+        .filter(last -> last.signal() == plain.signal())
+        .flatMap(Report.Dying::origin)
+        .or(() -> source.originOf(fatal))
+        .map(origin -> explain(process, status.getAsInt(), origin))
         .orElse(plain);
   }
 
@@ -114,16 +130,19 @@ final class ExitReporter {
     }
     OptionalInt asked = process.handle().waitStatus();
     // While reports are missing, a 0 may be that of a thread that left long before.
-    return asked.isEmpty() && (threads.areAllIn() || threads.status().orElse(0) != 0)
-        ? threads.status()
+    if (asked.isEmpty() && (threads.areAllIn() || threads.status().orElse(0) != 0)) {
+      return threads.status();
+    }
+    return asked.isEmpty() && process.lastSignal().isPresent()
+        ? OptionalInt.of(process.lastSignal().get().signal())
         : asked;
   }
 
-  private Death explain(int status, SignalOrigin origin) {
+  private Death explain(FollowedProcess victim, int status, SignalOrigin origin) {
     if (origin instanceof SignalOrigin.Sent sent) {
       Death.Sender sender =
           owners
-              .of(sent.tid())
+              .ofSender(sent.tid(), victim)
               .map(known -> new Death.Sender(known.pid(), known.contract()))
               .orElseGet(
                   () -> new Death.Sender(host.processOf(sent.tid()), ProcessContracts.FIRST));

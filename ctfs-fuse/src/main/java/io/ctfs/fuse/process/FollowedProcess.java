@@ -22,6 +22,7 @@ final class FollowedProcess {
   private long knownSince;
   private int parentPid;
   private Optional<String> dumpDirectory = Optional.empty();
+  private Optional<Report.Dying> lastSignal = Optional.empty();
   private long placedAt = Long.MAX_VALUE;
 
   FollowedProcess(HostProcesses.Handle handle, long now) {
@@ -73,6 +74,15 @@ final class FollowedProcess {
     if (contract == parent.contract && nanos > parent.placedAt) {
       placedAt = nanos;
     }
+  }
+
+  void dying(Report.Dying report) {
+    lastSignal = Optional.of(report);
+  }
+
+  /** The signal that a report has said will end it. */
+  Optional<Report.Dying> lastSignal() {
+    return lastSignal;
   }
 
   void dumpsIn(Optional<String> directory) {

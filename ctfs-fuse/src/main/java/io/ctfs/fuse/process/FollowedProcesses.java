@@ -67,11 +67,13 @@ final class FollowedProcesses {
     process.handle().close();
   }
 
-  /** While nobody listens, the host's forks cost nothing. */
-  synchronized void stopListeningIfEmpty() {
-    if (listening && byPid.isEmpty()) {
+  /** While nobody listens, the host's forks cost nothing. Returns whether it has stopped. */
+  synchronized boolean stopListeningIfEmpty() {
+    boolean stops = listening && byPid.isEmpty();
+    if (stops) {
       listening = false;
       source.listen(false);
     }
+    return stops;
   }
 }

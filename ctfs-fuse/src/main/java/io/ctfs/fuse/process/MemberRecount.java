@@ -14,6 +14,7 @@ import java.util.Set;
 final class MemberRecount {
   private static final Duration LONGEST_RECOVERY = Duration.ofSeconds(10);
 
+  private final ProcessSource source;
   private final Boundaries boundaries;
   private final Attention attention;
   private final HostProcesses host;
@@ -37,6 +38,7 @@ final class MemberRecount {
       ExitReporter exits,
       MemberPlacement placement,
       ProcessEvents kernel) {
+    this.source = source;
     this.boundaries = source.boundaries();
     this.attention = source.attention();
     this.host = host;
@@ -53,7 +55,7 @@ final class MemberRecount {
   }
 
   boolean isDone() {
-    return due.isEmpty() && unsearched.isEmpty() && !reports.hasLoss();
+    return due.isEmpty() && unsearched.isEmpty() && !reports.hasLoss() && !reports.hasDoubts();
   }
 
   /**
@@ -71,6 +73,7 @@ final class MemberRecount {
 
   /** After a loss, nothing that was counted from reports can be trusted. */
   void mendAnyLoss() {
+    reports.takeDoubted().stream().filter(followed::has).forEach(this::meet);
     if (!reports.takeLoss()) {
       return;
     }
@@ -173,7 +176,12 @@ final class MemberRecount {
   /** Learns what the reports would have told of a member. */
   private void meet(FollowedProcess member) {
     if (member.handle().hasExited()) {
-      exits.report(member);
+      // If it had gone before it was followed, its reports may have come and gone too.
+      if (source.owesReportsOf(member.pid())) {
+        exits.expect(member);
+      } else {
+        exits.report(member);
+      }
       return;
     }
     if (!attention.attendToMember(member.pid())) {

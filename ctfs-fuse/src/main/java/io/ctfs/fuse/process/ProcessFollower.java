@@ -53,7 +53,7 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
   private final MemberPlacement placement;
   private final Attention attention;
   private final TemplateUsers templateUsers;
-  private final ThreadOwners owners = new ThreadOwners();
+  private final ThreadOwners owners;
   private final Queue<Signal> toSend = new ConcurrentLinkedQueue<>();
   private final Queue<Integer> toCount = new ConcurrentLinkedQueue<>();
   private final Queue<Integer> toDissolve = new ConcurrentLinkedQueue<>();
@@ -65,6 +65,7 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
   public ProcessFollower(ProcessSource source, HostProcesses host) {
     this.source = source;
     this.host = host;
+    this.owners = new ThreadOwners(host);
     this.followed = new FollowedProcesses(source, host);
     this.attention = source.attention();
     this.templateUsers = new TemplateUsers(attention, followed);
@@ -125,7 +126,9 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
     exited.ifPresent(this::report);
     awaitStatuses(wasAwaiting ? host.nanos() : deadline);
     finish(deadline);
-    followed.stopListeningIfEmpty();
+    if (followed.stopListeningIfEmpty()) {
+      owners.forgetExited();
+    }
   }
 
   /** Does what the kernel has just ordered, if anything. */
@@ -143,7 +146,10 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
   }
 
   private void report(HostProcesses.Exits exited) {
-    exited.threads().forEach(parts().kernel()::threadExited);
+    // A thread keeps its templates until the source has reported the child that it may have left.
+    exited.threads().stream()
+        .filter(thread -> !source.owesReportsOf(thread))
+        .forEach(parts().kernel()::threadExited);
     for (HostProcesses.Handle handle : exited.processes()) {
       followed
           .find(handle.pid())
@@ -202,6 +208,11 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
     if (host.isSuccessor(thread)) {
       parts().kernel().threadExited(thread);
     }
+  }
+
+  /** Whether job control has stopped a traced thread of this process. Any thread may ask. */
+  public boolean hasSuspendedThread(int pid) {
+    return attention.hasSuspendedThread(pid);
   }
 
   @Override

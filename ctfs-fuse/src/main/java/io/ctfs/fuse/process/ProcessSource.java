@@ -1,5 +1,6 @@
 package io.ctfs.fuse.process;
 
+import io.ctfs.kernel.base.ThreadId;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -57,8 +58,15 @@ public interface ProcessSource extends AutoCloseable {
    */
   record FatalSignal(int number, Set<Integer> threads, long bornAt, long diedAt) {}
 
-  /** Whether a thread that is killed in a fork can be dead before its child is reported. */
-  default boolean reportsForksOfTheDead() {
+  /**
+   * Whether a report of this process is sure to come that {@link #read} has not returned. A thread
+   * that is killed in a fork can be dead before its child is reported.
+   */
+  default boolean owesReportsOf(int pid) {
+    return false;
+  }
+
+  default boolean owesReportsOf(ThreadId thread) {
     return false;
   }
 }

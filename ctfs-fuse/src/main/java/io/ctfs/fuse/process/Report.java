@@ -2,6 +2,7 @@ package io.ctfs.fuse.process;
 
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.base.UserIds;
+import java.util.Optional;
 
 /**
  * One thing that a thread has done. Times are on the clock of {@link System#nanoTime}.
@@ -20,6 +21,12 @@ public sealed interface Report {
 
   /** It has begun to write its core, and may have ended by now. */
   record Dumping(int pid) implements Report {}
+
+  /** It is about to get a signal that will end it. The origin is empty if there is any doubt. */
+  record Dying(int pid, int signal, Optional<SignalOrigin> origin) implements Report {}
+
+  /** It may have a child or a thread of which no report will tell. */
+  record MayHaveForked(int pid) implements Report {}
 
   record UserChanged(int pid, UserIds ids) implements Report {}
 

@@ -3,9 +3,11 @@ package io.ctfs.fuse.process;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.process.ProcessEvents;
 import java.time.Duration;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Passes the source's reports on to the kernel, for the processes that are followed. */
@@ -23,6 +25,7 @@ final class ReportRelay {
   private final ProcessEvents kernel;
   private final BirthCheck birthCheck;
   private final AtomicLong count = new AtomicLong();
+  private final Set<FollowedProcess> doubted = new LinkedHashSet<>();
   private Duration creatorWaitLeft = CREATOR_WAIT;
   private boolean lost;
 
@@ -76,6 +79,17 @@ final class ReportRelay {
     return was;
   }
 
+  boolean hasDoubts() {
+    return !doubted.isEmpty();
+  }
+
+  /** The members that may have a child or a thread of which no report will tell. */
+  List<FollowedProcess> takeDoubted() {
+    List<FollowedProcess> taken = List.copyOf(doubted);
+    doubted.clear();
+    return taken;
+  }
+
   private void relay(Report report) {
     if (report instanceof Report.Forked fork) {
       forked(fork);
@@ -92,6 +106,10 @@ final class ReportRelay {
       }
     } else if (report instanceof Report.Dumping dump) {
       followed.member(dump.pid()).ifPresent(member -> member.dumpsIn(host.directoryOf(dump.pid())));
+    } else if (report instanceof Report.Dying dying) {
+      followed.find(dying.pid()).ifPresent(process -> process.dying(dying));
+    } else if (report instanceof Report.MayHaveForked doubt) {
+      followed.member(doubt.pid()).ifPresent(doubted::add);
     } else if (report instanceof Report.UserChanged change) {
       followed.find(change.pid()).ifPresent(known -> kernel.userChanged(known.pid(), change.ids()));
     } else if (report instanceof Report.Regrouped move) {
@@ -129,6 +147,9 @@ final class ReportRelay {
               child.bornOf(parent.get(), fork.nanos());
               if (child.isMember() && !child.isPlaced()) {
                 placement.add(child);
+              }
+              if (child.handle().cameTooLate()) {
+                exits.expect(child);
               }
             });
   }

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.IntConsumer;
 
 /**
  * The threads that have an active template. The source must hear of them, and it matters exactly
@@ -71,26 +72,36 @@ final class TemplateUsers {
   /** The reports must have been read, so that it is known who is a member. */
   void releaseCleared() {
     for (ThreadId thread = cleared.poll(); thread != null; thread = cleared.poll()) {
-      releaseIfUnneeded(thread);
+      if (followed.member(thread.pid()).isPresent()) {
+        unlessActive(thread, attention::templatesCleared);
+      } else {
+        unlessActive(thread, attention::release);
+      }
     }
   }
 
   void releaseIfUnneeded(ThreadId thread) {
     if (attention != Attention.NOT_NEEDED && followed.member(thread.pid()).isEmpty()) {
-      synchronized (releasing) {
-        if (!include(thread)) {
-          attention.release((int) thread.tid());
-        }
-      }
+      unlessActive(thread, attention::release);
     }
   }
 
-  /** Answers for a process that is held after an exec, which has left no template active. */
+  /** Returns whether it has acted. */
+  private boolean unlessActive(ThreadId thread, IntConsumer action) {
+    synchronized (releasing) {
+      boolean idle = !include(thread);
+      if (idle) {
+        action.accept((int) thread.tid());
+      }
+      return idle;
+    }
+  }
+
+  /** Answers for a process that is held after an exec, in one way or the other. */
   void keepOrRelease(int pid) {
-    if (followed.member(pid).isPresent()) {
+    if (followed.member(pid).isPresent()
+        || !unlessActive(new ThreadId(pid, pid), attention::release)) {
       attention.keepAfterExec(pid);
-    } else {
-      releaseIfUnneeded(new ThreadId(pid, pid));
     }
   }
 }

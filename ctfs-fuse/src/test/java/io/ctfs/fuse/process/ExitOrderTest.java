@@ -2,7 +2,9 @@ package io.ctfs.fuse.process;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.ctfs.kernel.base.ThreadId;
 import java.time.Duration;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -38,13 +40,46 @@ class ExitOrderTest extends FollowerScenario {
   @Test
   void aMemberThatIsKilledInAForkEndsOnlyAfterItsChildHasJoined() {
     linux.tellsStatuses = true;
-    linux.reportsForksOfTheDead = true;
+    linux.owed.add(MEMBER);
     linux.end(MEMBER, 9);
+    assertTold();
+    linux.now += Duration.ofHours(1).toNanos();
     assertTold();
 
     linux.fork(MEMBER, 21);
     linux.report(linux.exited(MEMBER, MEMBER, 9));
+    linux.owed.clear();
     assertTold("fork 21 by 20", "exit 20 status 9");
+  }
+
+  @Test
+  void anAuthorThatIsKilledInAForkKeepsItsTemplateUntilItsChildIsReported() {
+    linux.owed.add(HOLDER);
+    linux.end(HOLDER, 9);
+    linux.exitedThreads.add(new ThreadId(HOLDER, HOLDER));
+    assertTold();
+
+    linux.fork(HOLDER, 21);
+    linux.report(linux.exited(HOLDER, HOLDER, 9));
+    linux.owed.clear();
+    assertTold("fork 21 by 10", "thread exit 10", "exit 10");
+  }
+
+  @Test
+  void aChildThatHadGoneBeforeItsBirthWasReadEndsThoughItsExitIsNeverReported() {
+    linux.fork(MEMBER, 21);
+    linux.end(21, 0);
+    assertTold("fork 21 by 20");
+
+    linux.now += Duration.ofSeconds(10).toNanos();
+    assertTold("exit 21");
+  }
+
+  @Test
+  void aMemberThatWasLetGoToDieOfItsFaultHasThatStatusWhereLinuxTellsNone() {
+    linux.report(new Report.Dying(MEMBER, 11, Optional.of(SignalOrigin.Raised.OTHERWISE)));
+    linux.end(MEMBER, 11);
+    assertTold("exit 20 status 11 UNSENT", "empty 7");
   }
 
   @Test
@@ -175,6 +210,29 @@ class ExitOrderTest extends FollowerScenario {
     linux.origins.put(MEMBER, new SignalOrigin.Sent(30));
     linux.exit(MEMBER, 15);
     assertTold("exit 20 status 15 SENT by 30 in 1", "empty 7");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void soIsOneOfWhichNoReportHasTold(boolean stillRuns) {
+    linux.fork(MEMBER, 30);
+    assertTold("fork 30 by 20");
+    if (stillRuns) {
+      linux.fork(MEMBER, 40);
+    }
+    linux.exit(30, 0);
+    follower.catchUp();
+    if (stillRuns) {
+      linux.start(30, 1);
+    } else {
+      linux.fork(MEMBER, 40);
+    }
+    follower.catchUp();
+    kernel.take();
+
+    linux.origins.put(40, new SignalOrigin.Sent(30));
+    linux.exit(40, 15);
+    assertTold("exit 40 status 15 SENT by 30 in 1");
   }
 
   @Test

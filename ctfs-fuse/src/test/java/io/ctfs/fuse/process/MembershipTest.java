@@ -233,6 +233,13 @@ class MembershipTest extends FollowerScenario {
   }
 
   @Test
+  void aChildWhoseForkBeganBeforeItsParentWasTracedIsFound() {
+    linux.start(21, MEMBER);
+    linux.report(new Report.MayHaveForked(MEMBER));
+    assertTold("stray 21 in 7");
+  }
+
+  @Test
   void aHolderThatHasGoneIsRefused() {
     assertThat(
             Assertions.catchThrowableOfType(ErrnoException.class, () -> follower.watchProcess(99))

@@ -46,9 +46,14 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   /** Reports that come only once they are waited for. */
   final List<Report> late = new ArrayList<>();
 
+  /** The processes of which reports are sure to come. */
+  final Set<Integer> owed = new LinkedHashSet<>();
+
+  /** The threads whose handles have fired since the last poll. */
+  final List<ThreadId> exitedThreads = new ArrayList<>();
+
   Optional<Attention> attention = Optional.empty();
   boolean tellsStatuses;
-  boolean reportsForksOfTheDead;
   boolean hasDescriptors = true;
   boolean listening;
   Runnable beforeEachRead = () -> {};
@@ -110,8 +115,13 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   }
 
   @Override
-  public boolean reportsForksOfTheDead() {
-    return reportsForksOfTheDead;
+  public boolean owesReportsOf(int pid) {
+    return owed.contains(pid);
+  }
+
+  @Override
+  public boolean owesReportsOf(ThreadId thread) {
+    return owed.contains(thread.pid());
   }
 
   @Override
@@ -193,9 +203,11 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   public Optional<Exits> poll() {
     List<Held> exited = unannounced.stream().filter(Held::hasExited).toList();
     exited.forEach(unannounced::remove);
-    return exited.isEmpty() && queue.isEmpty()
+    List<ThreadId> threads = List.copyOf(exitedThreads);
+    exitedThreads.clear();
+    return exited.isEmpty() && threads.isEmpty() && queue.isEmpty()
         ? Optional.empty()
-        : Optional.of(new Exits(List.copyOf(exited), List.of()));
+        : Optional.of(new Exits(List.copyOf(exited), threads));
   }
 
   @Override

@@ -113,7 +113,11 @@ final class ProcConnector implements AutoCloseable {
    * While nobody listens, the host's forks cost nothing. Returns whether Linux has taken the
    * request.
    */
-  boolean listen(boolean on) {
+  synchronized boolean listen(boolean on) {
+    if (on) {
+      // What is left from before has a gap after it: it may hold a birth, and lack the exit.
+      read();
+    }
     ByteBuffer request = ByteBuffer.allocate(EVENT + 4).order(ByteOrder.nativeOrder());
     request
         .putInt(0, request.capacity())
@@ -130,7 +134,7 @@ final class ProcConnector implements AutoCloseable {
   }
 
   /** All that was queued when it was called. Processes that keep forking cannot prolong it. */
-  List<Report> read() {
+  synchronized List<Report> read() {
     List<Report> reports = new ArrayList<>();
     for (int left = MOST_AT_ONCE; left > 0; left--) {
       long size = libc.recvfrom(socket, message, message.length, 0, sender, new int[] {12});

@@ -12,12 +12,14 @@ import io.ctfs.fuse.process.pidfd.PidfdProcesses;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.ThreadId;
+import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.text.Signals;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 
 /** Reports what the threads that it traces do. It has no boundaries, and loses no report. */
 public final class PtraceSource implements ProcessSource {
@@ -27,15 +29,17 @@ public final class PtraceSource implements ProcessSource {
   private static final Duration LONGEST_RELEASE = Duration.ofMillis(200);
 
   private final ReportQueue reports = new ReportQueue();
-  private final FatalSignals fatalSignals;
-  private final Tracees tracees;
-  private final TracingThread tracer;
+  private final LinuxTracing linux;
+  private final TraceReporter reporter;
+  private final Tracer tracer;
+  private final TracingThread tracing;
 
   public PtraceSource(PidfdProcesses host) {
     var ptrace = new Ptrace();
-    fatalSignals = new FatalSignals(ptrace, reports, host.zones());
-    tracees = new Tracees(ptrace, reports, fatalSignals, host.zones());
-    tracer = new TracingThread(ptrace, tracees::handle);
+    linux = new LinuxTracing(ptrace);
+    reporter = new TraceReporter(reports, new FatalSignals(ptrace, host.zones()), host.zones());
+    tracer = new Tracer(linux, reporter, System::nanoTime);
+    tracing = new TracingThread(ptrace, tracer);
     host.include(reports.descriptor());
   }
 
@@ -50,8 +54,13 @@ public final class PtraceSource implements ProcessSource {
   }
 
   @Override
-  public boolean reportsForksOfTheDead() {
-    return true;
+  public boolean owesReportsOf(int pid) {
+    return reports.isOpen(pid);
+  }
+
+  @Override
+  public boolean owesReportsOf(ThreadId thread) {
+    return reports.isOpen(thread);
   }
 
   @Override
@@ -69,12 +78,13 @@ public final class PtraceSource implements ProcessSource {
 
   @Override
   public OptionalInt creatorOf(int tid, long bornAt, Duration patience) {
-    return reports.takeCreator(tid);
+    return reports.creatorOf(tid);
   }
 
+  /** What is known of it has come in a report. */
   @Override
   public Optional<SignalOrigin> originOf(FatalSignal signal) {
-    return fatalSignals.originOf(signal);
+    return Optional.empty();
   }
 
   @Override
@@ -84,14 +94,13 @@ public final class PtraceSource implements ProcessSource {
 
   @Override
   public void close() {
-    tracer.close();
+    tracing.close();
   }
 
   private final class Seizing implements Attention {
     @Override
     public void attendTo(ThreadId thread) throws ErrnoException {
-      CompletableFuture<Optional<String>> refusal =
-          tracer.submit(() -> tracees.seizeAuthor(thread));
+      CompletableFuture<Optional<String>> refusal = seize(() -> seizeAuthor(thread));
       long deadline = System.nanoTime() + LONGEST_SEIZE.toNanos();
       while (!TracingThread.await(refusal, LOOK_AGAIN)) {
         // An exec by another of its threads keeps us out until this one has had its answer and
@@ -106,6 +115,31 @@ public final class PtraceSource implements ProcessSource {
       }
     }
 
+    /** Returns why it cannot, if it cannot. */
+    private Optional<String> seizeAuthor(ThreadId thread) {
+      if (ProcFs.parentOf(thread.pid()) == ProcessHandle.current().pid()) {
+        return Optional.of("the daemon cannot trace its own children");
+      }
+      return tracer.seizeAuthor(thread)
+          ? Optional.empty()
+          : Optional.of(PtraceChecks.refusalOf((int) thread.tid()));
+    }
+
+    private <T> CompletableFuture<T> seize(Supplier<T> task) {
+      CompletableFuture<T> result = tracing.submit(task);
+      if (!TracingThread.await(result, LOOK_AGAIN)) {
+        Threads.start("ctfs-tracer-help", () -> unblockUntil(result));
+      }
+      return result;
+    }
+
+    private void unblockUntil(CompletableFuture<?> done) {
+      do {
+        linux.unblockSeize(exit -> tracing.whenAwake(() -> tracer.handle(exit)));
+      } while (!TracingThread.await(done, LOOK_AGAIN));
+      run(() -> {});
+    }
+
     private static boolean isKilled(ThreadId thread) {
       return ProcFs.status((int) thread.tid())
           .map(status -> (status.deliverableSignals() & SIGKILL) != 0)
@@ -114,18 +148,33 @@ public final class PtraceSource implements ProcessSource {
 
     @Override
     public boolean attendToMember(int pid) {
-      CompletableFuture<Boolean> seized = tracer.submit(() -> tracees.seizeMember(pid));
+      CompletableFuture<Boolean> seized = seize(() -> tracer.seizeMember(pid));
       return TracingThread.await(seized, Duration.ofSeconds(1)) && seized.join();
     }
 
     @Override
     public void enrolled(int pid) {
-      tracer.whenAwake(() -> tracees.enrolled(pid));
+      tracing.whenAwake(() -> tracer.enrolled(pid));
+    }
+
+    @Override
+    public void templatesCleared(int tid) {
+      tracing.whenAwake(() -> tracer.templatesCleared(tid));
+    }
+
+    @Override
+    public void exitIsOverdue(int pid) {
+      run(() -> tracer.dropIfVanished(pid));
+    }
+
+    @Override
+    public boolean hasSuspendedThread(int pid) {
+      return reporter.hasSuspendedThread(pid);
     }
 
     @Override
     public void keepAfterExec(int pid) {
-      run(() -> tracees.keep(pid));
+      run(() -> tracer.keep(pid));
     }
 
     /**
@@ -133,17 +182,11 @@ public final class PtraceSource implements ProcessSource {
      */
     @Override
     public void release(int tid) {
-      run(() -> tracees.release(tid));
+      run(() -> tracer.release(tid));
     }
 
     private void run(Runnable task) {
-      TracingThread.await(
-          tracer.submit(
-              () -> {
-                task.run();
-                return true;
-              }),
-          LONGEST_RELEASE);
+      TracingThread.await(tracing.soon(task), LONGEST_RELEASE);
     }
   }
 }

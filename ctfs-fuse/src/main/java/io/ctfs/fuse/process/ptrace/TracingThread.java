@@ -8,17 +8,19 @@ import io.ctfs.fuse.linux.Ptrace;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.host.Threads;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,18 +41,27 @@ final class TracingThread {
   /** Linux always names the same thread first, so after this many stops all get a turn. */
   private static final int STOPS_BETWEEN_ROUNDS = 64;
 
+  /** A search for the children of killed threads is made for at most this many exits at once. */
+  private static final int EXITS_IN_A_ROUND = 1024;
+
   private final Libc libc = Libc.get();
   private final Ptrace ptrace;
-  private final Consumer<Ptrace.Change> handler;
+  private final Tracer tracer;
   private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
+  private final ScheduledExecutorService alarms =
+      Executors.newSingleThreadScheduledExecutor(Threads.daemons("ctfs-tracer-alarm"));
   private final Thread thread;
+
+  /** When the earliest alarm that is set will ring. */
+  private OptionalLong alarm = OptionalLong.empty();
+
   private volatile int tid;
   private volatile boolean waiting;
   private volatile boolean closed;
 
-  TracingThread(Ptrace ptrace, Consumer<Ptrace.Change> handler) {
+  TracingThread(Ptrace ptrace, Tracer tracer) {
     this.ptrace = ptrace;
-    this.handler = handler;
+    this.tracer = tracer;
     // Any function that does no harm will do as the handler.
     libc.signal(SIGURG, Library.getDefault().getSymbolAddress("getpid"));
     libc.siginterrupt(SIGURG, 1);
@@ -75,6 +86,14 @@ final class TracingThread {
     return result;
   }
 
+  CompletableFuture<?> soon(Runnable task) {
+    return submit(
+        () -> {
+          task.run();
+          return true;
+        });
+  }
+
   /** Returns whether it is done. */
   static boolean await(CompletableFuture<?> result, Duration limit) {
     try {
@@ -96,9 +115,15 @@ final class TracingThread {
         LOG.error("internal error while tracing", bug);
       }
     }
+    alarms.shutdownNow();
   }
 
-  private void step(boolean serveAll) {
+  private void step(boolean roundIsDue) {
+    if (roundIsDue || tracer.isUnsettled()) {
+      serveAll();
+      tracer.settle();
+    }
+    tracer.patience().ifPresent(this::setAlarm);
     waiting = true;
     Optional<Ptrace.Change> change = Optional.empty();
     if (tasks.isEmpty()) {
@@ -108,27 +133,48 @@ final class TracingThread {
       }
     }
     waiting = false;
-    if (serveAll) {
-      serveAll();
-    } else {
-      change.ifPresent(handler);
+    if (tasks.isEmpty()) {
+      change.ifPresent(tracer::handle);
+      return;
     }
-    for (Runnable task = tasks.poll(); task != null; task = tasks.poll()) {
-      task.run();
+    // A task can end the stop that was seen, so Linux is asked again.
+    for (int left = tasks.size(); left > 0; left--) {
+      tasks.remove().run();
     }
+    ptrace.peek(/* wait= */ false).ifPresent(tracer::handle);
   }
 
   /** Takes every stop before it resumes any thread. */
   private void serveAll() {
-    List<Ptrace.Change> stops = new ArrayList<>();
-    Optional<Ptrace.Change> next = ptrace.peek(/* wait= */ false);
-    while (next.isPresent() && next.get() instanceof Ptrace.Stopped) {
-      ptrace.take(next.get());
-      stops.add(next.get());
-      next = ptrace.peek(/* wait= */ false);
+    // An exec can give a stopped thread's id to another, whose stop is then the one that counts.
+    Map<Integer, Ptrace.Change> stops = new LinkedHashMap<>();
+    for (var stop = ptrace.takeStop(); stop.isPresent(); stop = ptrace.takeStop()) {
+      stops.put(stop.get().tid(), stop.get());
     }
-    stops.forEach(handler);
-    next.ifPresent(handler);
+    stops.values().forEach(tracer::handle);
+    for (int left = EXITS_IN_A_ROUND; left > 0; left--) {
+      Optional<Ptrace.Change> next = ptrace.peek(/* wait= */ false);
+      if (!(next.orElse(null) instanceof Ptrace.Exited exit)) {
+        return;
+      }
+      tracer.handle(exit);
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored")
+  private void setAlarm(Duration delay) {
+    long time = System.nanoTime() + delay.toNanos();
+    if (alarm.isEmpty() || time - alarm.getAsLong() < 0) {
+      alarm = OptionalLong.of(time);
+      alarms.schedule(() -> soon(this::ring), delay.toNanos(), TimeUnit.NANOSECONDS);
+    }
+  }
+
+  private void ring() {
+    if (alarm.isPresent() && System.nanoTime() - alarm.getAsLong() >= 0) {
+      alarm = OptionalLong.empty();
+      tracer.settle();
+    }
   }
 
   /** When this thread ends, Linux lets all that it traces go. */
