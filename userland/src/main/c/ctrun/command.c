@@ -15,7 +15,7 @@ int ending_signal;
 
 /* The command's pid, until it has been reaped. */
 static pid_t running;
-static int exit_status;
+static int wait_status;
 
 /* Carries one byte to the child, and the error of its exec back. A good exec closes it. */
 static int channel = -1;
@@ -27,7 +27,7 @@ static void reap(void)
     for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG)) > 0;) {
         if (pid == running) {
             running = 0;
-            exit_status = WIFEXITED(status) ? WEXITSTATUS(status) : KILLED;
+            wait_status = status;
         }
     }
 }
@@ -77,9 +77,20 @@ int release_command(void)
     return error;
 }
 
+void await_command_for(int milliseconds)
+{
+    if (running && !ending_signal)
+        pause_for(-1, 0, milliseconds);
+}
+
+bool command_died_of_sigkill(void)
+{
+    return !running && WIFSIGNALED(wait_status) && WTERMSIG(wait_status) == SIGKILL;
+}
+
 int await_command(void)
 {
     while (running && !ending_signal)
         pause_for(-1, 0, FOR_EVER);
-    return exit_status;
+    return WIFEXITED(wait_status) ? WEXITSTATUS(wait_status) : KILLED;
 }

@@ -19,4 +19,9 @@ int release_command(void);
 /* Waits for the command, or for an ending signal. Returns ctrun's status: 0 if none was forked. */
 int await_command(void);
 
+/* Waits for the command or for any signal, but no longer than this. */
+void await_command_for(int milliseconds);
+
+bool command_died_of_sigkill(void);
+
 #endif

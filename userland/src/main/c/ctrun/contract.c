@@ -11,57 +11,17 @@
 #include "message.h"
 #include "mount.h"
 #include "parent.h"
+#include "template.h"
 
 enum { LONGEST_PAUSE_MILLISECONDS = 32, PATIENCE_AFTER_SIGNAL_SECONDS = 3 };
 
-/* Fails unless the error is 0. For the one error that is expected, it has better words. */
-static void require(int error, const char *action, int expected, const char *words)
-{
-    if (error)
-        fail("cannot %s: %s", action, error == expected ? words : strerror(error));
-}
-
-static void set_terms(int template, const struct options *options, ctid_t old)
-{
-    require(ct_pr_tmpl_set_param(template, options->params), "set the parameters", 0, "");
-    require(ct_pr_tmpl_set_fatal(template, options->fatal), "set the fatal events", 0, "");
-    require(ct_tmpl_set_critical(template, options->critical), "set the critical events", EPERM,
-            "one that is neither empty nor fatal needs the contract_event privilege");
-    require(ct_tmpl_set_informative(template, options->informative), "set the informative events", 0, "");
-    if (options->fmri)
-        require(ct_pr_tmpl_set_svc_fmri(template, options->fmri), "set the FMRI", EPERM,
-                "that needs the contract_identity privilege");
-    if (options->aux)
-        require(ct_pr_tmpl_set_svc_aux(template, options->aux), "set the aux text", EINVAL,
-                "it is too long");
-    if (old)
-        require(ct_pr_tmpl_set_transfer(template, old), "transfer the inherited contracts", 0, "");
-}
-
-static ctid_t read_latest(void)
-{
-    ct_stathdl_t status = NULL;
-    int fd = open_type_file("latest", O_RDONLY);
-    require(fd < 0 ? errno : ct_status_read(fd, CTD_COMMON, &status), "create a contract", EAGAIN,
-            "a limit has been reached, or Linux has dropped process events; see 'ctfs log'");
-    ctid_t id = ct_status_get_id(status);
-    ct_status_free(status);
-    close(fd);
-    return id;
-}
-
 struct contract create_contract(const struct options *options, ctid_t old)
 {
-    int template = require_type_file("template", O_RDWR);
-    set_terms(template, options, old);
-    int error = ct_tmpl_activate(template);
-    if (error == ENOTSUP)
-        fail("this mount has no process contracts (ENOTSUP); 'ctfs doctor' says why");
-    require(error, "activate a template", ESRCH, "ctrun is outside the daemon's PID namespace");
+    struct template template = activate_template(options, old);
     fork_command(options->command);
-    require(ct_tmpl_clear(template), "clear the template", 0, "");
-    close(template);
-    return (struct contract){read_latest(), options->params, options->fatal, options->critical, -1};
+    return (struct contract){.id = finish_template(template), .params = options->params,
+                             .fatal = options->fatal, .critical = options->critical,
+                             .traced = template.traces, .ctl = -1};
 }
 
 static int open_ctl(struct contract *contract)

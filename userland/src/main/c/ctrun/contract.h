@@ -8,6 +8,8 @@ struct contract {
     ctid_t id;
     /* Its terms. Those of an adopted one are not the options'. */
     uint_t params, fatal, critical;
+    /* Whether its members are known to be followed with ptrace. */
+    bool traced;
     /* Its ctl file, or -1 while that is not open. */
     int ctl;
 };

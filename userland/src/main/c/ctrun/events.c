@@ -14,7 +14,7 @@
 #include "mount.h"
 #include "parent.h"
 
-enum { RECOUNT_MILLISECONDS = 100 };
+enum { RECOUNT_MILLISECONDS = 100, SHORT_COMMAND_MILLISECONDS = 10 };
 
 /* What is known of a contract so far. */
 struct progress {
@@ -69,11 +69,12 @@ static int handle(ct_evthdl_t event, struct contract *contract, const struct opt
     }
     /* Under pgrponly it ends one process group, and not the contract. */
     if ((type & contract->fatal) && !(contract->params & CT_PR_PGRPONLY)) {
-        report(options, "fatal \"%s\" event from contract %d", event_name(type), contract->id);
+        report(options, "fatal \"%s\" event from contract %d", event_names(type).text, contract->id);
         progress->failed = true;
     }
     progress->empty = type == CT_PR_EV_EMPTY;
-    bool pending = !(ct_event_get_flags(event) & (CTE_INFO | CTE_ACK));
+    /* The contract's end, which follows, answers the empty event. */
+    bool pending = !progress->empty && !(ct_event_get_flags(event) & (CTE_INFO | CTE_ACK));
     return pending ? acknowledge(contract, ct_event_get_evid(event)) : 0;
 }
 
@@ -110,6 +111,13 @@ static int follow(struct contract *contract, const struct options *options, bool
                   struct progress *progress)
 {
     bool announced = contract->critical & CT_PR_EV_EMPTY;
+    if (!late) {
+        /* A poll takes two requests, which a short command can do without. */
+        await_command_for(SHORT_COMMAND_MILLISECONDS);
+        int error = drain(contract, options, progress);
+        if (error)
+            return error;
+    }
     for (bool counts = late; !progress->empty && !ending_signal; counts = !announced) {
         uint_t members = 1;
         int error = counts ? count_members(contract->id, &members) : 0;

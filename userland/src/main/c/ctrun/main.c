@@ -1,4 +1,4 @@
-/* ctrun: runs a command in a new process contract. It uses the public library alone. */
+/* ctrun: runs a command in a new process contract. It uses the public library and the ioctl. */
 #include <stdlib.h>
 #include <sys/contract/process.h>
 
@@ -13,6 +13,9 @@ static struct contract start(const struct options *options, ctid_t old)
 {
     struct contract contract = create_contract(options, old);
     report(options, "created contract id %d", contract.id);
+    if (contract.traced && options->runs != 1 && (contract.fatal & CT_PR_EV_SIGNAL))
+        report(options, "members are followed by ptrace, so a SIGKILL from outside or from the OOM "
+                        "killer causes no restart");
     int error = release_command();
     if (error) {
         await_command();
@@ -29,6 +32,15 @@ static struct contract adopt(const struct options *options)
     return contract;
 }
 
+/* Says why a run that a SIGKILL has ended is not repeated. */
+static void explain_sigkill(const struct contract *contract, const struct options *options)
+{
+    report(options, "the command died of SIGKILL, and is not restarted: %s",
+           !(contract->fatal & CT_PR_EV_SIGNAL) ? "that needs -f signal"
+           : contract->traced                   ? "ptrace does not show who sent it"
+                                                : "no outsider is known to have sent it");
+}
+
 /* Stays until a contract is empty and no restart is due, or until an ending signal. */
 static void supervise(struct contract *contract, const struct options *options)
 {
@@ -40,10 +52,12 @@ static void supervise(struct contract *contract, const struct options *options)
         bool again = failed && run != options->runs;
         if (again)
             report(options, "failure in contract %d, restarting command", contract->id);
-        /* If the daemon has gone, the empty contract ends with ctrun at the latest. */
+        else if (run != options->runs && command_died_of_sigkill())
+            explain_sigkill(contract, options);
+        /* ctrun's exit also ends an empty contract, unless that passes to a regent or has wards. */
         if (again && options->transfers)
             close_ctl(contract);
-        else
+        else if (again || (contract->params & (CT_PR_INHERIT | CT_PR_REGENT)))
             abandon(contract);
         if (!again)
             return;

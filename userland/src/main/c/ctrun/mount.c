@@ -48,6 +48,12 @@ int require_type_file(const char *name, int flags)
     fail("cannot open %s/contract/process/%s: %s", point, name, strerror(error));
 }
 
+void require(int error, const char *action, int expected, const char *words)
+{
+    if (error)
+        fail("cannot %s: %s", action, error == expected ? words : strerror(error));
+}
+
 int read_status(ctid_t id, int detail, ct_stathdl_t *status)
 {
     int fd = open_contract_file(id, "status", O_RDONLY);

@@ -17,6 +17,9 @@ int open_contract_file(ctid_t id, const char *name, int flags);
 /* Opens a file in contract/process, or fails. */
 int require_type_file(const char *name, int flags);
 
+/* Fails unless the error is 0. For the one error that is expected, it has better words. */
+void require(int error, const char *action, int expected, const char *words);
+
 /* Returns 0 or an error number. */
 int read_status(ctid_t id, int detail, ct_stathdl_t *status);
 

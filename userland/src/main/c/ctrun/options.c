@@ -152,10 +152,21 @@ struct options parse_options(int argc, char **argv)
     return options;
 }
 
-const char *event_name(uint_t event)
+static struct names names_of(uint_t set, const struct word *table)
 {
-    const struct word *entry = EVENTS;
-    while (entry->name && entry->value != event)
-        entry++;
-    return entry->name ? entry->name : "unknown";
+    struct names names = {"none"};
+    for (int length = 0; table->name; table++)
+        if (table->value & set)
+            length += sprintf(names.text + length, "%s%s", length ? "," : "", table->name);
+    return names;
+}
+
+struct names event_names(uint_t events)
+{
+    return names_of(events, EVENTS);
+}
+
+struct names parameter_names(uint_t params)
+{
+    return names_of(params, PARAMETERS);
 }

@@ -24,6 +24,12 @@ struct options {
 /* Exits after --help, --version and bad usage. */
 struct options parse_options(int argc, char **argv);
 
-const char *event_name(uint_t event);
+/* A set, in the words of the mount's files. */
+struct names {
+    char text[64];
+};
+
+struct names event_names(uint_t events);
+struct names parameter_names(uint_t params);
 
 #endif

@@ -33,6 +33,7 @@ class TemplateFile<T> extends SnapshotFile {
       case "clear" -> bare(command, type::clear);
       case "create" -> create(command);
       case "get" -> get(command, reader -> type.describeTo(reader, terms));
+      case "latest" -> latest(command);
       case "tracer" -> get(command, type::describeTracer);
       default -> amend(command);
     };
@@ -40,7 +41,8 @@ class TemplateFile<T> extends SnapshotFile {
 
   Stream<String> verbs() {
     return Stream.concat(
-        type.termNames().stream(), Stream.of("activate", "clear", "create", "get", "tracer"));
+        type.termNames().stream(),
+        Stream.of("activate", "clear", "create", "get", "latest", "tracer"));
   }
 
   private Step activate(Command command) throws ErrnoException {
@@ -62,6 +64,11 @@ class TemplateFile<T> extends SnapshotFile {
   private Step create(Command command) throws ErrnoException {
     command.requireBare();
     return caller -> new TextRecord().put("ctid", type.create(caller, terms).id());
+  }
+
+  private Query latest(Command command) throws ErrnoException {
+    command.requireBare();
+    return caller -> new TextRecord().put("ctid", type.latest(caller).id());
   }
 
   private Step amend(Command command) throws ErrnoException {

@@ -296,9 +296,11 @@ public class ProcessRulesTest extends ProcessScenario {
   void atTheLimitAChildStaysWithItsParentAndLatestFails() {
     boot(Setup.USUAL.withExtra("[limits]\ncontracts_per_user = 1"));
     Task holder = rig.spawn(ALICE);
-    processTemplate(holder, "activate");
-    holder.fork();
+    Fd template = processTemplate(holder, "activate");
+    String first = holder.fork().record("proc/self").get("ctid");
+    assertThat(template.call("latest")).containsEntry("ctid", first);
     assertThat(holder.fork().record("proc/self")).containsEntry("ctid", "1");
+    assertErrno("EAGAIN", () -> template.call("latest"));
     assertErrno("EAGAIN", () -> holder.open(PROCESS + "latest", "r"));
   }
 }
