@@ -9,14 +9,15 @@ import io.ctfs.kernel.rules.Rig;
 import io.ctfs.kernel.rules.Setup;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Disabled;
 import org.junit.jupiter.api.Nested;
+import org.junit.jupiter.api.Test;
 
-/**
- * The tests that involve processes again, with ptrace as the source of process events. An empty
- * override leaves out a test of what only the connector has: cgroups, in which an orphan is found
- * after a restart; lost events; and the trace of an OOM kill.
- */
+/** The tests that involve processes again, with ptrace as the source of process events. */
 class OnPtraceIT {
+  private static final String ORPHANS =
+      "only a cgroup finds a process that is both born and orphaned while no daemon runs";
+
   @BeforeAll
   static void usePtrace() {
     Mount.processSource = "ptrace";
@@ -67,9 +68,13 @@ class OnPtraceIT {
       return new MountRig(setup);
     }
 
+    @Test
+    @Disabled(ORPHANS)
     @Override
     protected void whatHappensMeanwhileIsHandledAsIfItHadBeenSeen() {}
 
+    @Test
+    @Disabled(ORPHANS)
     @Override
     protected void noorphanKillsAMemberThatWasBornMeanwhileAndIsTheOnlyOneLeft() {}
   }
@@ -79,21 +84,29 @@ class OnPtraceIT {
 
   @Nested
   class RealPrograms extends RealProcessesIT {
+    @Test
+    @Disabled("ptrace loses no events")
     @Override
     void afterLostEventsEmptyComesOnceAndNotEarlyAndNobodyEscapesTheKill() {}
 
+    @Test
+    @Disabled("ptrace makes no cgroups")
     @Override
     void aDetachedChildOutlivesAKillOfItsParentsContractAndCgroupsDoNotNest() {}
   }
 
   @Nested
   class BirthsAndDeaths extends BirthsAndDeathsIT {
+    @Test
+    @Disabled("a tracer is not told where a SIGKILL came from")
     @Override
     void aRealOomKillIsASignalFromOutside() {}
   }
 
   @Nested
   class Restarts extends RestartIT {
+    @Test
+    @Disabled(ORPHANS)
     @Override
     void ctrunCarriesOnAndBlockedReadersGetAnError() {}
   }
