@@ -22,11 +22,13 @@ find_jdk() {
     return 1
 }
 
-# A need is "jdk", "libfuse", "libfuse3-dev", "libc" (its headers), "headers-amd64", "headers-arm64", or COMMAND=PACKAGE.
+# A need is "jdk", "libfuse", "fusermount", "libfuse3-dev", "libc" (its headers),
+# "headers-amd64", "headers-arm64", or COMMAND=PACKAGE.
 is_met() {
     case $1 in
     jdk) find_jdk ;;
     libfuse) [[ $(ldconfig -p 2>/dev/null) == *libfuse.so.2* ]] ;;
+    fusermount) command -v fusermount3 >/dev/null || command -v fusermount >/dev/null ;;
     libfuse3-dev) [[ -e /usr/include/fuse3/fuse_lowlevel.h ]] ;;
     libc) [[ -e /usr/include/stdio.h ]] ;;
     headers-amd64) [[ -e /usr/x86_64-linux-gnu/include/stdio.h ]] ;;
@@ -50,6 +52,7 @@ packages_for() {
         case $need in
         jdk) first_available openjdk-17-jdk-headless default-jdk-headless ;;
         libfuse) first_available libfuse2t64 libfuse2 ;;
+        fusermount) echo fuse3 ;;
         libc) echo libc6-dev ;;
         headers-*) echo "libc6-dev-${need#*-}-cross" ;;
         *) echo "${need#*=}" ;;
@@ -97,5 +100,5 @@ provide_build_tools() {
 }
 
 provide_fuse() {
-    provide libfuse fusermount=fuse3
+    provide libfuse fusermount
 }

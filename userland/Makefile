@@ -11,6 +11,7 @@ PROGRAM = $(CC) -std=c11 -D_GNU_SOURCE -Wall -Wextra -Werror -I$(C)/common $(CFL
 
 .PHONY: dist
 dist: target/ctrun target/launcher
+	../scripts/copy-libfuse $(DIST)/lib/fuse
 	install -D target/ctrun $(DIST)/bin/ctrun
 	for name in $(LAUNCHED); do install target/launcher $(DIST)/bin/$$name || exit; done
 

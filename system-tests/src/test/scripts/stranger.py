@@ -56,8 +56,9 @@ def names():
         with open(f"{contract}/ctl", "w") as ctl:
             ctl.write("abandon")
 
-    def is_forgotten(fd):
-        return os.readlink(f"/proc/self/fd/{fd}").endswith("(deleted)")
+    def is_forgotten():
+        """libfuse gives a name a new inode number only if Linux has let go of the old one."""
+        return os.stat(witness).st_ino != first_number
 
     def start_looker():
         pid = os.fork()
@@ -77,26 +78,25 @@ def names():
         os.kill(os.getpid(), signal.SIGSTOP)
     os.waitpid(holder, os.WUNTRACED)
     # These are a few names short of a sweep.
-    contracts = [f"{folder}/{name}" for name in os.listdir(folder) if name.isdigit()]
-    for contract in contracts:
-        os.close(os.open(contract, os.O_PATH))
-    dead = [os.open(contract, os.O_PATH) for contract in contracts[::20]]
+    for name in filter(str.isdigit, os.listdir(folder)):
+        os.stat(f"{folder}/{name}")
     os.kill(holder, signal.SIGKILL)
     os.waitpid(holder, 0)
-    living = os.open(create(), os.O_PATH)
+    witness, in_use = create(), create()
+    first_number = os.stat(witness).st_ino
+    os.chdir(in_use)
     lookers = [start_looker() for _ in range(4)]
-    while not any(map(is_forgotten, dead)):
-        assert time.monotonic() < deadline
+    for _ in range(50):
         abandon(create())
     print("being forgotten", flush=True)
     signal.sigtimedwait([signal.SIGUSR1], 60)
     for looker in lookers:
         os.kill(looker, signal.SIGKILL)
-    while not all(map(is_forgotten, dead)):
+    while not is_forgotten():
         assert time.monotonic() < deadline
         time.sleep(0.01)
-    assert not is_forgotten(living)
-    print("the dead are forgotten, and the living one is not")
+    assert os.getcwd() == in_use
+    print("the unused are forgotten, and the one in use is not")
 
 
 def cut_lines():

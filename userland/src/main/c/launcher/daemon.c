@@ -13,7 +13,6 @@
 
 #include "java.h"
 #include "message.h"
-#include "namespaces.h"
 #include "parent.h"
 #include "words.h"
 
@@ -23,15 +22,15 @@ enum { STOP_SECONDS = 300, STOP_AFTER_SIGNAL_SECONDS = 10 };
 static const char MOUNTED[] = "ctfs is mounted at ";
 
 /* The daemon stays our child even with --daemon, and so the pid file is ours to write. */
-static char **mount_words(char **options, const char **pid_file)
+static char **mount_words(const struct place *place, char **options, const char **pid_file)
 {
     /* The name of a state folder also names its daemon's cgroups, so no two runs may share one. */
-    char *state = text(OWN_PREFIX "state.XXXXXX");
+    char *state = text("%sstate.XXXXXX", place->own_prefix);
     if (!mkdtemp(state))
         fail("cannot make a state folder: %s", strerror(errno));
     struct words words = {0};
     /* A later --state-dir wins. */
-    add_words(&words, (char *[]){"mount", "/system", "--state-dir", state, NULL});
+    add_words(&words, (char *[]){"mount", (char *)place->mount_point, "--state-dir", state, NULL});
     for (; *options; options++) {
         if (strcmp(*options, "--pid-file") == 0 && options[1])
             *pid_file = *++options;
@@ -171,10 +170,10 @@ static void write_pid_file(struct daemon *daemon, const char *path)
     }
 }
 
-void start_daemon(struct daemon *daemon, const char *home, char **options, bool has_folder)
+void start_daemon(struct daemon *daemon, const char *home, char **options, const struct place *place)
 {
     const char *pid_file = NULL;
-    char **words = mount_words(options, &pid_file);
+    char **words = mount_words(place, options, &pid_file);
     pid_t parent = getpid();
     int output[2];
     daemon->log = memfd_create("ctfs-log", MFD_CLOEXEC);
@@ -183,8 +182,10 @@ void start_daemon(struct daemon *daemon, const char *home, char **options, bool 
         fail("cannot start the daemon: %s", strerror(errno));
     if (daemon->pid == 0) {
         detach(parent, output[1], daemon->log);
+        if (place->remover)
+            fcntl(place->in_use, F_SETFD, 0);
         /* Java needs a folder with a path. In this one, a relative name can make no file. */
-        if (!has_folder && chdir("/proc") != 0)
+        if (!place->has_folder && chdir("/proc") != 0)
             fail("cannot enter /proc: %s", strerror(errno));
         exec_java(home, "ctfs", words);
     }
@@ -193,6 +194,8 @@ void start_daemon(struct daemon *daemon, const char *home, char **options, bool 
         await_exit(daemon, STOP_AFTER_SIGNAL_SECONDS);
         end_daemon(daemon, STOP_AFTER_SIGNAL_SECONDS);
         relay(daemon, true);
+        if (!daemon->pid)
+            leave_place(place);
         fail("the machine did not start, so the command was not run");
     }
     close(output[0]);

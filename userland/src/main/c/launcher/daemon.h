@@ -2,8 +2,9 @@
 #ifndef DAEMON_H
 #define DAEMON_H
 
-#include <stdbool.h>
 #include <sys/types.h>
+
+#include "place.h"
 
 struct daemon {
     /* 0 once it has been reaped, and then its wait status is known. */
@@ -14,8 +15,8 @@ struct daemon {
     off_t relayed;
 };
 
-/* Returns once /system answers. If it never does, or an ending signal comes, the process ends. */
-void start_daemon(struct daemon *daemon, const char *home, char **options, bool has_folder);
+/* Returns once the mount answers. If it never does, or an ending signal comes, the process ends. */
+void start_daemon(struct daemon *daemon, const char *home, char **options, const struct place *place);
 
 /* Takes the wait status of any child. */
 void note_exit(struct daemon *daemon, pid_t pid, int status);

@@ -139,6 +139,7 @@ void exec_java(const char *home, const char *name, char **words)
                         "--sun-misc-unsafe-memory-access=allow -XX:-UsePerfData");
     add_word(&command, text("-Djava.io.tmpdir=%s", temporary ? temporary : "/tmp"));
     add_word(&command, text("-Djffi.boot.library.path=%s/lib/jni", home));
+    add_word(&command, text("-Dctfs.home=%s", home));
     /* picocli looks only at the standard output, and would send its colours down a 2> pipe. */
     if (!isatty(STDOUT_FILENO) || !isatty(STDERR_FILENO))
         add_word(&command, "-Dpicocli.ansi=false");

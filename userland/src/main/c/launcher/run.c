@@ -8,33 +8,33 @@
 
 #include "daemon.h"
 #include "message.h"
-#include "namespaces.h"
 #include "parent.h"
+#include "place.h"
 
 enum { NO_MACHINE = 125 };
 
 /* Makes libcontract.so.1 findable by name, after any that the user has chosen. */
-static void add_library_folder(const char *home)
+static void add_library_folder(const char *home, const struct place *place)
 {
     const char *folder = text("%s/lib", home), *given = getenv("LD_LIBRARY_PATH");
     /* The loader gives these characters a meaning, and has no way to quote them. */
-    if (strpbrk(folder, ":;$") && symlink(folder, OWN_PREFIX "lib") == 0)
-        folder = OWN_PREFIX "lib";
+    const char *link = text("%slib", place->own_prefix);
+    if (strpbrk(folder, ":;$") && symlink(folder, link) == 0)
+        folder = link;
     if (!given || !*given)
         setenv("LD_LIBRARY_PATH", folder, 1);
     else if (!strstr(text(":%s:", given), text(":%s:", folder)))
         setenv("LD_LIBRARY_PATH", text("%s:%s", given, folder), 1);
 }
 
-static pid_t start_command(const char *home, char **words)
+static pid_t start_command(const char *home, const struct place *place, pid_t daemon, char **words)
 {
     pid_t command = fork();
     if (command < 0)
         fail("cannot start a process: %s", strerror(errno));
     if (command == 0) {
-        become_the_user_again();
-        unsetenv("CTFS_MOUNT");
-        add_library_folder(home);
+        enter_place(place, daemon);
+        add_library_folder(home, place);
         restore_inheritance();
         execvp(words[0], words);
         _exit(explain_exec(words[0], errno));
@@ -82,15 +82,18 @@ int run(const char *home, char **mount_options, char **command)
     static struct daemon daemon;
     failure_status = NO_MACHINE;
     become_parent();
-    bool has_folder = enter_namespaces();
+    struct place place;
+    make_place(&place);
 
     watch_signals(is_ending);
-    start_daemon(&daemon, home, mount_options, has_folder);
+    start_daemon(&daemon, home, mount_options, &place);
 
     bool interrupted = false;
     watch_signals(is_passed_on);
-    int status = await_command(start_command(home, command), &daemon, &interrupted);
+    int status = await_command(start_command(home, &place, daemon.pid, command), &daemon, &interrupted);
     stop_daemon(&daemon);
+    if (!daemon.pid)
+        leave_place(&place);
 
     /* A shell gives up its script at Ctrl-C only if its child has died of that signal. */
     if (WIFSIGNALED(status) && WTERMSIG(status) == SIGINT && interrupted)

@@ -2,7 +2,7 @@
  * The daemon. It holds no rules, and is internal. Its packages depend on each other like this:
  *
  * <pre>
- * daemon ──> mount ──> linux
+ * daemon ──> tree ──> wire ──> linux
  *    └─────> process ──> linux
  * </pre>
  *

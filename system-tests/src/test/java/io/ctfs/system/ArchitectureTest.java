@@ -148,15 +148,19 @@ class ArchitectureTest {
         .consideringOnlyDependenciesInLayers()
         .layer("daemon")
         .definedBy("io.ctfs.fuse.daemon..")
-        .layer("mount")
-        .definedBy("io.ctfs.fuse.mount..")
+        .layer("tree")
+        .definedBy("io.ctfs.fuse.tree..")
+        .layer("wire")
+        .definedBy("io.ctfs.fuse.wire..")
         .layer("process")
         .definedBy("io.ctfs.fuse.process..")
         .layer("linux")
         .definedBy("io.ctfs.fuse.linux..")
         .whereLayer("daemon")
         .mayNotBeAccessedByAnyLayer()
-        .whereLayer("mount")
+        .whereLayer("tree")
+        .mayOnlyAccessLayers("wire", "linux")
+        .whereLayer("wire")
         .mayOnlyAccessLayers("linux")
         .whereLayer("process")
         .mayOnlyAccessLayers("linux")
@@ -169,7 +173,26 @@ class ArchitectureTest {
         .and()
         .doNotHaveSimpleName("package-info")
         .should()
-        .resideInAnyPackage("..daemon..", "..mount..", "..process..", "..linux..")
+        .resideInAnyPackage("..daemon..", "..tree..", "..wire..", "..process..", "..linux..")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theWireKnowsNeitherContractsNorLibfuse() {
+    classes()
+        .that()
+        .resideInAPackage("io.ctfs.fuse.wire")
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage(
+            "io.ctfs.fuse.wire",
+            "io.ctfs.fuse.linux",
+            "io.ctfs.kernel.base",
+            "io.ctfs.kernel.host",
+            "java..",
+            "org..",
+            "jnr.ffi",
+            "com.kenai.jffi")
         .check(PRODUCT);
   }
 

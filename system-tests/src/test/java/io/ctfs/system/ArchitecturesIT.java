@@ -28,11 +28,13 @@ import org.objectweb.asm.tree.FieldNode;
 class ArchitecturesIT {
   private static final List<String> HEADERS =
       List.of(
+          "dlfcn.h",
           "elf.h",
           "errno.h",
           "fcntl.h",
           "linux/capability.h",
           "linux/falloc.h",
+          "linux/fuse.h",
           "linux/netlink.h",
           "linux/nsfs.h",
           "locale.h",
@@ -42,6 +44,7 @@ class ArchitecturesIT {
           "sys/epoll.h",
           "sys/ioctl.h",
           "sys/mman.h",
+          "sys/mount.h",
           "sys/prctl.h",
           "sys/procfs.h",
           "sys/socket.h",

@@ -86,7 +86,7 @@ class DaemonLimitsIT {
       }
       stranger.signal("USR1");
       assertThat(stranger.finish().output())
-          .endsWith("the dead are forgotten, and the living one is not");
+          .endsWith("the unused are forgotten, and the one in use is not");
     }
   }
 

@@ -212,11 +212,4 @@ class PrivateRootIT {
             "ctrun: ",
             "status 124");
   }
-
-  @Test
-  void doctorNamesAMissingLibrary() throws IOException {
-    String output =
-        run("for f in /usr/lib/*/libfuse.so.2*; do mount --bind /dev/null $f; done; ! ctfs doctor");
-    assertThat(output).containsSubsequence("FAIL  libfuse", "cure: install libfuse2");
-  }
 }

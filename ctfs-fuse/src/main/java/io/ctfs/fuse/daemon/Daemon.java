@@ -4,11 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ctfs.fuse.linux.Holes;
 import io.ctfs.fuse.linux.Libc;
-import io.ctfs.fuse.mount.FuseSession;
-import io.ctfs.fuse.mount.ProcessHooks;
 import io.ctfs.fuse.process.ProcessFollower;
 import io.ctfs.fuse.process.ProcessSource;
 import io.ctfs.fuse.process.pidfd.PidfdProcesses;
+import io.ctfs.fuse.tree.ProcessHooks;
+import io.ctfs.fuse.tree.TreeServer;
+import io.ctfs.fuse.wire.FuseMount;
+import io.ctfs.fuse.wire.MountRefusal;
 import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.fs.Subsystems;
@@ -23,11 +25,9 @@ import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -35,17 +35,16 @@ import org.slf4j.LoggerFactory;
 /** One mount, from the first check to the last clean-up. */
 final class Daemon {
   private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
-  private static final Duration FIRST_REQUEST = Duration.ofSeconds(30);
 
   private final Mounter.Plan plan;
   private final Path point;
   private final LinuxScripts scripts;
   private final Semaphore stopping = new Semaphore(0);
-  private final Semaphore answering = new Semaphore(0);
 
   // What stop() has to undo.
   private @Nullable ProcessFollower processes;
   private @Nullable LiveKernel kernel;
+  private @Nullable FuseMount served;
   private Optional<MountTable.Mount> mount = Optional.empty();
   private boolean madeMountPoint;
 
@@ -90,7 +89,7 @@ final class Daemon {
 
   /** Finds all that can be found wrong before anything is made. */
   private void check() throws SetupException {
-    for (Mounter.Finding finding : HostChecks.all()) {
+    for (Mounter.Finding finding : HostChecks.beforeMounting()) {
       require(finding);
     }
     InheritedSettings.reset();
@@ -102,7 +101,7 @@ final class Daemon {
     Kernel.check(plan.machine());
     require(PlaceChecks.stateFolder(point, plan.stateFolder()));
     if (existing.isPresent()) {
-      Fusermount.detach(point);
+      Unmounter.detach(point);
       LOG.info("cleared the stale mount at {}", point);
     }
     require(PlaceChecks.mountPoint(point));
@@ -158,19 +157,13 @@ final class Daemon {
     var hooks =
         new ProcessHooks(
             processes::catchUp, processes::carryOutOrders, processes::callerIdentified);
-    var session = new FuseSession(started.files(), hooks, answering::release);
-    Fusermount.mount(session, point);
+    try {
+      served = FuseMount.mount(point, TreeServer.mountOptions());
+    } catch (MountRefusal e) {
+      throw e.asSetupException();
+    }
     mount = MountTable.at(point);
-    Threads.start(
-        "ctfs-fuse",
-        () -> {
-          try {
-            session.serve();
-          } finally {
-            stopping.release();
-          }
-        });
-    awaitFirstRequest();
+    TreeServer.start(served, started.files(), hooks, stopping::release);
     return started;
   }
 
@@ -183,17 +176,6 @@ final class Daemon {
         throw new SetupException("cannot make the mount point " + point, e);
       }
     }
-  }
-
-  private void awaitFirstRequest() throws SetupException {
-    try {
-      if (answering.tryAcquire(FIRST_REQUEST.toSeconds(), TimeUnit.SECONDS)) {
-        return;
-      }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
-    throw new SetupException("Linux mounted " + point + " but has not started to use it");
   }
 
   /** The state folder is released first, so whoever sees the mount go can mount again at once. */
@@ -226,7 +208,10 @@ final class Daemon {
 
   private void unmount() throws SetupException {
     if (mount.isPresent() && mount.equals(MountTable.at(point))) {
-      Fusermount.detach(point);
+      Unmounter.detach(point);
+    }
+    if (served != null) {
+      served.dismissHelpers();
     }
     try {
       if (madeMountPoint) {

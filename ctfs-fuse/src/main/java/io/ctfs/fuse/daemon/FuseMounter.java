@@ -22,7 +22,12 @@ public final class FuseMounter implements Mounter {
 
   @Override
   public List<Finding> checkHost() {
-    return HostChecks.all();
+    return HostChecks.beforeMounting();
+  }
+
+  @Override
+  public Finding tryMount(Path mountPoint) {
+    return TrialMount.near(MountTable.canonical(mountPoint));
   }
 
   @Override

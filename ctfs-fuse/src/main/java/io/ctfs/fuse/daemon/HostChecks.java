@@ -3,31 +3,21 @@ package io.ctfs.fuse.daemon;
 import io.ctfs.fuse.linux.Libc;
 import io.ctfs.fuse.linux.Pidfds;
 import io.ctfs.fuse.linux.ProcFs;
-import io.ctfs.fuse.mount.LibFuse2;
-import io.ctfs.kernel.base.IoErrors;
+import io.ctfs.fuse.tree.LibFuse2;
+import io.ctfs.fuse.wire.FuseMount;
+import io.ctfs.fuse.wire.MountRefusal;
 import io.ctfs.kernel.host.Architecture;
-import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.Mounter.Finding;
-import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.List;
-import java.util.Optional;
 
 /** What any mount needs of the host, each with its cure. */
 final class HostChecks {
-  private static final String FUSERMOUNT = Fusermount.NAME;
-
-  private static final Path FUSE_DEVICE = Path.of("/dev/fuse");
-  private static final int SETUID = 04000;
-  private static final int CAP_SYS_ADMIN = 21;
-
   private HostChecks() {}
 
   /** Stops at a fault that would make the later checks meaningless. */
-  static List<Finding> all() {
+  static List<Finding> beforeMounting() {
     Finding system = system();
     if (system.cure().isPresent()) {
       return List.of(system);
@@ -36,7 +26,7 @@ final class HostChecks {
     if (calls.cure().isPresent()) {
       return List.of(system, calls);
     }
-    return List.of(system, calls, libfuse(), device(), fusermount(), processes());
+    return List.of(system, calls, libfuse(), device(), processes());
   }
 
   private static Finding system() {
@@ -72,61 +62,24 @@ final class HostChecks {
 
   private static Finding libfuse() {
     try {
-      LibFuse2.get();
-      return Finding.good("libfuse", "libfuse.so.2 loads");
+      String name = LibFuse2.load().name();
+      return Finding.good(
+          "libfuse",
+          name.equals(LibFuse2.SONAME) ? "the host's " + name + " loads" : name + " loads");
     } catch (LinkageError e) {
       return Finding.bad(
           "libfuse",
-          "libfuse.so.2 is missing",
+          "the host has no libfuse.so.2, and this installation has none that loads",
           "install libfuse2 (libfuse2t64 on newer Debian and Ubuntu, fuse-libs on Fedora)");
     }
   }
 
   private static Finding device() {
-    if (!Files.exists(FUSE_DEVICE)) {
-      return Finding.bad(
-          "FUSE device",
-          FUSE_DEVICE + " is missing",
-          "run 'modprobe fuse' as root; give a container '--device /dev/fuse'");
-    }
     try {
-      FileChannel.open(FUSE_DEVICE, StandardOpenOption.READ, StandardOpenOption.WRITE).close();
-      return Finding.good("FUSE device", FUSE_DEVICE + " opens");
-    } catch (IOException e) {
-      return Finding.bad(
-          "FUSE device",
-          "cannot open " + FUSE_DEVICE + " (" + IoErrors.words(e) + ")",
-          "run 'chmod 666 /dev/fuse' as root; give a container '--device /dev/fuse'");
-    }
-  }
-
-  /** Root mounts by itself. Others need fusermount. */
-  private static Finding fusermount() {
-    boolean root = Locations.uid() == 0;
-    Optional<Path> program = Fusermount.find();
-    try {
-      if (!root && program.isEmpty()) {
-        return Finding.bad(FUSERMOUNT, "not found on the PATH", "install fuse3 (fuse on Fedora)");
-      }
-      if (!root && ((int) Files.getAttribute(program.get(), "unix:mode") & SETUID) == 0) {
-        return Finding.bad(
-            FUSERMOUNT,
-            program.get() + " is not set-uid root",
-            "run 'chmod u+s " + program.get() + "' as root");
-      }
-      if ((ProcFs.ownMask(root ? "CapEff" : "CapBnd") >> CAP_SYS_ADMIN & 1) == 0
-          || (!root && ProcFs.ownMask("NoNewPrivs") != 0)) {
-        return Finding.bad(
-            FUSERMOUNT,
-            "this process is not allowed to mount",
-            "give a container '--cap-add SYS_ADMIN', and do not set no-new-privileges");
-      }
-      return Finding.good(
-          FUSERMOUNT,
-          program.map(found -> found + " can mount").orElse("root can mount without it"));
-    } catch (IOException e) {
-      return Finding.bad(
-          FUSERMOUNT, "cannot check it (" + IoErrors.words(e) + ")", "reinstall fuse3");
+      FuseMount.requireDevice();
+      return Finding.good("FUSE device", "/dev/fuse opens");
+    } catch (MountRefusal e) {
+      return Finding.bad("FUSE device", String.valueOf(e.getMessage()), e.cure());
     }
   }
 

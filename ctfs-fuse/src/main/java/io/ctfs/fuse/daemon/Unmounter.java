@@ -3,6 +3,7 @@ package io.ctfs.fuse.daemon;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ctfs.fuse.linux.Libc;
+import io.ctfs.fuse.wire.FuseMount;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.SetupException;
@@ -43,7 +44,7 @@ final class Unmounter {
         stop(mount, longestSync, warnings);
       }
       case STOPPING -> stop(mount, Duration.ZERO, warnings);
-      case STALE -> Fusermount.detach(point);
+      case STALE -> detach(point);
       case SILENT ->
           throw new SetupException(
               "the daemon of " + point + " does not answer; continue or kill it, then try again");
@@ -58,6 +59,20 @@ final class Unmounter {
         if (MountTable.all().contains(mount)) {
           throw probe.unreachable(point);
         }
+      }
+    }
+  }
+
+  /** Takes a mount out of the tree at once. That another has done so first is no failure. */
+  static void detach(Path point) throws SetupException {
+    Optional<MountTable.Mount> mount = MountTable.at(point);
+    try {
+      if (mount.isPresent()) {
+        FuseMount.detach(point);
+      }
+    } catch (SetupException e) {
+      if (mount.equals(MountTable.at(point))) {
+        throw e;
       }
     }
   }
@@ -112,7 +127,7 @@ final class Unmounter {
     }
     if (MountTable.all().contains(mount)) {
       // Its daemon lived in another mount namespace, or this is a bind mount.
-      Fusermount.detach(mount.point());
+      detach(mount.point());
     }
     program.ifPresent(Unmounter::awaitExit);
   }

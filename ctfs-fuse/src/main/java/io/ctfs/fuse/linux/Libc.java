@@ -29,7 +29,6 @@ public interface Libc {
   int POLLERR = 8;
   int SIG_SETMASK = 2;
   int SIGSET_LONGS = 16;
-  int FIOCLEX = 0x5451;
   int FALLOC_FL_KEEP_SIZE = 1;
   int FALLOC_FL_PUNCH_HOLE = 2;
   int FALLOC_FL_ZERO_RANGE = 16;
@@ -78,6 +77,9 @@ public interface Libc {
   @ssize_t
   long read(int fd, @Out byte[] buffer, @size_t long length);
 
+  @ssize_t
+  long read(int fd, long address, @size_t long length);
+
   int poll(long[] pollFds, @size_t long count, int timeout);
 
   @Variadic(fixedCount = 2)
@@ -96,7 +98,24 @@ public interface Libc {
 
   int siginterrupt(int signal, int interrupts);
 
-  int dup(int fd);
+  int socketpair(int domain, int type, int protocol, @Out int[] sockets);
+
+  @ssize_t
+  long recvmsg(int socket, long[] message, int flags);
+
+  int posix_spawn_file_actions_init(long actions);
+
+  int posix_spawn_file_actions_adddup2(long actions, int from, int to);
+
+  int posix_spawn_file_actions_destroy(long actions);
+
+  int posix_spawn(
+      @Out int[] pid,
+      long path,
+      long actions,
+      long attributes,
+      @In long[] arguments,
+      @In long[] variables);
 
   int memfd_create(String name, int flags);
 
@@ -108,6 +127,11 @@ public interface Libc {
 
   @ssize_t
   long write(int fd, long address, @size_t long length);
+
+  @ssize_t
+  long writev(int fd, long vectors, int count);
+
+  int mount(String source, @In byte[] point, String type, @size_t long flags, String data);
 
   int umount2(@In byte[] path, int flags);
 

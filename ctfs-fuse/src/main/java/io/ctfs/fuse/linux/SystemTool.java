@@ -14,7 +14,6 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.function.LongConsumer;
 
 /**
  * Runs a program of coreutils or util-linux. Whatever may end up in a request to our own mount is
@@ -25,18 +24,8 @@ public final class SystemTool {
 
   private SystemTool() {}
 
-  /**
-   * Returns its output.
-   *
-   * @throws IOException if it has failed, with what it said, or has not ended in time
-   */
-  public static String run(Duration limit, String... command) throws IOException {
-    return run(limit, pid -> {}, command);
-  }
-
-  /** As above, and tells its pid as soon as it has started. */
-  public static String run(Duration limit, LongConsumer started, String... command)
-      throws IOException {
+  /** For one that the caller will look after. Its errors are mixed with its output. */
+  public static ProcessBuilder builder(String... command) {
     // In a session of its own, it is not ended by the Ctrl-C that is stopping us.
     List<String> words = new ArrayList<>(List.of("setsid"));
     words.addAll(List.of(command));
@@ -44,8 +33,16 @@ public final class SystemTool {
         new ProcessBuilder(words).redirectErrorStream(true).redirectInput(new File("/dev/null"));
     builder.environment().merge("PATH", PATH, (given, usual) -> given + ":" + usual);
     builder.environment().put("LC_ALL", "C");
-    Process process = builder.start();
-    started.accept(process.pid());
+    return builder;
+  }
+
+  /**
+   * Returns its output.
+   *
+   * @throws IOException if it has failed, with what it said, or has not ended in time
+   */
+  public static String run(Duration limit, String... command) throws IOException {
+    Process process = builder(command).start();
     var output = new FutureTask<>(() -> new String(process.getInputStream().readAllBytes(), UTF_8));
     Threads.start("ctfs-tool", output);
     try {

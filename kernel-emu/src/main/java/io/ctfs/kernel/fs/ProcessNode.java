@@ -25,7 +25,7 @@ record ProcessNode(Times times, ProcessControl processes, Zone zone, int pid) im
 
   @Override
   public Attributes attributes() {
-    return times.of(Attributes.Kind.FILE, MODE, 0);
+    return times.of(Attributes.Kind.FILE, MODE, TextNode.SHOWN_SIZE);
   }
 
   @Override

@@ -17,6 +17,12 @@ import java.util.function.Supplier;
  * @param guard who may open it, and how
  */
 record TextNode(Times times, int mode, Guard guard, Opener opener) implements Node {
+  /**
+   * The size of a readable one, as in sysfs. Its text is not known before it is read, and programs
+   * take a size of 0 to mean that there is nothing to read.
+   */
+  static final long SHOWN_SIZE = 4096;
+
   interface Guard {
     void require(Caller caller, Set<Right> rights) throws ErrnoException;
   }
@@ -54,7 +60,7 @@ record TextNode(Times times, int mode, Guard guard, Opener opener) implements No
 
   @Override
   public Attributes attributes() {
-    return times.of(Attributes.Kind.FILE, mode, 0);
+    return times.of(Attributes.Kind.FILE, mode, (mode & 0444) == 0 ? 0 : SHOWN_SIZE);
   }
 
   @Override

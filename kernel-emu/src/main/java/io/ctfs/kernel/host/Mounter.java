@@ -66,6 +66,9 @@ public interface Mounter {
   /** Checks what any mount needs of this host. */
   List<Finding> checkHost();
 
+  /** Really mounts, near this place and for a moment. The host must have passed its checks. */
+  Finding tryMount(Path mountPoint);
+
   /** Checks what process contracts need. A mount works without any of it. */
   List<Finding> checkProcessContracts();
 

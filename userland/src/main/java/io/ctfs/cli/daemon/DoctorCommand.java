@@ -15,7 +15,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "doctor",
     description =
-        "Check all that a mount needs, and give the cure for each fault. Exits with 1 if one stops a mount.")
+        "Try what 'ctfs mount' and 'ctfs run' will do, and give the cure for each fault. Exits with 1 if either would fail.")
 public final class DoctorCommand implements Callable<Integer> {
   private static final String ROW = "%-5s %-15s %s%n";
 
@@ -34,16 +34,18 @@ public final class DoctorCommand implements Callable<Integer> {
   @Override
   public Integer call() throws CommandFailure {
     Mounter mounter = Mounters.installed();
-    boolean hostIsFit = show(mounter.checkHost(), "FAIL");
-    if (hostIsFit) {
-      show(mounter.checkProcessContracts(), "warn");
+    Path point = DefaultFolders.mountPoint(directory);
+    boolean fit = show(mounter.checkHost(), "FAIL");
+    if (fit) {
+      fit = show(List.of(mounter.tryMount(point)), "FAIL");
+      if (fit) {
+        show(mounter.checkProcessContracts(), "warn");
+      }
+      TrialRun run = TrialRun.perform();
+      fit &= show(List.of(run.finding()), run.succeeded() ? "warn" : "FAIL") || run.succeeded();
     }
-    boolean placesAreFit =
-        show(
-            mounter.checkPlaces(
-                DefaultFolders.mountPoint(directory), DefaultFolders.stateFolder(stateFolder)),
-            "FAIL");
-    return hostIsFit && placesAreFit ? 0 : ExitStatus.FAILED;
+    fit &= show(mounter.checkPlaces(point, DefaultFolders.stateFolder(stateFolder)), "FAIL");
+    return fit ? 0 : ExitStatus.FAILED;
   }
 
   private static boolean show(List<Mounter.Finding> findings, String fault) {

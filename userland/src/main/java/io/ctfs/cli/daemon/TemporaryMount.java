@@ -5,6 +5,7 @@ import io.ctfs.cli.common.CommandFailure;
 import io.ctfs.contract.Ctfs;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.host.MountTable;
+import io.ctfs.kernel.host.Mounter;
 import io.ctfs.kernel.text.Numbers;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -32,10 +33,14 @@ public final class TemporaryMount implements AutoCloseable {
 
   /** The first thing that keeps this host from mounting, if {@code ctfs doctor} finds one. */
   public static Optional<String> obstacle() throws CommandFailure {
-    return Mounters.installed().checkHost().stream()
+    Mounter mounter = Mounters.installed();
+    Path place = Path.of(System.getProperty("java.io.tmpdir"), "system");
+    return mounter.checkHost().stream()
         .filter(finding -> finding.cure().isPresent())
-        .map(finding -> finding.subject() + ": " + finding.state())
-        .findFirst();
+        .findFirst()
+        .or(() -> Optional.of(mounter.tryMount(place)))
+        .filter(finding -> finding.cure().isPresent())
+        .map(finding -> finding.subject() + ": " + finding.state());
   }
 
   /** Holds the mount point and the state folder. The caller may put files of its own there. */

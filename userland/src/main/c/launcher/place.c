@@ -1,0 +1,92 @@
+#include "place.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "message.h"
+#include "namespaces.h"
+
+enum { OPEN_FOLDERS = 16 };
+
+static int remove_entry(const char *path, const struct stat *file, int kind, struct FTW *walk)
+{
+    (void)file, (void)kind, (void)walk;
+    remove(path);
+    return 0;
+}
+
+static void start_remover(struct place *place, const char *folder)
+{
+    int in_use[2];
+    if (pipe2(in_use, O_CLOEXEC) != 0 || (place->remover = fork()) < 0) {
+        int error = errno;
+        rmdir(folder);
+        fail("cannot start a process: %s", strerror(error));
+    }
+    if (place->remover == 0) {
+        setsid();
+        close(in_use[1]);
+        for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+            close(fd);
+        for (char nothing; read(in_use[0], &nothing, 1) < 0 && errno == EINTR;)
+            continue;
+        _exit(nftw(folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT) != 0);
+    }
+    close(in_use[0]);
+    place->in_use = in_use[1];
+}
+
+static const char *make_temporary_folder(void)
+{
+    const char *chosen = getenv("TMPDIR"), *parent = chosen && *chosen ? chosen : "/tmp";
+    const char *absolute = realpath(parent, NULL);
+    char *folder = absolute ? mkdtemp(text("%s/ctfs-run.XXXXXX", absolute)) : NULL;
+    if (!folder)
+        fail("cannot make a folder in %s (%s); set TMPDIR to one that you can write to", parent,
+             strerror(errno));
+    /* Root's machine is for all users, as its /system would be. */
+    if (geteuid() == 0)
+        chmod(folder, 0711);
+    return folder;
+}
+
+void make_place(struct place *place)
+{
+    *place = (struct place){.mount_point = "/system", .own_prefix = OWN_PREFIX, .in_use = -1};
+    const char *refusal = enter_namespaces(&place->has_folder);
+    if (!refusal)
+        return;
+    const char *folder = make_temporary_folder();
+    start_remover(place, folder);
+    place->mount_point = text("%s/system", folder);
+    place->own_prefix = text("%s/", folder);
+    complain("there is no /system, so the machine is at $CTFS_MOUNT: %s", refusal);
+}
+
+void enter_place(const struct place *place, pid_t daemon)
+{
+    if (place->remover) {
+        setenv("CTFS_MOUNT", place->mount_point, 1);
+        /* Under Yama, the daemon can then trace this process, though not its children. */
+        prctl(PR_SET_PTRACER, daemon, 0, 0, 0);
+    } else {
+        become_the_user_again();
+        unsetenv("CTFS_MOUNT");
+    }
+}
+
+void leave_place(const struct place *place)
+{
+    if (place->remover) {
+        close(place->in_use);
+        waitpid(place->remover, NULL, 0);
+    }
+}

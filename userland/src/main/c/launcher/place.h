@@ -1,0 +1,31 @@
+/* Where the machine of `ctfs run` is: at a /system of its own, or else in a temporary folder. */
+#ifndef PLACE_H
+#define PLACE_H
+
+#include <stdbool.h>
+#include <sys/types.h>
+
+struct place {
+    const char *mount_point;
+    /* Starts the paths of our other files. They last no longer than the run. */
+    const char *own_prefix;
+    /* Whether the working directory has a path. */
+    bool has_folder;
+    /*
+     * For a temporary folder: the child that removes it, once we and the daemon have both closed this
+     * pipe. So that is done even if we are killed. Else they are 0 and -1.
+     */
+    pid_t remover;
+    int in_use;
+};
+
+/* Says on the standard error if there is no /system, and why. */
+void make_place(struct place *place);
+
+/* In the command's process: lets it find the machine, and gives it back the user's own ids. */
+void enter_place(const struct place *place, pid_t daemon);
+
+/* Once the daemon has ended. Returns when nothing is left. */
+void leave_place(const struct place *place);
+
+#endif
