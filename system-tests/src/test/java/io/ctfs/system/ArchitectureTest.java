@@ -49,6 +49,7 @@ class ArchitectureTest {
           "text",
           "machine",
           "storage",
+          "volume",
           "contract",
           "process",
           "devinfo",

@@ -15,6 +15,7 @@ public enum Errno {
   ENOMEM(12),
   EACCES(13),
   EBUSY(16),
+  EEXIST(17),
   ENODEV(19),
   ENOTDIR(20),
   EISDIR(21),
@@ -26,13 +27,17 @@ public enum Errno {
   ENOSPC(28),
   ESPIPE(29),
   EROFS(30),
+  EMLINK(31),
   ERANGE(34),
+  ENAMETOOLONG(36),
   ENOTEMPTY(39),
+  ELOOP(40),
   EIDRM(43),
   EOVERFLOW(75),
   ENOTSUP(95),
   ENOBUFS(105),
   ETIMEDOUT(110),
+  ESTALE(116),
   EDQUOT(122);
 
   private final int number;

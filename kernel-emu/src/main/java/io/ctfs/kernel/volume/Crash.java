@@ -1,0 +1,28 @@
+package io.ctfs.kernel.volume;
+
+import java.util.SplittableRandom;
+import java.util.function.Predicate;
+
+/**
+ * How one crash goes.
+ *
+ * @param sector the unit in which a write is torn
+ * @param spares is asked once about each change or sector of a write that could go either way
+ */
+public record Crash(CrashModel model, long sector, Predicate<Change> spares) {
+  private static final long NEVER_TORN = 1L << 62;
+
+  public static Crash keepingNone(CrashModel model) {
+    return new Crash(model, NEVER_TORN, change -> false);
+  }
+
+  public static Crash keepingAll() {
+    return new Crash(CrashModel.POSIX, NEVER_TORN, change -> true);
+  }
+
+  /** Tosses a coin for each. It is good for one use. */
+  public static Crash keepingRandom(CrashModel model, long sector, long seed) {
+    var coin = new SplittableRandom(seed);
+    return new Crash(model, sector, change -> coin.nextBoolean());
+  }
+}
