@@ -162,6 +162,44 @@ def ignored_signals_during_a_read():
             os._exit(1)
 
 
+def child_with_a_reading_thread():
+    """Returns a child, one of whose threads is waiting for an event that never comes."""
+    child = os.fork()
+    if child == 0:
+        events = os.open(f"{mount}/contract/device/pbundle", os.O_RDONLY)
+        threading.Thread(target=os.read, args=(events, 4096)).start()
+        time.sleep(60)
+        os._exit(1)
+    tasks = f"/proc/{child}/task"
+    while True:
+        for thread in set(os.listdir(tasks)) - {str(child)}:
+            if "request_wait" in open(f"{tasks}/{thread}/wchan").read():
+                return child
+        time.sleep(0.001)
+
+
+def stopped_during_a_read():
+    child = child_with_a_reading_thread()
+    os.kill(child, signal.SIGSTOP)
+    os.waitpid(child, os.WUNTRACED)
+    os.kill(child, signal.SIGKILL)
+    os.waitpid(child, 0)
+
+
+def frozen_during_a_read():
+    """The order is given to the cgroup above the child's."""
+    cgroup = os.environ["CGROUP"]
+    child = child_with_a_reading_thread()
+    os.mkdir(f"{cgroup}/inner")
+    for name, text in ("inner/cgroup.procs", str(child)), ("cgroup.freeze", "1"):
+        with open(f"{cgroup}/{name}", "w") as file:
+            file.write(text)
+    while "frozen 1" not in open(f"{cgroup}/inner/cgroup.events").read():
+        time.sleep(0.001)
+    os.kill(child, signal.SIGKILL)
+    os.waitpid(child, 0)
+
+
 def forged_machine_check():
     """Linux lets a process send itself any si_code, and this one is BUS_MCEERR_AR."""
     queue_to_self(signal.SIGBUS, 4)
@@ -198,6 +236,23 @@ def end_of_pid_namespace():
         os.fork() or time.sleep(30)
         os._exit(0)
     os.wait()
+
+
+def fault_of_pid_1():
+    libc.unshare(0x20000000)
+    if os.fork() == 0:
+        ctypes.string_at(0)
+    os.wait()
+
+
+def thread_that_names_sigchld():
+    """ptrace reports it as a fork. The flags are CLONE_VM, CLONE_SIGHAND and CLONE_THREAD."""
+    stack = ctypes.create_string_buffer(1 << 16)
+    top = ctypes.c_void_p(ctypes.addressof(stack) + len(stack) & ~15)
+    thread = libc.clone(libc.getpid, top, 0x10900 | signal.SIGCHLD, None)
+    while os.path.exists(f"/proc/self/task/{thread}"):
+        os.sched_yield()
+    os._exit(thread < 0)
 
 
 def out_of_memory():

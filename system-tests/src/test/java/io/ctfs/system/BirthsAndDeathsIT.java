@@ -52,8 +52,11 @@ class BirthsAndDeathsIT {
     "vfork, fork a ;fork b ;exit b 768;exit a 0;empty a ;",
     "fork_from_a_thread, fork a ;fork b ;exit b 1536;exit a 0;empty a ;",
     "many_threads, fork a ;exit a 1792;empty a ;",
+    "thread_that_names_sigchld, fork a ;exit a 0;empty a ;",
+    "fault_of_pid_1, fork a ;fork b ;core b ;exit b 11;exit a 0;empty a ;",
     "job_control, fork a ;fork b ;exit b 0;exit a 0;empty a ;",
     "killed_while_stopped, fork a ;fork b ;exit b 9;exit a 0;empty a ;",
+    "stopped_during_a_read, fork a ;fork b ;exit b 9;exit a 0;empty a ;",
     "ignored_signals_during_a_read, fork a ;fork b ;exit b 0;exit a 0;empty a ;",
     "forged_machine_check, fork a ;core a ;exit a 7;empty a ;",
     "forged_oom_kill, fork a ;exit a 9;empty a ;",
@@ -67,6 +70,14 @@ class BirthsAndDeathsIT {
   @Test
   void theEndOfAPidNamespaceIsNoOomKill() {
     assertThat(eventsOf("end_of_pid_namespace")).contains("exit c 9").doesNotContain("signal");
+  }
+
+  @Test
+  void aMemberFreezesThoughOneOfItsThreadsWaitsForAnEvent() throws IOException {
+    try (var cgroup = TestCgroup.make()) {
+      assertThat(eventsOf("frozen_during_a_read", "CGROUP=" + cgroup.path))
+          .isEqualTo("fork a ;fork b ;exit b 9;exit a 0;empty a ;");
+    }
   }
 
   @Test

@@ -85,7 +85,10 @@ class CtrunIT {
     try (Mount small = new Mount()) {
       small.start("--config", small.machineFile("[limits]\ncontracts_per_user = 2\n"));
       Child.Result full = small.run("ctrun", "ctrun", "ctrun", "echo", "ran");
-      assertThat(full.output()).startsWith("ctrun: cannot create a contract").doesNotContain("ran");
+      assertThat(full.output())
+          .startsWith("ctrun: cannot create a contract")
+          .contains("contracts_per_user")
+          .doesNotContain("ran");
       assertThat(full.status()).isEqualTo(124);
     }
   }
@@ -95,6 +98,14 @@ class CtrunIT {
   void aCountIsReadAsInC(String count, int runs) {
     assertThat(mount.run("ctrun", "-r", count, "-f", "core", "sh", "-c", CRASH).output().lines())
         .hasSize(runs);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"core, that needs -f signal", "signal, no outsider is known to have sent it"})
+  void itSaysWhyASigkillHasCausedNoRestart(String fatal, String why) {
+    assertThat(mount.run("ctrun", "-v", "-r", "2", "-f", fatal, "sh", "-c", "kill -9 $$").output())
+        .endsWith("the command died of SIGKILL, and is not restarted: " + why)
+        .doesNotContain("ptrace");
   }
 
   @Test

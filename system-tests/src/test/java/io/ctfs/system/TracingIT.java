@@ -119,6 +119,15 @@ class TracingIT {
         .isEqualTo("200 1");
   }
 
+  @Test
+  void ctrunSaysThatASigkillCausesNoRestart() {
+    assertThat(
+            mount.run("ctrun", "-v", "-r", "2", "-f", "signal", "sh", "-c", "kill -9 $$").output())
+        .containsSubsequence(
+            "a SIGKILL from outside or from the OOM killer causes no restart",
+            "is not restarted: ptrace does not show who sent it");
+  }
+
   /** strace shows the call that Yama asks for, and keeps the daemon from tracing. */
   @Test
   void eachLibraryNamesTheDaemonAsItsTracerAndAThreadThatHasAnotherIsRefused() {
@@ -131,7 +140,7 @@ class TracingIT {
     String named = "PR_SET_PTRACER, " + mount.daemon().pid();
 
     Child.Result fromC = mount.run("/bin/sh", "-c", strace, "sh", "ctrun", "true");
-    assertThat(fromC.output()).contains(named);
+    assertThat(fromC.output()).containsSubsequence(named, "it is already traced, by pid");
     assertThat(fromC.status()).isEqualTo(124);
     assertThat(
             mount

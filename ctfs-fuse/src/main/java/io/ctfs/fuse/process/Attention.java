@@ -28,11 +28,6 @@ public interface Attention {
   /** A process has exited some time ago, and the source still owes reports of it. */
   default void exitIsOverdue(int pid) {}
 
-  /** Whether job control has stopped one of its threads. Any thread may ask. */
-  default boolean hasSuspendedThread(int pid) {
-    return false;
-  }
-
   /** Lets a process go on that is held after an exec. */
   default void keepAfterExec(int pid) {}
 

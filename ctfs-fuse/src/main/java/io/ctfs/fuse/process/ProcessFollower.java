@@ -210,11 +210,6 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
     }
   }
 
-  /** Whether job control has stopped a traced thread of this process. Any thread may ask. */
-  public boolean hasSuspendedThread(int pid) {
-    return attention.hasSuspendedThread(pid);
-  }
-
   @Override
   public Optional<String> blindness() {
     return source.blindness();

@@ -30,14 +30,13 @@ public final class PtraceSource implements ProcessSource {
 
   private final ReportQueue reports = new ReportQueue();
   private final LinuxTracing linux;
-  private final TraceReporter reporter;
   private final Tracer tracer;
   private final TracingThread tracing;
 
   public PtraceSource(PidfdProcesses host) {
     var ptrace = new Ptrace();
     linux = new LinuxTracing(ptrace);
-    reporter = new TraceReporter(reports, new FatalSignals(ptrace, host.zones()), host.zones());
+    var reporter = new TraceReporter(reports, new FatalSignals(ptrace, host.zones()), host.zones());
     tracer = new Tracer(linux, reporter, System::nanoTime);
     tracing = new TracingThread(ptrace, tracer);
     host.include(reports.descriptor());
@@ -165,11 +164,6 @@ public final class PtraceSource implements ProcessSource {
     @Override
     public void exitIsOverdue(int pid) {
       run(() -> tracer.dropIfVanished(pid));
-    }
-
-    @Override
-    public boolean hasSuspendedThread(int pid) {
-      return reporter.hasSuspendedThread(pid);
     }
 
     @Override

@@ -1,14 +1,13 @@
 package io.ctfs.fuse.process.ptrace;
 
+import io.ctfs.fuse.linux.JobStops;
 import io.ctfs.fuse.linux.PidNamespaces;
 import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.fuse.linux.ProcStatus;
 import io.ctfs.fuse.process.Report;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.base.UserIds;
-import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
 
 /**
  * Turns what the tracer finds into reports, with what can be read only while a thread is stopped.
@@ -17,9 +16,6 @@ final class TraceReporter implements TraceListener {
   private final ReportQueue reports;
   private final FatalSignals fatalSignals;
   private final PidNamespaces namespaces;
-
-  /** How many threads of each process job control has stopped. */
-  private final Map<Integer, Integer> suspended = new ConcurrentHashMap<>();
 
   TraceReporter(ReportQueue reports, FatalSignals fatalSignals, PidNamespaces namespaces) {
     this.reports = reports;
@@ -82,12 +78,7 @@ final class TraceReporter implements TraceListener {
 
   @Override
   public void suspended(ThreadId thread, boolean now) {
-    suspended.merge(thread.pid(), now ? 1 : -1, (old, more) -> old + more == 0 ? null : old + more);
-  }
-
-  /** Any thread may ask. */
-  boolean hasSuspendedThread(int pid) {
-    return suspended.containsKey(pid);
+    JobStops.note(thread.pid(), now);
   }
 
   @Override
