@@ -13,7 +13,7 @@ from file_rows import status, wake
 from io_rows import io, mirror, random
 from measure import Bench
 from mounts import scratch
-from process_rows import detach, inside, outside, traced
+from process_rows import detach, inside, leftovers, outside, traced
 from processes import BUILT, Failure
 from scale_rows import crowd, listing, negotiation, nexus
 from waiting_rows import waiting
@@ -21,7 +21,7 @@ from waiting_rows import waiting
 ROWS = {
     row.__name__: row
     for row in (
-        status, wake, waiting, io, random, mirror, inside, traced, outside, detach,
+        status, wake, waiting, io, random, mirror, inside, traced, leftovers, outside, detach,
         ctstat, commands, ctrun, crowd, negotiation, listing, nexus, embedded, idle, heap, start,
     )
 }

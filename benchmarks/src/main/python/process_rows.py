@@ -1,11 +1,13 @@
 """What it costs to follow processes."""
 
+import subprocess
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 from measure import Bench, Result, Target, warm_up
 from mounts import ctfs, emptyfs
-from processes import BUILT, client, run, started, wait_until
+from processes import BUILT, LIMIT_SECONDS, client, require, run, started, wait_until
 
 FORKS = 200
 MORE_ROUNDS = 4
@@ -28,6 +30,30 @@ def inside(bench: Bench) -> Iterator[Result]:
 
 def traced(bench: Bench) -> Iterator[Result]:
     yield beside_tini(bench, "ptrace", "The same, by ptrace", 1.4)
+
+
+def leftovers(bench: Bench) -> Iterator[Result]:
+    """Each side is started once, so that the daemon's start is not timed."""
+    script = 'while read -r count; do "$0" "$count" || exit; done; sleep 5 >&- 2>&- & echo $!'
+    command = "sh", "-c", script, BUILT / "forks"
+
+    def ask(shell: "subprocess.Popen[str]") -> float:
+        assert shell.stdin and shell.stdout
+        print(FORKS, file=shell.stdin, flush=True)
+        answer = shell.stdout.readline()
+        require(answer != "", "the fork loop has failed")
+        return float(answer)
+
+    with (
+        started(bench.dist / "bin/ctfs", "run", "--kill-leftovers", "--", *command) as ours,
+        started("tini", "-s", "--", *command) as theirs,
+    ):
+        warm_up(partial(ask, ours), partial(ask, theirs))
+        figures = bench.times(MORE_ROUNDS).alternate(partial(ask, ours), partial(ask, theirs))
+        sleeper = ours.communicate(timeout=LIMIT_SECONDS)[0].strip()
+        require(not Path("/proc", sleeper).exists(), "a leftover has survived")
+    work = f"{FORKS} fork+exec+exit under `ctfs run --kill-leftovers`"
+    yield Result(work, "ms", Target("at most", 1.03), *figures)
 
 
 def outside(bench: Bench) -> Iterator[Result]:

@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <termios.h>
 #include <unistd.h>
@@ -66,6 +67,10 @@ int main(int argc, char **argv, char **environment)
     char folder[PATH_MAX];
     fprintf(out, "folder %s\n", getcwd(folder, sizeof folder) ? folder : "gone");
     fprintf(out, "nice %d\n", getpriority(PRIO_PROCESS, 0));
+    int at_parents_death = 0, subreaper = 0;
+    prctl(PR_GET_PDEATHSIG, &at_parents_death);
+    prctl(PR_GET_CHILD_SUBREAPER, &subreaper);
+    fprintf(out, "parent's death %d subreaper %d\n", at_parents_death, subreaper);
     /* The test knows which process it started, and puts a name in place of that pid. */
     fprintf(out, "group <%d> session <%d>\n", getpgrp(), getsid(0));
     struct termios modes;

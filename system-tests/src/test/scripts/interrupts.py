@@ -61,8 +61,14 @@ def children(pid: int) -> list[int]:
 
 def while_starting() -> None:
     run = start("echo ran")
-    until(lambda: children(run.pid))
-    daemon = children(run.pid)[0]
+    daemons: list[int] = []
+
+    def has_daemon() -> bool:
+        daemons.extend(pid for keeper in children(run.pid) for pid in children(keeper))
+        return bool(daemons)
+
+    until(has_daemon)
+    daemon = daemons[0]
     run.terminate()
     finish("starting", run, daemon)
 

@@ -82,7 +82,10 @@ void watch_signals(bool (*wanted)(int sig))
         if (wanted(sig))
             sigaddset(&watched, sig);
     sigprocmask(SIG_BLOCK, &watched, NULL);
-    signals = signalfd(signals, &watched, SFD_CLOEXEC | SFD_NONBLOCK);
+    /* To change the old descriptor would change it for a process that we have forked, too. */
+    if (signals >= 0)
+        close(signals);
+    signals = signalfd(-1, &watched, SFD_CLOEXEC | SFD_NONBLOCK);
     if (signals < 0)
         fail("cannot watch for signals: %s", strerror(errno));
 }

@@ -78,14 +78,6 @@ static void relay(struct daemon *daemon, bool all)
     fclose(log);
 }
 
-void note_exit(struct daemon *daemon, pid_t pid, int status)
-{
-    if (pid == daemon->pid) {
-        daemon->pid = 0;
-        daemon->status = status;
-    }
-}
-
 /* Takes all the signals that have come, and returns one that asks us to end, or 0. */
 static int take_ending_signal(void)
 {
@@ -99,13 +91,12 @@ static int take_ending_signal(void)
 static void await_exit(struct daemon *daemon, int seconds)
 {
     long long deadline = now_in_milliseconds() + seconds * 1000;
-    for (int status; daemon->pid;) {
+    while (daemon->pid) {
         long long now = now_in_milliseconds(), soon = now + STOP_AFTER_SIGNAL_SECONDS * 1000;
         if (take_ending_signal() && soon < deadline)
             deadline = soon;
-        pid_t pid = waitpid(daemon->pid, &status, WNOHANG);
-        if (pid > 0)
-            note_exit(daemon, pid, status);
+        if (waitpid(daemon->pid, &daemon->status, WNOHANG) > 0)
+            daemon->pid = 0;
         else if (now >= deadline)
             return;
         else
@@ -182,7 +173,7 @@ void start_daemon(struct daemon *daemon, const char *home, char **options, const
         fail("cannot start the daemon: %s", strerror(errno));
     if (daemon->pid == 0) {
         detach(parent, output[1], daemon->log);
-        if (place->remover)
+        if (place->is_temporary)
             fcntl(place->in_use, F_SETFD, 0);
         /* Java needs a folder with a path. In this one, a relative name can make no file. */
         if (!place->has_folder && chdir("/proc") != 0)

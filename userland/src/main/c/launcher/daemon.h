@@ -18,9 +18,6 @@ struct daemon {
 /* Returns once the mount answers. If it never does, or an ending signal comes, the process ends. */
 void start_daemon(struct daemon *daemon, const char *home, char **options, const struct place *place);
 
-/* Takes the wait status of any child. */
-void note_exit(struct daemon *daemon, pid_t pid, int status);
-
 /* Returns when it has ended, and its warnings have been passed on. */
 void stop_daemon(struct daemon *daemon);
 

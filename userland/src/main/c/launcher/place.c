@@ -23,25 +23,41 @@ static int remove_entry(const char *path, const struct stat *file, int kind, str
     return 0;
 }
 
+static void await_close(int pipe)
+{
+    for (char nothing; read(pipe, &nothing, 1) < 0 && errno == EINTR;)
+        continue;
+}
+
+/* The remover is an orphan, so that it is never taken for a leftover of the command. */
 static void start_remover(struct place *place, const char *folder)
 {
-    int in_use[2];
-    if (pipe2(in_use, O_CLOEXEC) != 0 || (place->remover = fork()) < 0) {
+    int in_use[2], removed[2], status;
+    pid_t child;
+    if (pipe2(in_use, O_CLOEXEC) != 0 || pipe2(removed, O_CLOEXEC) != 0 || (child = fork()) < 0) {
         int error = errno;
         rmdir(folder);
         fail("cannot start a process: %s", strerror(error));
     }
-    if (place->remover == 0) {
+    if (child == 0) {
         setsid();
+        if ((child = fork()) != 0)
+            _exit(child < 0 ? errno : 0);
         close(in_use[1]);
         for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
             close(fd);
-        for (char nothing; read(in_use[0], &nothing, 1) < 0 && errno == EINTR;)
-            continue;
+        await_close(in_use[0]);
         _exit(nftw(folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT) != 0);
     }
+    if (waitpid(child, &status, 0) == child && WEXITSTATUS(status) != 0) {
+        rmdir(folder);
+        fail("cannot start a process: %s", strerror(WEXITSTATUS(status)));
+    }
     close(in_use[0]);
+    close(removed[1]);
     place->in_use = in_use[1];
+    place->removed = removed[0];
+    place->is_temporary = true;
 }
 
 static const char *make_temporary_folder(void)
@@ -73,7 +89,7 @@ void make_place(struct place *place)
 
 void enter_place(const struct place *place, pid_t daemon)
 {
-    if (place->remover) {
+    if (place->is_temporary) {
         setenv("CTFS_MOUNT", place->mount_point, 1);
         /* Under Yama, the daemon can then trace this process, though not its children. */
         prctl(PR_SET_PTRACER, daemon, 0, 0, 0);
@@ -85,8 +101,8 @@ void enter_place(const struct place *place, pid_t daemon)
 
 void leave_place(const struct place *place)
 {
-    if (place->remover) {
+    if (place->is_temporary) {
         close(place->in_use);
-        waitpid(place->remover, NULL, 0);
+        await_close(place->removed);
     }
 }

@@ -11,12 +11,12 @@ struct place {
     const char *own_prefix;
     /* Whether the working directory has a path. */
     bool has_folder;
+    bool is_temporary;
     /*
-     * For a temporary folder: the child that removes it, once we and the daemon have both closed this
-     * pipe. So that is done even if we are killed. Else they are 0 and -1.
+     * Two pipes. A process removes a temporary folder once we and the daemon have both closed the
+     * first, so even if we are killed, and then closes the second.
      */
-    pid_t remover;
-    int in_use;
+    int in_use, removed;
 };
 
 /* Says on the standard error if there is no /system, and why. */

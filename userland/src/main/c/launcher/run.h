@@ -3,6 +3,6 @@
 #define RUN_H
 
 /* Both lists end with NULL. Returns the exit status. */
-int run(const char *home, char **mount_options, char **command);
+int run(const char *home, char **options, char **command);
 
 #endif

@@ -55,5 +55,7 @@ class InheritanceIT {
     assertThat(Child.ok(compare("all", Host.CTFS, "run", "--")).lines())
         .hasSize(STARTS)
         .allSatisfy(line -> assertThat(line).matches("\\w+" + Pattern.quote(added)));
+    assertThat(Child.ok(compare("in_the_foreground", Host.CTFS, "run", "--kill-leftovers", "--")))
+        .isEqualTo("in_the_foreground" + added);
   }
 }

@@ -156,7 +156,7 @@ class PrivateRootIT {
 
   @Test
   void withoutFuseTheReadmeDoesNotClaimToHaveKilledADaemon() throws IOException {
-    String claim = "the daemon is gone";
+    String claim = "leftover";
     String example =
         Page.read("README.md").blocks().stream()
             .map(Page.Block::code)
