@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.ctfs.driver.Driver;
 import io.ctfs.driver.DriverContext;
+import io.ctfs.driver.LdiErrno;
 import io.ctfs.driver.LdiEvent;
 import io.ctfs.driver.LdiException;
 import io.ctfs.driver.LdiHandle;
@@ -53,7 +54,7 @@ public final class XorDriver implements Driver {
       registration = handle.register(LdiEvent.OFFLINE, this::asked, this::told);
       below = handle;
     } catch (LdiException e) {
-      if (!e.errno().equals("ENXIO")) {
+      if (e.code() != LdiErrno.ENXIO) {
         throw e;
       }
     }

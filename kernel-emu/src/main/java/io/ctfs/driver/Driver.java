@@ -38,7 +38,7 @@ public interface Driver {
 
   /** Frees a range within the size, which must then read as zeros. By default it gives ENOTSUP. */
   default void discard(String minor, long offset, long length) throws IOException {
-    throw new LdiException("ENOTSUP", "its driver cannot discard");
+    throw new LdiException(LdiErrno.ENOTSUP, "its driver cannot discard");
   }
 
   /**

@@ -117,11 +117,10 @@ public interface DriverContext {
   Map<String, String> loadState() throws IOException;
 
   /**
-   * Returns whether {@link #loadState} gives nothing although something may have been stored, as
-   * when a user has moved the file away. The node must then not be taken for a new one.
+   * Tells a node that is new from one whose state is lost: {@link #loadState} is empty for both.
    */
-  default boolean hasLostState() throws IOException {
-    return false;
+  default StateHistory stateHistory() {
+    return StateHistory.NEVER_STORED;
   }
 
   /** Replaces what is stored for this node, durably and whole. */

@@ -1,6 +1,7 @@
 package io.ctfs.driver;
 
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,11 @@ public final class LdiException extends IOException {
     this.lba = 0;
   }
 
+  /** Takes the errno, and the cause in words. */
+  public LdiException(LdiErrno code, String why) {
+    this(code.name(), why);
+  }
+
   /**
    * Reports an I/O that a device has failed. Its errno is ETIMEDOUT for a timeout, and else EIO.
    *
@@ -31,6 +37,14 @@ public final class LdiException extends IOException {
     this.errno = error == IoError.TIMEOUT ? "ETIMEDOUT" : "EIO";
     this.error = error;
     this.lba = lba;
+  }
+
+  /** Returns the errno. */
+  public LdiErrno code() {
+    return Arrays.stream(LdiErrno.values())
+        .filter(code -> code.name().equals(errno))
+        .findFirst()
+        .orElse(LdiErrno.OTHER);
   }
 
   /** Returns the errno's name. */

@@ -132,7 +132,7 @@ public interface LdiHandle extends AutoCloseable {
    * @throws LdiException ENOTSUP if the driver below cannot
    */
   default void discard(long offset, long length) throws LdiException {
-    throw new LdiException("ENOTSUP", path() + " cannot discard");
+    throw new LdiException(LdiErrno.ENOTSUP, path() + " cannot discard");
   }
 
   /**

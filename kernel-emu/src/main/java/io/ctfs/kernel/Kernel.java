@@ -25,6 +25,7 @@ import io.ctfs.kernel.fm.FmLogs;
 import io.ctfs.kernel.fs.FileTree;
 import io.ctfs.kernel.fs.Subsystems;
 import io.ctfs.kernel.ldi.DriverLoader;
+import io.ctfs.kernel.ldi.DriverStates;
 import io.ctfs.kernel.ldi.Drivers;
 import io.ctfs.kernel.ldi.LdiEvents;
 import io.ctfs.kernel.ldi.MinorNames;
@@ -150,6 +151,7 @@ public final class Kernel {
     var store = new RetireStore(storage, settings.bypassRetireStore(), scheduler, journal);
     var devids = new Devids(storage, tree, scheduler, journal);
     logs = new FmLogs(storage, scheduler, journal);
+    var driverStates = new DriverStates(storage, machine, ContractIds.areOnRecord(storage));
     ids = new ContractIds(storage, scheduler, journal);
 
     var contracts = new Contracts(ids, machine.limits(), privileges, scheduler, host.processes());
@@ -204,7 +206,7 @@ public final class Kernel {
                 lock,
                 scheduler,
                 journal,
-                storage,
+                driverStates,
                 tree,
                 callouts,
                 specfs,

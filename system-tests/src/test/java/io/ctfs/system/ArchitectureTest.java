@@ -45,6 +45,7 @@ class ArchitectureTest {
   /** From the bottom up. A package may use only those before it. */
   private static final List<String> KERNEL_PACKAGES =
       List.of(
+          "extent",
           "base",
           "text",
           "machine",
@@ -317,7 +318,12 @@ class ArchitectureTest {
         .resideInAnyPackage("io.ctfs.kernel.mirror", "io.ctfs.driver")
         .should()
         .onlyDependOnClassesThat()
-        .resideInAnyPackage("io.ctfs.kernel.mirror", "io.ctfs.driver", "java..", "org.jspecify..")
+        .resideInAnyPackage(
+            "io.ctfs.kernel.mirror",
+            "io.ctfs.kernel.extent",
+            "io.ctfs.driver",
+            "java..",
+            "org.jspecify..")
         .check(PRODUCT);
   }
 

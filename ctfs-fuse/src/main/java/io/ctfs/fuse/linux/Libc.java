@@ -35,6 +35,8 @@ public interface Libc {
 
   int fallocate(int fd, int mode, long offset, long length);
 
+  long lseek(int fd, long offset, int whence);
+
   int eventfd(int initial, int flags);
 
   int eventfd_write(int fd, long value);

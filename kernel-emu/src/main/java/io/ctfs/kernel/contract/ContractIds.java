@@ -26,6 +26,7 @@ public final class ContractIds {
   private static final int FIRST = 2;
 
   private static final long CYCLE = (long) Integer.MAX_VALUE - FIRST + 1;
+  private static final String FILE = "contract_ids";
   private static final int BLOCK = 100_000;
 
   private final StateFile file;
@@ -39,7 +40,7 @@ public final class ContractIds {
   private boolean reserving;
 
   public ContractIds(Storage storage, Scheduler scheduler, Journal journal) throws SetupException {
-    this.file = new StateFile(storage, "contract_ids");
+    this.file = new StateFile(storage, FILE).withoutWhich("old contract ids are used again");
     this.scheduler = scheduler;
     this.journal = journal;
     this.used = file.load(ContractIds::decode).stream().max(Comparator.naturalOrder()).orElse(0L);
@@ -49,6 +50,11 @@ public final class ContractIds {
     } catch (ErrnoException e) {
       throw new SetupException(e.why());
     }
+  }
+
+  /** Whether a kernel has run on this storage before, as that of each release leaves this file. */
+  public static boolean areOnRecord(Storage storage) {
+    return new StateFile(storage, FILE).exists();
   }
 
   private static long decode(TextRecord record) throws ErrnoException {

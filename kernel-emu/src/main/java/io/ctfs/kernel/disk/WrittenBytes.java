@@ -1,24 +1,20 @@
 package io.ctfs.kernel.disk;
 
-import static java.util.Objects.requireNonNull;
-
+import io.ctfs.kernel.extent.Extent;
+import io.ctfs.kernel.extent.Extents;
 import java.util.LinkedHashSet;
-import java.util.Map;
-import java.util.NavigableMap;
+import java.util.List;
 import java.util.Set;
-import java.util.TreeMap;
 
 /**
  * A set of bytes that have been written. It is not one of sectors, because Linux may cut a long
  * write in the middle of a sector.
  */
 final class WrittenBytes {
-
   /** Without a limit, single bytes could make 256 runs in each sector. */
   private static final int MOST_UNALIGNED = 1024;
 
-  /** The ends of the runs, by their starts. */
-  private final NavigableMap<Long, Long> runs = new TreeMap<>();
+  private final Extents runs = new Extents();
 
   /** The starts of the runs that begin within a sector, the least recently written first. */
   private final Set<Long> unaligned = new LinkedHashSet<>();
@@ -29,46 +25,33 @@ final class WrittenBytes {
 
   /** The first byte from this one on that it lacks. */
   long firstMissing(long from) {
-    Map.Entry<Long, Long> run = runs.floorEntry(from);
-    return run == null ? from : Math.max(from, run.getValue());
+    List<Extent> run = runs.touching(new Extent(from, from + 1));
+    return run.isEmpty() ? from : run.get(0).end();
   }
 
   void add(long from, long to) {
     if (from >= to) {
       return;
     }
-    Map.Entry<Long, Long> before = runs.floorEntry(from);
-    if (before != null && before.getValue() >= from) {
-      from = before.getKey();
+    long start = from;
+    for (Extent joined : runs.touching(new Extent(from - 1, to + 1))) {
+      unaligned.remove(joined.start());
+      start = Math.min(start, joined.start());
     }
-    Map<Long, Long> joined = runs.subMap(from, true, to, true);
-    for (Map.Entry<Long, Long> run : joined.entrySet()) {
-      to = Math.max(to, run.getValue());
-      unaligned.remove(run.getKey());
-    }
-    joined.clear();
-    runs.put(from, to);
-    if (from % Io.SECTOR != 0 && unaligned.add(from) && unaligned.size() > MOST_UNALIGNED) {
+    runs.add(new Extent(from, to));
+    if (start % Io.SECTOR != 0 && unaligned.add(start) && unaligned.size() > MOST_UNALIGNED) {
       forgetFirstPart(unaligned.iterator().next());
     }
   }
 
   /** Adds what another has of a range. */
   void addFrom(WrittenBytes other, long from, long to) {
-    Long before = other.runs.floorKey(from);
-    other
-        .runs
-        .subMap(before == null ? from : before, to)
-        .forEach((start, end) -> add(Math.max(from, start), Math.min(to, end)));
+    other.runs.within(new Extent(from, to)).forEach(part -> add(part.start(), part.end()));
   }
 
   /** Shortens a run, so that it starts with a sector. */
   private void forgetFirstPart(long from) {
     unaligned.remove(from);
-    long to = requireNonNull(runs.remove(from));
-    long nextSector = sectorStart(from) + Io.SECTOR;
-    if (nextSector < to) {
-      runs.put(nextSector, to);
-    }
+    runs.remove(new Extent(from, Math.min(firstMissing(from), Extent.sectorEnd(from))));
   }
 }

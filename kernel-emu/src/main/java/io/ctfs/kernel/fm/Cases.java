@@ -36,7 +36,10 @@ final class Cases {
     this.logs = logs;
     this.scheduler = scheduler;
     this.journal = journal;
-    var file = new StateFile(storage, "cases");
+    var file =
+        new StateFile(storage, "cases")
+            .withoutWhich(
+                "the open cases are forgotten, and their devices stay retired until they are sent 'unretire'");
     Map<String, FaultCase> loaded = new LinkedHashMap<>();
     file.load(FaultCase::decode).forEach(part -> loaded.merge(part.uuid(), part, FaultCase::plus));
     this.stored =

@@ -52,7 +52,7 @@ public final class FmLogs {
     this.scheduler = scheduler;
     this.journal = journal;
     for (Log log : Log.values()) {
-      var file = new StateFile(storage, Names.of(log));
+      var file = new StateFile(storage, Names.of(log)).withoutWhich("that log is empty");
       NavigableMap<Long, TextRecord> loaded = new TreeMap<>();
       file.load(record -> Map.entry(Numbers.parseUnsigned(record.get("seq")), checked(record)))
           .forEach(event -> loaded.put(event.getKey(), event.getValue()));

@@ -7,11 +7,13 @@ import static io.ctfs.kernel.base.Errno.ENXIO;
 import io.ctfs.driver.Credentials;
 import io.ctfs.driver.DriverContext;
 import io.ctfs.driver.Latch;
+import io.ctfs.driver.LdiErrno;
 import io.ctfs.driver.LdiEvent;
 import io.ctfs.driver.LdiException;
 import io.ctfs.driver.LdiHandle;
 import io.ctfs.driver.LdiResult;
 import io.ctfs.driver.OpenFlag;
+import io.ctfs.driver.StateHistory;
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
@@ -24,12 +26,9 @@ import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.machine.DriverSpec;
 import io.ctfs.kernel.specfs.Snode;
-import io.ctfs.kernel.storage.StateFile;
-import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -43,7 +42,6 @@ final class Attachment implements DriverContext {
   private final Drivers.Services services;
   private final DevInfo node;
   private final DriverSpec spec;
-  private final StateFile state;
   private final Propagations propagations;
   private final Set<LayeredHandle> handles = ConcurrentHashMap.newKeySet();
   private volatile boolean ended;
@@ -52,9 +50,6 @@ final class Attachment implements DriverContext {
     this.services = services;
     this.node = node;
     this.spec = spec;
-    this.state =
-        new StateFile(
-            services.storage(), "driver" + node.path().text().replace('/', '='), "driver_state");
     this.propagations = new Propagations(services);
   }
 
@@ -102,7 +97,7 @@ final class Attachment implements DriverContext {
       throws LdiException {
     if (!name.startsWith("/")) {
       throw new LdiException(
-          EINVAL.name(), "'" + name + "' must be an absolute path, as in /dev/dsk/c1t1d0s0");
+          LdiErrno.EINVAL, "'" + name + "' must be an absolute path, as in /dev/dsk/c1t1d0s0");
     }
     Optional<Minor> found =
         LayeredHandle.translated(() -> services.names().find(name, userOf(credentials)));
@@ -256,30 +251,22 @@ final class Attachment implements DriverContext {
   }
 
   @Override
-  public Map<String, String> loadState() throws IOException {
-    Map<String, String> pairs = new LinkedHashMap<>();
+  public synchronized Map<String, String> loadState() throws IOException {
     try {
-      state
-          .load(record -> Map.entry(record.get("key"), record.get("value")))
-          .forEach(pair -> pairs.put(pair.getKey(), pair.getValue()));
+      return services.states().load(node.path());
     } catch (SetupException e) {
       throw new IOException(e.getMessage(), e);
     }
-    return pairs;
+  }
+
+  @Override
+  public StateHistory stateHistory() {
+    return services.states().history(node.path());
   }
 
   @Override
   public synchronized void saveState(Map<String, String> pairs) throws IOException {
-    LayeredHandle.perform(
-        () ->
-            state.save(
-                pairs.entrySet().stream()
-                    .map(
-                        pair ->
-                            new TextRecord()
-                                .put("key", pair.getKey())
-                                .put("value", pair.getValue()))
-                    .toList()));
+    LayeredHandle.perform(() -> services.states().save(node.path(), pairs));
   }
 
   @Override

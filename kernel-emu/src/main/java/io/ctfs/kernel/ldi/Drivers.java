@@ -21,7 +21,6 @@ import io.ctfs.kernel.machine.DriverSpec;
 import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.specfs.Specfs;
 import io.ctfs.kernel.storage.Backing;
-import io.ctfs.kernel.storage.Storage;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.LinkedHashMap;
@@ -39,7 +38,7 @@ public final class Drivers implements DeviceTree.Listener {
       KernelLock lock,
       Scheduler scheduler,
       Journal journal,
-      Storage storage,
+      DriverStates states,
       DeviceTree tree,
       Callouts callouts,
       Specfs specfs,

@@ -1,8 +1,7 @@
 package io.ctfs.kernel.ldi;
 
-import static io.ctfs.kernel.base.Errno.EINVAL;
-
 import io.ctfs.driver.IoError;
+import io.ctfs.driver.LdiErrno;
 import io.ctfs.driver.LdiEvent;
 import io.ctfs.driver.LdiException;
 import io.ctfs.driver.LdiHandle;
@@ -213,6 +212,6 @@ final class LayeredHandle implements LdiHandle {
   }
 
   private static LdiException invalid(String why) {
-    return new LdiException(EINVAL.name(), why);
+    return new LdiException(LdiErrno.EINVAL, why);
   }
 }

@@ -1,5 +1,6 @@
 package io.ctfs.kernel.mirror;
 
+import io.ctfs.kernel.extent.Extent;
 import java.io.IOException;
 import java.util.List;
 

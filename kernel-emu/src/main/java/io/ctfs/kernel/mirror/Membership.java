@@ -2,11 +2,13 @@ package io.ctfs.kernel.mirror;
 
 import io.ctfs.driver.DriverContext;
 import io.ctfs.driver.IoError;
+import io.ctfs.driver.LdiErrno;
 import io.ctfs.driver.LdiEvent;
 import io.ctfs.driver.LdiException;
 import io.ctfs.driver.LdiHandle;
 import io.ctfs.driver.LdiResult;
 import io.ctfs.driver.OpenFlag;
+import io.ctfs.kernel.extent.Extent;
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;
@@ -62,18 +64,28 @@ final class Membership {
     chooseIfDistrustful();
   }
 
-  /** With no record, only sides that are all there and all the same can be believed. */
+  /**
+   * With no record, only sides that are all there and all the same can be believed. A mirror that
+   * may as well be new also takes its first side, if a copy of that would overwrite nothing.
+   */
   private void recoverFromLostRecord() {
     List<OpenSide> open =
         sides.all.stream().filter(side -> side.handle != null).map(Side::open).toList();
-    if (open.size() < sides.all.size() || !SideChoice.areProvedEqual(open, record.size)) {
-      context.log("has lost its record of which sides are current, and they may differ");
+    boolean allThere = open.size() == sides.all.size();
+    List<Side> believed = List.of();
+    if (allThere && SideChoice.areProvedEqual(open, record.size)) {
+      context.log("has no record of which sides are current, but finds them equal");
+      believed = sides.all;
+    } else if (allThere
+        && !record.isKnownLost
+        && SideChoice.areProvedBlank(open.subList(1, open.size()), record.size)) {
+      believed = sides.all.subList(0, 1);
+    } else {
+      context.log("has no record of which sides are current, and they may differ");
       context.log(NO_CURRENT_SIDE);
-      return;
     }
-    context.log("has lost its record of which sides are current, but finds them equal");
     synchronized (sides) {
-      for (Side side : sides.all) {
+      for (Side side : believed) {
         side.makeCurrent();
         side.uncopied.clear();
       }
@@ -169,7 +181,7 @@ final class Membership {
     try {
       handle = context.openByName(side.name, READ_WRITE);
     } catch (LdiException e) {
-      if (attaching && !e.errno().equals("ENXIO")) {
+      if (attaching && e.code() != LdiErrno.ENXIO) {
         throw e;
       }
       return;
@@ -394,16 +406,18 @@ final class Membership {
           sides.openAndCurrent().stream().filter(open -> !open.side().faulted).findFirst();
       if (working.isPresent()) {
         throw new LdiException(
-            "EBUSY",
+            LdiErrno.EBUSY,
             working.get().side().name + " is good, and only a failed mirror can be forced");
       }
       if (forced.current) {
-        throw new LdiException("EINVAL", forced.name + " is not stale; put its device right");
+        throw new LdiException(
+            LdiErrno.EINVAL, forced.name + " is not stale; put its device right");
       }
       forced.hung = false;
       reopen();
       if (forced.handle == null) {
-        throw new LdiException("ENXIO", forced.name + " cannot be opened; put it in service first");
+        throw new LdiException(
+            LdiErrno.ENXIO, forced.name + " cannot be opened; put it in service first");
       }
       record.saveAsOnlyCurrent(forced);
       context.log("is forced to use " + forced.name + "; the writes that it has missed are lost");

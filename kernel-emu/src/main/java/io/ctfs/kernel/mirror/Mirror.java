@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.ctfs.driver.Driver;
 import io.ctfs.driver.DriverContext;
 import io.ctfs.driver.LdiException;
+import io.ctfs.kernel.extent.Extent;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;

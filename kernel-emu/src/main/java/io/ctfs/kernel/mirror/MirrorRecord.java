@@ -3,6 +3,9 @@ package io.ctfs.kernel.mirror;
 import static java.util.stream.Collectors.joining;
 
 import io.ctfs.driver.DriverContext;
+import io.ctfs.driver.StateHistory;
+import io.ctfs.kernel.extent.Extent;
+import io.ctfs.kernel.extent.Extents;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -40,8 +43,11 @@ final class MirrorRecord {
   /** Whether nothing was stored. */
   boolean isNew;
 
-  /** Whether that is because what was stored has gone. */
+  /** Whether that may be because what was stored has gone. */
   boolean isLost;
+
+  /** Whether it certainly is. */
+  boolean isKnownLost;
 
   /** Whether a release wrote it that kept no record by which a lost side could be known. */
   boolean lacksGenerations;
@@ -58,7 +64,8 @@ final class MirrorRecord {
   void load(boolean assumeClean) throws IOException {
     Map<String, String> state = context.loadState();
     isNew = state.isEmpty();
-    isLost = isNew && context.hasLostState();
+    isLost = isNew && context.stateHistory() != StateHistory.NEVER_STORED;
+    isKnownLost = isNew && context.stateHistory() == StateHistory.STORED;
     lacksGenerations = !isNew && state.keySet().stream().noneMatch(k -> k.startsWith(GENERATION));
     dirty = state.containsKey(DIRTY);
     size = number(SIZE, state.getOrDefault(SIZE, "0"));

@@ -1,6 +1,7 @@
 package io.ctfs.kernel.mirror;
 
 import io.ctfs.driver.IoError;
+import io.ctfs.driver.LdiErrno;
 import io.ctfs.driver.LdiException;
 import io.ctfs.driver.LdiHandle;
 import java.nio.ByteBuffer;
@@ -52,6 +53,6 @@ record OpenSide(Side side, LdiHandle handle) {
 
   /** Whether an I/O was called off because its process is being killed, or may wait no more. */
   static boolean isCallersDoing(LdiException failure) {
-    return failure.errno().equals("EINTR") || failure.errno().equals("EAGAIN");
+    return failure.code() == LdiErrno.EINTR || failure.code() == LdiErrno.EAGAIN;
   }
 }

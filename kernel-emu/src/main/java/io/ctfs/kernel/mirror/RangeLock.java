@@ -3,6 +3,7 @@ package io.ctfs.kernel.mirror;
 import io.ctfs.driver.DriverContext;
 import io.ctfs.driver.Latch;
 import io.ctfs.driver.LdiException;
+import io.ctfs.kernel.extent.Extent;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,5 +1,7 @@
 package io.ctfs.kernel.mirror;
 
+import io.ctfs.kernel.extent.Extent;
+import io.ctfs.kernel.extent.Extents;
 import java.util.ArrayList;
 import java.util.List;
 

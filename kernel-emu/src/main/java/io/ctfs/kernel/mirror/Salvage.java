@@ -2,6 +2,8 @@ package io.ctfs.kernel.mirror;
 
 import io.ctfs.driver.IoError;
 import io.ctfs.driver.LdiException;
+import io.ctfs.kernel.extent.Extent;
+import io.ctfs.kernel.extent.Extents;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;

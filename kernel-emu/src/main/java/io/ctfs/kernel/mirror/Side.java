@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.ctfs.driver.IoError;
 import io.ctfs.driver.LdiHandle;
+import io.ctfs.kernel.extent.Extent;
+import io.ctfs.kernel.extent.Extents;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

@@ -2,8 +2,10 @@ package io.ctfs.kernel.mirror;
 
 import io.ctfs.driver.LdiException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.Predicate;
 
 /** Compares sides that are all on record as current, in case one was replaced unnoticed. */
 final class SideChoice {
@@ -38,19 +40,35 @@ final class SideChoice {
         .orElseThrow();
   }
 
-  /** Whether all their data can be compared in the time that a start-up has, and is the same. */
   static boolean areProvedEqual(List<OpenSide> open, long size) {
+    return holdsThroughout(open, size, parts -> parts.stream().allMatch(parts.get(0)::equals));
+  }
+
+  static boolean areProvedBlank(List<OpenSide> open, long size) {
+    return holdsThroughout(
+        open,
+        size,
+        parts -> parts.stream().allMatch(ByteBuffer.allocate(parts.get(0).limit())::equals));
+  }
+
+  /**
+   * Whether all their data can be read in the time that a start-up has, and passes a test. That is
+   * given what each has in one place, and is spared the places where all have a hole.
+   */
+  private static boolean holdsThroughout(
+      List<OpenSide> open, long size, Predicate<List<ByteBuffer>> test) {
     long at = nextData(open, 0);
     for (long compared = 0; at < size && compared < MOST_COMPARED; compared += START) {
       int count = (int) Math.min(START, size - at);
+      List<ByteBuffer> parts = new ArrayList<>();
       try {
-        ByteBuffer first = open.get(0).read(at, count);
-        for (OpenSide side : open.subList(1, open.size())) {
-          if (!side.read(at, count).equals(first)) {
-            return false;
-          }
+        for (OpenSide side : open) {
+          parts.add(side.read(at, count));
         }
       } catch (LdiException unreadable) {
+        return false;
+      }
+      if (!test.test(parts)) {
         return false;
       }
       at = nextData(open, at + count);

@@ -1,7 +1,9 @@
 package io.ctfs.kernel.mirror;
 
 import io.ctfs.driver.DriverContext;
+import io.ctfs.driver.LdiErrno;
 import io.ctfs.driver.LdiException;
+import io.ctfs.kernel.extent.Extent;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -150,7 +152,7 @@ final class Sides {
    */
   synchronized boolean isBlameless(OpenSide open, LdiException failure) {
     return OpenSide.isCallersDoing(failure)
-        || (failure.error().isEmpty() && !failure.errno().equals("ENODEV") && open.isStillOpen());
+        || (failure.error().isEmpty() && failure.code() != LdiErrno.ENODEV && open.isStillOpen());
   }
 
   /**

@@ -1,7 +1,10 @@
 package io.ctfs.kernel.mirror;
 
+import io.ctfs.driver.LdiErrno;
 import io.ctfs.driver.LdiException;
 import io.ctfs.driver.LdiHandle;
+import io.ctfs.kernel.extent.Extent;
+import io.ctfs.kernel.extent.Extents;
 import io.ctfs.kernel.mirror.RecentWrites.Outcome;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -56,7 +59,7 @@ final class Writes {
       handle.discard(extent.start(), extent.length());
       landed = true;
     } catch (LdiException e) {
-      if (!e.errno().equals("ENOTSUP")) {
+      if (e.code() != LdiErrno.ENOTSUP) {
         throw e;
       }
       ByteBuffer zeros = ByteBuffer.allocate((int) Math.min(extent.length(), LONGEST_ZEROS));

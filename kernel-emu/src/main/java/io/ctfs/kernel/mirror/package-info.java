@@ -1,5 +1,6 @@
 /**
- * The mirror driver that comes with ctfs. It uses only {@code io.ctfs.driver}. Internal.
+ * The mirror driver that comes with ctfs. Of the kernel, it uses only {@code io.ctfs.driver} and
+ * the sets of ranges. Internal.
  *
  * <p>A side is <em>current</em> if it holds all that was written, and <em>stale</em> if not. A
  * <em>good</em> side is current and open. Writes go to every open side, and reads to a good one. A

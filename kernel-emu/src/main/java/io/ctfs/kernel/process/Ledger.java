@@ -129,8 +129,9 @@ public final class Ledger {
       Survivors host,
       Scheduler scheduler,
       Journal journal) {
-    this.file = new StateFile(storage, "process_contracts");
-    this.boot = new StateFile(storage, "boot");
+    String forgotten = "the process contracts are forgotten, and their members run on";
+    this.file = new StateFile(storage, "process_contracts").withoutWhich(forgotten);
+    this.boot = new StateFile(storage, "boot").withoutWhich(forgotten);
     this.type = type;
     this.host = host;
     this.scheduler = scheduler;

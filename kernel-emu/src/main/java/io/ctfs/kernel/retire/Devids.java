@@ -25,7 +25,10 @@ public final class Devids {
   /** Loads them, and gives each node its identity and the images that go with that. */
   public Devids(Storage storage, DeviceTree tree, Scheduler scheduler, Journal journal)
       throws SetupException {
-    var file = new StateFile(storage, "devids");
+    var file =
+        new StateFile(storage, "devids")
+            .withoutWhich(
+                "each disk that was replaced is back with its old data, and the new disk's image is kept aside");
     List<Replacement> loaded =
         file.load(
             record ->

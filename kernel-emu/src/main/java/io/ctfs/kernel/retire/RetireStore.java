@@ -37,7 +37,9 @@ public final class RetireStore {
    */
   public RetireStore(Storage storage, boolean bypass, Scheduler scheduler, Journal journal)
       throws SetupException {
-    var file = new StateFile(storage, "retire_store");
+    var file =
+        new StateFile(storage, "retire_store")
+            .withoutWhich("every retired device that has no open case is in service again");
     Set<DevicePath> loaded =
         new TreeSet<>(file.load(record -> DevicePath.parse(record.get("path"))));
     this.entries =

@@ -2,7 +2,7 @@ package io.ctfs.kernel.storage;
 
 import java.nio.file.Path;
 
-/** Frees a range of a host's file. Java has no call for that, so a host that has one lends it. */
+/** Makes and finds holes in a host's files. Java has no calls for that, so a host lends them. */
 public interface HolePuncher {
 
   HolePuncher NONE = (file, key, offset, length) -> false;
@@ -14,4 +14,9 @@ public interface HolePuncher {
    *     meant; another that has taken its name must be left alone
    */
   boolean punch(Path file, Object key, long offset, long length);
+
+  /** See {@link Backing#nextData}, and {@link #punch} for the key. */
+  default long nextData(Path file, Object key, long offset) {
+    return offset;
+  }
 }

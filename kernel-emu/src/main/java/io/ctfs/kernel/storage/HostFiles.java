@@ -51,9 +51,12 @@ final class HostFiles {
 
   static void syncFolder(Path folder) throws IOException {
     if (isPosix(folder)) {
-      try (FileChannel channel = FileChannel.open(folder, READ)) {
-        channel.force(true);
-      }
+      Uninterrupted.run(
+          () -> {
+            try (FileChannel channel = FileChannel.open(folder, READ)) {
+              channel.force(true);
+            }
+          });
     }
   }
 

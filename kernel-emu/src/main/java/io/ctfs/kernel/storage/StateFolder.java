@@ -19,7 +19,6 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Map;
 import java.util.Optional;
@@ -157,11 +156,11 @@ public final class StateFolder implements Storage {
     try {
       BasicFileAttributes found = Files.readAttributes(file, BasicFileAttributes.class);
       if (!found.isRegularFile()) {
-        throw new IOException("it is not a regular file; move it away");
+        throw new NotAStateFileException("it is not a regular file");
       }
       if (found.size() > LARGEST_FILE) {
-        throw new IOException(
-            "it is larger than %d MiB, which is more than ctfs writes; mend it, or move it away"
+        throw new NotAStateFileException(
+            "it is larger than %d MiB, which is more than ctfs writes"
                 .formatted(LARGEST_FILE >> 20));
       }
       return Optional.of(new String(Files.readAllBytes(file), UTF_8));
@@ -193,9 +192,14 @@ public final class StateFolder implements Storage {
     if (name.contains("/") && Files.isDirectory(folder)) {
       HostFiles.makeParents(draft);
     }
+    Uninterrupted.run(() -> writeDraft(draft, text, sync));
+    Files.move(draft, folder.resolve(name), StandardCopyOption.ATOMIC_MOVE);
+  }
+
+  private static void writeDraft(Path draft, String text, boolean sync) throws IOException {
     FileChannel out = HostFiles.openPrivately(draft, CREATE, WRITE, TRUNCATE_EXISTING);
     try (out) {
-      writeAll(out, text);
+      writeAll(out, text, 0);
       if (sync) {
         out.force(true);
       }
@@ -204,23 +208,27 @@ public final class StateFolder implements Storage {
       Files.deleteIfExists(draft);
       throw e;
     }
-    Files.move(draft, folder.resolve(name), StandardCopyOption.ATOMIC_MOVE);
   }
 
   @Override
   public void append(String name, String text) throws IOException {
-    try (FileChannel out = FileChannel.open(folder.resolve(name), StandardOpenOption.APPEND)) {
-      writeAll(out, text);
-    }
+    Path file = folder.resolve(name);
+    long end = Files.size(file);
+    Uninterrupted.run(
+        () -> {
+          try (FileChannel out = FileChannel.open(file, WRITE)) {
+            writeAll(out, text, end);
+          }
+        });
   }
 
-  private static void writeAll(FileChannel out, String text) throws IOException {
+  private static void writeAll(FileChannel out, String text, long offset) throws IOException {
     ByteBuffer bytes = ByteBuffer.wrap(text.getBytes(UTF_8));
-    if (out.size() + bytes.remaining() > LARGEST_FILE) {
+    if (offset + bytes.remaining() > LARGEST_FILE) {
       throw new IOException("a state file holds at most " + (LARGEST_FILE >> 20) + " MiB");
     }
     while (bytes.hasRemaining()) {
-      out.write(bytes);
+      out.write(bytes, offset + bytes.position());
     }
   }
 

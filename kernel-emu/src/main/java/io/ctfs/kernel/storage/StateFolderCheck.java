@@ -21,7 +21,7 @@ public final class StateFolderCheck {
   /** Anything else in the folder is the user's own, such as a mount point, and is not touched. */
   private static final Pattern USED =
       Pattern.compile(
-          "(retire_store|cases|error_log|fault_log|devids|driver=.*|contract_ids|process_contracts"
+          "(retire_store|cases|error_log|fault_log|devids|drivers|driver=.*|contract_ids|process_contracts"
               + "|boot|cgroups|images|backings|daemon\\.log(\\.1)?|lock)(\\.new)?");
 
   private static final int ANYONE_ENTERS = 0001;

@@ -10,6 +10,15 @@ import java.util.function.Consumer;
 
 /** Where a machine keeps its state files and its images. */
 public interface Storage extends AutoCloseable {
+  /** What has the name of a state file cannot be one. */
+  final class NotAStateFileException extends IOException {
+    private static final long serialVersionUID = 1;
+
+    NotAStateFileException(String why) {
+      super(why);
+    }
+  }
+
   /** A state file's text, or nothing if it was never written. */
   Optional<String> read(String name) throws IOException;
 

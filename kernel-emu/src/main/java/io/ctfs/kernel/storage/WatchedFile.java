@@ -51,9 +51,11 @@ final class WatchedFile {
     this.spec = spec;
     this.file = file;
     this.warn = warn;
-    this.recordFile = new StateFile(folder, BackingRecord.fileName(minor), "backing");
+    String unwatched = file + " is taken as it is for the data of " + minor;
+    this.recordFile =
+        new StateFile(folder, BackingRecord.fileName(minor), "backing").withoutWhich(unwatched);
     this.samplesName = BackingRecord.fileName(minor) + ".samples";
-    this.samplesFile = new StateFile(folder, samplesName, "samples");
+    this.samplesFile = new StateFile(folder, samplesName, "samples").withoutWhich(unwatched);
     this.record = new BackingRecord(minor, source(), 0, 0, "");
   }
 
@@ -134,13 +136,12 @@ final class WatchedFile {
       grow(image.size());
     }
     recordPresence();
-    Object key = Files.readAttributes(file, BasicFileAttributes.class).fileKey();
-    return new Open(FileBacking.open(file, writable), record.generation(), key);
+    return new Open(FileBacking.open(file, writable), record.generation());
   }
 
   /**
-   * SpotChecksums what this run has changed. A file that is being written is left as after a crash,
-   * and one that is gone or short is left for the next start-up to report.
+   * Samples what this run has changed. A file that is being written is left as after a crash, and
+   * one that is gone or short is left for the next start-up to report.
    */
   synchronized void stop() throws IOException {
     if (samplesOnDisk || writing > 0 || record.size() == 0 || sizeNow() < record.size()) {
@@ -206,9 +207,12 @@ final class WatchedFile {
 
   private void grow(long size) throws IOException {
     HostFiles.makeParents(file);
-    try (FileChannel out = HostFiles.openPrivately(file, CREATE, WRITE)) {
-      out.write(ByteBuffer.allocate(1), size - 1);
-    }
+    Uninterrupted.run(
+        () -> {
+          try (FileChannel out = HostFiles.openPrivately(file, CREATE, WRITE)) {
+            out.write(ByteBuffer.allocate(1), size - 1);
+          }
+        });
   }
 
   private void syncImage() throws IOException {
@@ -271,8 +275,8 @@ final class WatchedFile {
     private final long generation;
     private final @Nullable Object key;
 
-    Open(FileBacking backing, long generation, @Nullable Object key) {
-      this.key = key;
+    Open(FileBacking backing, long generation) {
+      this.key = backing.key();
       this.backing = backing;
       this.generation = generation;
     }
@@ -290,6 +294,11 @@ final class WatchedFile {
     @Override
     public Instant lastChanged() {
       return backing.lastChanged();
+    }
+
+    @Override
+    public long nextData(long offset) {
+      return key == null ? offset : folder.holes().nextData(file, key, offset);
     }
 
     @Override

@@ -56,7 +56,7 @@ class DiagnosisTest extends Scenario {
     root.echo("fm/ctl", "repair " + disk);
     assertThat(column("fm/fltlog", "class"))
         .containsExactly("list.suspect", "list.repaired", "list.resolved");
-    assertThat(rig.stateFile("cases")).isEqualTo("format=cases version=1\n");
+    assertThat(rig.stateFile("cases")).isEqualTo("format=cases version=1 records=0\n");
   }
 
   @ParameterizedTest

@@ -47,10 +47,19 @@ public final class KernelRig implements Rig {
   }
 
   public KernelRig(Setup setup, Storage storage, Executor workers, ScriptHost scripts) {
+    this(setup, storage, workers, scripts, false);
+  }
+
+  KernelRig(Setup setup, Storage storage, Executor workers, ScriptHost scripts, boolean survivors) {
     this.storage = storage;
     this.workers = workers;
     this.scripts = scripts;
-    boot(setup);
+    this.setup = setup;
+    if (survivors) {
+      withSurvivors();
+    } else {
+      boot(setup);
+    }
   }
 
   /** Starts a new kernel on the same storage, as after a crash. */

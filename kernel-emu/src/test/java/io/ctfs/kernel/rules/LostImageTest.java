@@ -28,11 +28,19 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** What becomes of a mirror and of a lone disk when the file behind them is lost. */
 class LostImageTest extends Scenario {
   private static final String MIRROR = "/pseudo/mirror@0";
-  private static final String LEDGER = "driver=pseudo=mirror@0";
+  private static final String RECORD = "driver=pseudo=mirror@0";
   private static final int SIZE = 1 << 20;
 
   /** Far from the start, which is always looked at. */
   private static final int PLACE = 700_000;
+
+  private static final String MIRRORED =
+      """
+      [[device]]
+      path = "/pseudo/mirror@0"
+      class = "mirror"
+      properties = { sides = ["/devices/side@0:a", "/devices/side@1:a"], assume_clean = true }
+      """;
 
   enum Loss {
     DELETED,
@@ -52,6 +60,7 @@ class LostImageTest extends Scenario {
   private StateFolder storage;
   private boolean usersFiles;
   private String size = "1MiB";
+  private String mirror = MIRRORED;
 
   @BeforeEach
   void choosePlace() {
@@ -75,13 +84,7 @@ class LostImageTest extends Scenario {
       machine.append("[[device]]\npath = '/side@" + side + "'\n");
       machine.append(usersFiles ? "backing = '" + file(side) + "'\n" : "size = '" + size + "'\n");
     }
-    machine.append(
-        """
-        [[device]]
-        path = "/pseudo/mirror@0"
-        class = "mirror"
-        properties = { sides = ["/devices/side@0:a", "/devices/side@1:a"], assume_clean = true }
-        """);
+    machine.append(mirror);
     storage = StateFolder.open(state);
     use(
         new KernelRig(
@@ -109,9 +112,9 @@ class LostImageTest extends Scenario {
     stop();
     if (how == LastRun.OF_THE_FIRST_RELEASE) {
       delete(state.resolve("backings"));
-      Path ledger = state.resolve(LEDGER);
-      Files.write(
-          ledger, Files.readAllLines(ledger).stream().filter(l -> !l.contains("gener")).toList());
+      Path record = state.resolve(RECORD);
+      Files.writeString(record, Files.readString(record).replaceAll(" records=.*|.*gener.*\n", ""));
+      Files.delete(state.resolve("drivers"));
     }
   }
 
@@ -263,10 +266,10 @@ class LostImageTest extends Scenario {
     fill(MIRROR, file(0));
     stop();
     lose(file(0), Loss.OLDER_COPY);
-    Files.createDirectory(state.resolve(LEDGER + ".new"));
+    Files.createDirectory(state.resolve(RECORD + ".new"));
     assertThatThrownBy(this::start).hasMessageContaining("cannot attach");
     storage.close();
-    Files.delete(state.resolve(LEDGER + ".new"));
+    Files.delete(state.resolve(RECORD + ".new"));
     start();
     assertThat(log(root)).anyMatch(line -> line.contains("takes /devices/side@0:a for stale"));
     assertServedAndMended();
@@ -332,6 +335,76 @@ class LostImageTest extends Scenario {
     stop();
     start();
     assertThat(log(root)).singleElement().asString().endsWith("has been deleted");
+  }
+
+  /** Leaves the first side stale with "new", and the second with "end". */
+  private void letTheFirstSideGoStale() throws Exception {
+    fill(MIRROR, file(0));
+    change("/side@0", "offline");
+    write(MIRROR, "end");
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void withoutItsRecordAMirrorOverwritesNoSideUntilOneIsForced(LastRun run) throws Exception {
+    letTheFirstSideGoStale();
+    end(run);
+    Files.delete(state.resolve(RECORD));
+
+    for (int starts = 0; starts < 2; starts++) {
+      start();
+      assertErrno("EIO", () -> read(MIRROR));
+      assertThat(root.record("devices" + MIRROR + "/status")).containsEntry("mirror", "failed");
+      assertThat(log(root)).anyMatch(line -> line.endsWith("send it 'force SIDE'"));
+      assertThat(read("/side@0") + read("/side@1")).isEqualTo("newend");
+      stop();
+    }
+
+    start();
+    change(MIRROR, "force /side@1");
+    await().until(() -> condition(MIRROR).equals("online none"));
+    assertThat(List.of(read(MIRROR), read("/side@0"))).containsOnly("end");
+  }
+
+  @Test
+  void aReleasesDamagedRecordIsMissedEvenIfTheGoodSideIsBlank() throws Exception {
+    fill(MIRROR, file(0));
+    end(LastRun.OF_THE_FIRST_RELEASE);
+    lose(file(1), Loss.BLANK);
+    Files.writeString(state.resolve(RECORD), "garbage\n");
+    assertThatThrownBy(this::start).hasMessageContainingAll("move it away", "force SIDE");
+    storage.close();
+    Files.delete(state.resolve(RECORD));
+
+    start();
+    assertErrno("EIO", () -> read(MIRROR));
+  }
+
+  @Test
+  void withoutItsRecordAMirrorBelievesSidesThatAreEqual() throws Exception {
+    fill(MIRROR, file(0));
+    stop();
+    Files.delete(state.resolve(RECORD));
+    start();
+    assertBothCurrent();
+  }
+
+  /** A release's folder cannot say that a mirror is new, so there the copy must harm no data. */
+  @ParameterizedTest
+  @EnumSource
+  void aMirrorThatIsAddedToAUsedFolderTakesItsFirstSide(LastRun run) throws Exception {
+    mirror = "";
+    fill("/side@0", file(0));
+    if (run == LastRun.OF_THE_FIRST_RELEASE) {
+      stop();
+      Files.delete(state.resolve("drivers"));
+    } else {
+      write("/side@1", "own");
+      end(run);
+    }
+    mirror = MIRRORED.replace(", assume_clean = true", "");
+    start();
+    assertServedAndMended();
   }
 
   @Test

@@ -18,7 +18,7 @@ public class RetireStoreRulesTest extends Scenario {
     boot(FRESH);
     change(disk, "retire\nretire");
     assertThat(rig.stateFile("retire_store"))
-        .isEqualTo("format=retire_store version=1\npath=" + disk + "\n");
+        .isEqualTo("format=retire_store version=1 records=1\npath=" + disk + "\n");
     restart(FRESH);
     assertThat(Stream.of(bus, disk, otherDisk).map(this::condition))
         .containsExactly(WELL, OFFLINE, WELL);

@@ -104,8 +104,9 @@ class StateWritesTest extends Scenario {
           """
           ""                                         | retire_store:1: the first line must be
           format=retire_store version=2              | retire_store:1: this ctfs reads version 1, not version 2
-          format=retire_store version=1;path=/a;junk | retire_store:3: 'junk' is not of the form key=value
-          format=retire_store version=1;path=a       | retire_store:2: 'a' is not a device path
+          format=retire_store version=1;path=/a;junk; | retire_store:3: 'junk' is not of the form key=value
+          format=retire_store version=1;path=/a      | retire_store:2: it is cut short, within this line
+          format=retire_store version=1;path=a;      | retire_store:2: 'a' is not a device path
           """)
   void aDamagedStoreIsNamedAndLeftAlone(String lines, String message) throws IOException {
     String text = lines.replace(';', '\n');

@@ -1,31 +1,31 @@
-package io.ctfs.kernel.mirror;
+package io.ctfs.kernel.extent;
 
 import java.nio.ByteBuffer;
 import java.util.stream.LongStream;
 
-/** The bytes of the mirror from {@code start} up to, but without, {@code end}. */
-record Extent(long start, long end) {
-  static final int SECTOR = 512;
+/** The bytes of a device from {@code start} up to, but without, {@code end}. */
+public record Extent(long start, long end) {
+  public static final int SECTOR = 512;
 
-  static Extent of(long offset, ByteBuffer data) {
+  public static Extent of(long offset, ByteBuffer data) {
     return new Extent(offset, offset + data.remaining());
   }
 
-  long length() {
+  public long length() {
     return end - start;
   }
 
-  boolean overlaps(Extent other) {
+  public boolean overlaps(Extent other) {
     return start < other.end && other.start < end;
   }
 
   /** The whole sectors that it touches, on a device of this size. */
-  Extent inSectors(long size) {
+  public Extent inSectors(long size) {
     return new Extent(start - start % SECTOR, Math.min(size, sectorEnd(end - 1)));
   }
 
   /** Its parts, of which all but the last have this length. */
-  Iterable<Extent> chunks(long length) {
+  public Iterable<Extent> chunks(long length) {
     return () ->
         LongStream.iterate(start, at -> at < end, at -> at + length)
             .mapToObj(at -> new Extent(at, Math.min(end, at + length)))
@@ -33,12 +33,12 @@ record Extent(long start, long end) {
   }
 
   /** Where the sector with this byte ends. */
-  static long sectorEnd(long offset) {
+  public static long sectorEnd(long offset) {
     return offset - offset % SECTOR + SECTOR;
   }
 
   /** Of a buffer that holds this extent from its index 0, the part that holds a smaller one. */
-  ByteBuffer slice(ByteBuffer data, Extent part) {
+  public ByteBuffer slice(ByteBuffer data, Extent part) {
     return data.slice((int) (part.start - start), (int) part.length());
   }
 }

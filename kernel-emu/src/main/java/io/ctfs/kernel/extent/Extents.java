@@ -1,4 +1,4 @@
-package io.ctfs.kernel.mirror;
+package io.ctfs.kernel.extent;
 
 import static java.util.stream.Collectors.joining;
 
@@ -9,8 +9,8 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 
-/** A set of the mirror's bytes. */
-final class Extents {
+/** A set of a device's bytes. */
+public final class Extents {
   private static final int MOST_SHOWN = 16;
 
   /** The unit of {@link #cover}, so that neighbouring writes mostly change nothing. */
@@ -21,15 +21,15 @@ final class Extents {
   /** The ends of runs that do not touch, by their starts. */
   private final NavigableMap<Long, Long> runs = new TreeMap<>();
 
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return runs.isEmpty();
   }
 
-  void clear() {
+  public void clear() {
     runs.clear();
   }
 
-  void add(Extent extent) {
+  public void add(Extent extent) {
     if (extent.length() > 0) {
       remove(extent);
       Map.Entry<Long, Long> before = runs.lowerEntry(extent.start());
@@ -41,7 +41,7 @@ final class Extents {
   }
 
   /** Adds an extent, and perhaps more, for a set that may be too large but must stay cheap. */
-  void cover(Extent extent) {
+  public void cover(Extent extent) {
     Map.Entry<Long, Long> around = runs.floorEntry(extent.start());
     if (extent.length() > 0 && (around == null || around.getValue() < extent.end())) {
       long last = extent.end() - 1;
@@ -51,12 +51,12 @@ final class Extents {
     }
   }
 
-  void coverAll(Extents other) {
+  public void coverAll(Extents other) {
     other.all().forEach(this::cover);
   }
 
   /** If it has too many runs, fills the smaller half of the gaps between them. */
-  void bound() {
+  public void bound() {
     if (runs.size() > MOST_RUNS) {
       gapsIn(new Extent(runs.firstKey(), runs.lastEntry().getValue())).stream()
           .sorted(Comparator.comparingLong(Extent::length))
@@ -65,7 +65,7 @@ final class Extents {
     }
   }
 
-  void remove(Extent extent) {
+  public void remove(Extent extent) {
     for (Extent run : touching(extent)) {
       runs.remove(run.start());
       if (run.start() < extent.start()) {
@@ -77,7 +77,8 @@ final class Extents {
     }
   }
 
-  private List<Extent> touching(Extent extent) {
+  /** Its whole runs that overlap an extent, in order. */
+  public List<Extent> touching(Extent extent) {
     if (runs.isEmpty()) {
       return List.of();
     }
@@ -90,7 +91,7 @@ final class Extents {
   }
 
   /** Its parts inside an extent, in order. */
-  List<Extent> within(Extent extent) {
+  public List<Extent> within(Extent extent) {
     List<Extent> parts = touching(extent);
     return parts.isEmpty()
         ? parts
@@ -103,29 +104,29 @@ final class Extents {
   }
 
   /** The parts of an extent that it does not have, in order. */
-  List<Extent> gapsIn(Extent extent) {
+  public List<Extent> gapsIn(Extent extent) {
     var gaps = new Extents();
     gaps.add(extent);
     touching(extent).forEach(gaps::remove);
     return gaps.all();
   }
 
-  List<Extent> all() {
+  public List<Extent> all() {
     return runs.entrySet().stream().map(run -> new Extent(run.getKey(), run.getValue())).toList();
   }
 
   /** The start of its first run, which it must have. */
-  Extent first(long longest) {
+  public Extent first(long longest) {
     long start = runs.firstKey();
     return new Extent(start, start + Math.min(runs.firstEntry().getValue() - start, longest));
   }
 
-  long bytes() {
+  public long bytes() {
     return all().stream().mapToLong(Extent::length).sum();
   }
 
   /** For a person: its first runs by sector number, as in {@code 16,40-47}. */
-  String asSectors() {
+  public String asSectors() {
     return all().stream().limit(MOST_SHOWN).map(Extents::asSectors).collect(joining(","))
         + (runs.size() > MOST_SHOWN ? ",..." : "");
   }
