@@ -22,13 +22,15 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 TRANSACTIONS = 3
+SECTOR = "4K"  # ext4 counts on the disk to write its superblock whole.
 MACHINE = '[[device]]\npath = "/sd@0"\nsize = "3MiB"\n'
 
 
-def run(*command: str | Path, good: tuple[int, ...] = (0,)) -> None:
+def run(*command: str | Path, good: tuple[int, ...] = (0,)) -> int:
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if done.returncode not in good:
         raise OSError(f"{command[0]} exited with {done.returncode}: {done.stdout.strip()}")
+    return done.returncode
 
 
 def wait_until(condition: Callable[[], bool], what: str) -> None:
@@ -49,6 +51,10 @@ class Disk:
 
     def tell(self, command: str) -> None:
         (self.node / "ctl").write_text(command)
+
+    def awaits_cut(self) -> bool:
+        """The rule that cuts the power ends when it has done so."""
+        return bool(self.rules.read_text())
 
     @contextmanager
     def mounted(self) -> Iterator[Path]:
@@ -83,19 +89,25 @@ def make_image(disk: Disk) -> bytes:
     return disk.file.read_bytes()
 
 
-def work(folder: Path, synchronous: str) -> int:
-    """Returns how many transactions SQLite has called committed."""
+def work(disk: Disk, folder: Path, synchronous: str) -> int:
+    """Returns how many transactions SQLite has called committed before the cut.
+
+    A real cut would end this program. It outlives ours, and what it is told then may be false.
+    """
     committed = 0
     with suppress(sqlite3.Error), closing(connect(folder, synchronous)) as db:
         while committed < TRANSACTIONS:
             db.execute("INSERT INTO orders VALUES (?)", [committed + 1])
+            if not disk.awaits_cut():
+                break
             committed += 1
     return committed
 
 
 def check(disk: Disk, committed: int) -> str:
     """Returns the verdict. The transaction that was under way may be there, or not."""
-    run("e2fsck", "-fy", disk.file, good=(0, 1))
+    if run("e2fsck", "-fy", disk.file, good=(0, 1, 4, 8, 12)) > 1:
+        return "CORRUPT: e2fsck cannot repair the file system"
     with disk.mounted() as folder:
         try:
             with closing(connect(folder, "FULL")) as db:
@@ -119,9 +131,10 @@ def visit_all(disk: Disk, synchronous: str, keep: str) -> int:
             device.flush()
             os.fsync(device.fileno())
         with disk.mounted() as folder:
-            disk.tell(f"io powercut ops=write,flush after={point} keep={keep} seed={point}")
-            committed = work(folder, synchronous)
-        if disk.rules.read_text():  # The rule still waits, so the work has no further I/O.
+            loss = f"keep={keep} sector={SECTOR} seed={point}"
+            disk.tell(f"io powercut ops=write,flush after={point} {loss}")
+            committed = work(disk, folder, synchronous)
+        if disk.awaits_cut():  # The work has no further I/O.
             break
         verdict = check(disk, committed)
         print(f"cut after {point} I/Os, with {committed} committed: {verdict}", flush=True)

@@ -1,8 +1,10 @@
 """How the cost grows with the size."""
 
 import os
+import time
 from collections.abc import Iterator
 from functools import partial
+from itertools import count
 from statistics import mean
 
 from measure import Bench, Result, Sample, Target, warm_up
@@ -74,3 +76,53 @@ def nexus(bench: Bench) -> Iterator[Result]:
             warm_up(*samples, seconds=3)
             figures = bench.alternate(*samples)
     yield Result("Retiring a nexus over 10,000 disks, and over 1,000", "ms", LINEAR, *figures)
+
+
+def resync(bench: Bench) -> Iterator[Result]:
+    """The mirror is full of data, so that skipping holes cannot help."""
+    mib, places = 1 << 20, 32
+    side = f"devices{NEXUS}/sd@1,0"
+
+    def machine(size: int) -> str:
+        sides = [f"/devices{NEXUS}/sd@{target},0:a" for target in range(2)]
+        disks = (f'[[device]]\npath = "{NEXUS}/sd@{i},0"\nsize = "{size}MiB"\n' for i in range(2))
+        return "".join(disks) + (
+            '[[device]]\npath = "/mirror@0"\nclass = "mirror"\n'
+            f"properties = {{ sides = {sides}, assume_clean = true }}\n"
+        )
+
+    def sampler(daemon: Daemon, size: int) -> Sample:
+        def write(data: bytes, offsets: range) -> None:
+            with open(daemon.point / "devices/mirror@0:a", "r+b", buffering=0) as mirror:
+                for offset in offsets:
+                    os.pwrite(mirror.fileno(), data, offset)
+                os.fsync(mirror.fileno())
+
+        def bring_back() -> None:
+            daemon.tell(f"{side}/ctl", "online")
+            deadline = time.monotonic() + 60
+            while "mirror=optimal" not in (daemon.point / "devices/mirror@0/status").read_text():
+                require(time.monotonic() < deadline, "the resync does not end")
+                time.sleep(0.0002)
+
+        def once() -> float:
+            news = next(stamps).to_bytes(8, "big")
+            daemon.tell(f"{side}/ctl", "offline")
+            write(news, missed)
+            seconds = timed(bring_back)
+            with open(daemon.point / f"{side}:a", "rb", buffering=0) as copy:
+                found = {os.pread(copy.fileno(), len(news), offset) for offset in missed}
+            require(found == {news}, "the side lacks a write")
+            return seconds
+
+        stamps = count()
+        missed = range(0, size * mib, size * mib // places)
+        write(b"x" * mib, range(0, size * mib, mib))
+        return lambda: mean(once() for _ in range(10))
+
+    with ctfs(bench.dist, machine(320)) as large, ctfs(bench.dist, machine(32)) as small:
+        samples = sampler(large, 320), sampler(small, 32)
+        warm_up(*samples, seconds=3)
+        figures = bench.alternate(*samples)
+    work = f"A resync of {places} missed writes on a full mirror of 320 MiB, and of 32 MiB"
+    yield Result(work, "ms", Target("at most", 1.2), *figures)

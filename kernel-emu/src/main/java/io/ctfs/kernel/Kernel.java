@@ -239,6 +239,7 @@ public final class Kernel {
             specfs,
             disks,
             drivers.mirrors(),
+            rcm,
             changes,
             faults,
             logs,

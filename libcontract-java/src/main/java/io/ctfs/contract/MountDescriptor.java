@@ -37,7 +37,9 @@ final class MountDescriptor implements Transport.Descriptor {
 
   /** The exception for this thread's errno. */
   static ContractException failure(String what) {
-    int errno = Libc.errno();
+    int found = Libc.errno();
+    // Linux gives ECONNABORTED to the calls that are under way when the daemon dies.
+    int errno = found == Errno.ECONNABORTED.number() ? Errno.ENOTCONN.number() : found;
     return new ContractException(Errno.of(errno), what + ": " + Libc.get().strerror(errno));
   }
 

@@ -11,8 +11,10 @@ import java.nio.channels.FileChannel;
 final class MountReader implements Transport.Reader {
   private final FileChannel channel;
   private final String file;
+  private final MountTransport mount;
 
-  MountReader(FileChannel channel, String file) {
+  MountReader(FileChannel channel, String file, MountTransport mount) {
+    this.mount = mount;
     this.channel = channel;
     this.file = file;
   }
@@ -27,6 +29,7 @@ final class MountReader implements Transport.Reader {
     } catch (ClosedChannelException e) {
       throw new ContractException(Errno.EBADF, file + " is closed");
     } catch (IOException e) {
+      mount.requireDaemon();
       throw ContractException.from(IoErrors.refusal("cannot read " + file, e));
     }
   }

@@ -7,6 +7,7 @@ import io.ctfs.contract.internal.Libc;
 import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Right;
+import io.ctfs.kernel.host.Locations;
 import io.ctfs.kernel.host.MountTable;
 import java.io.ByteArrayOutputStream;
 import java.io.FileInputStream;
@@ -25,7 +26,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * The side of the seam that makes system calls on a mount. It reads text with the JDK alone, since
  * loading {@link Libc} takes longer than all the rest of a command such as {@code ctstat}. The JDK
- * hides the errno of a failure, so a read that fails is tried again with system calls.
+ * hides the errno of a failure, so a call that fails is tried again with system calls.
+ *
+ * <p>Once the daemon has gone, every call gives ENOTCONN, whether the mount is left or not.
  */
 final class MountTransport implements Transport {
   private final Path given;
@@ -77,7 +80,7 @@ final class MountTransport implements Transport {
   public Reader openReader(String path) throws ContractException {
     String file = mountPoint + "/" + path;
     try {
-      return new MountReader(new FileInputStream(file).getChannel(), file);
+      return new MountReader(new FileInputStream(file).getChannel(), file, this);
     } catch (IOException e) {
       requirePresent(path);
       return Transport.super.openReader(path);
@@ -88,8 +91,16 @@ final class MountTransport implements Transport {
   private void requirePresent(String path) throws ContractException {
     String file = mountPoint + "/" + path;
     if (file.indexOf('\0') < 0 && Files.notExists(Path.of(file))) {
+      requireDaemon();
       throw new ContractException(
           Errno.ENOENT, "cannot open " + file + ": No such file or directory");
+    }
+  }
+
+  /** Whatever a call has met, this is its cause if the daemon has gone. */
+  void requireDaemon() throws ContractException {
+    if (!Locations.hasMount(mountPoint)) {
+      throw new ContractException(Errno.ENOTCONN, "ctfs is no longer running at " + given);
     }
   }
 
@@ -107,7 +118,11 @@ final class MountTransport implements Transport {
       fd = libc.open((file + '\0').getBytes(UTF_8), access | Libc.O_CLOEXEC);
     } while (fd < 0 && Libc.errno() == Errno.EINTR.number());
     if (fd < 0) {
-      throw MountDescriptor.failure("cannot open " + file);
+      ContractException failure = MountDescriptor.failure("cannot open " + file);
+      if (failure.errno() == Errno.ENOENT) {
+        requireDaemon();
+      }
+      throw failure;
     }
     return new MountDescriptor(fd, file);
   }
@@ -121,11 +136,16 @@ final class MountTransport implements Transport {
       }
       return names;
     } catch (DirectoryIteratorException e) {
-      throw ContractException.from(
-          IoErrors.refusal("cannot list " + path, requireNonNull(e.getCause())));
+      throw listFailure(path, requireNonNull(e.getCause()));
     } catch (IOException e) {
-      throw ContractException.from(IoErrors.refusal("cannot list " + path, e));
+      throw listFailure(path, e);
     }
+  }
+
+  private ContractException listFailure(String path, IOException e) throws ContractException {
+    requireDaemon();
+    open(path, OpenMode.READ).close();
+    return ContractException.from(IoErrors.refusal("cannot list " + path, e));
   }
 
   /** An interrupt does not end a system call. */

@@ -30,8 +30,9 @@ class CrashPointsIT {
         "cp", "-r", Host.DIST.toString(), Host.PROJECT + "/examples/python", folder.toString());
     Child.ok("chmod", "-R", "a+rX", folder.toString());
 
-    try (Child full = start(uid, "FULL");
-        Child off = start(uid, "OFF")) {
+    // Only a journal, which fuse2fs does not use, can make up for torn writes.
+    try (Child full = start(uid, "FULL", uid == 0 ? "random" : "none");
+        Child off = start(uid, "OFF", "none")) {
       Child.Result safe = full.finishWhileItPrints();
       assertThat(safe.output())
           .contains(
@@ -53,7 +54,7 @@ class CrashPointsIT {
   }
 
   /** All that it starts and mounts ends with its namespaces. */
-  private Child start(int uid, String synchronous) throws IOException {
+  private Child start(int uid, String synchronous, String keep) throws IOException {
     return Child.start(
         "unshare",
         "--mount",
@@ -71,6 +72,7 @@ class CrashPointsIT {
         "PATH=" + folder + "/dist/bin:" + System.getenv("PATH"),
         Host.PYTHON,
         folder + "/python/crash_points.py",
+        "--keep=" + keep,
         synchronous);
   }
 

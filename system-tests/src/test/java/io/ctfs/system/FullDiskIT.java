@@ -31,6 +31,22 @@ class FullDiskIT {
   }
 
   @Test
+  void aWriteThroughTheMirrorGivesEnospcAndBlamesNoSide() throws IOException {
+    mount.start();
+    String mirror = mount.path("dev/md/d0");
+
+    assertNoSpace(Child.run("dd", "if=/dev/urandom", "of=" + mirror, "bs=64k", "count=64"));
+
+    assertThat(mount.status("/pseudo/mirror@0")).contains("mirror=optimal");
+    assertThat(Child.ok("cat", mount.path("fm/errlog"))).isEmpty();
+    Child.ok("mount", "-o", "remount,size=16m", mount.state.toString());
+    mount.stop();
+    mount.start();
+    Child.until(() -> mount.status("/pseudo/mirror@0").contains("mirror=optimal"));
+    Child.ok("cmp", "-n", "4M", mount.path("dev/dsk/c2t0d0s0"), mount.path("dev/dsk/c2t1d0s0"));
+  }
+
+  @Test
   void eachChangeIsRefusedWithTheCauseAndNothingIsLost() throws IOException {
     mount.start();
     mount.ok("ctfs", "inject", FAULT, Mount.DISK, "--wait");

@@ -212,6 +212,63 @@ class StorageStackIT {
   }
 
   @Test
+  void eachCommandSaysOnceThatAScriptHasFailedANotice() throws IOException {
+    Path scripts = Files.createDirectory(mount.folder.resolve("rcm"));
+    String script =
+        mount.file(
+            "rcm/service",
+            """
+            #!/bin/sh
+            case $1 in
+            scriptinfo) printf 'rcm_script_version=1\\nrcm_script_func_info=test\\n' ;;
+            register) echo rcm_resource_name=/dev/dsk/c1t1d0s0 ;;
+            undoremove|postremove) [ -e "$0~" ] || { echo rcm_failure_reason=it is down; exit 1; } ;;
+            esac
+            """);
+    Child.ok("chmod", "755", script);
+    mount.start("--rcm-scripts", scripts.toString());
+    String warning = "%s: warning: for /dev/dsk/c1t1d0s0, script %s fails %s: it is down";
+
+    assertThat(mount.ok("cfgadm", "-y", "-x", "replace_device", "c1t1d0").lines())
+        .containsExactly(
+            warning.formatted("cfgadm", script, "postremove"),
+            warning.formatted("cfgadm", script, "undoremove"));
+    assertThat(mount.ok("ctfs", "inject", "fault.io.disk.predictive-failure", "c1t1d0", "--wait"))
+        .containsOnlyOnce(warning.formatted("ctfs", script, "postremove"));
+    assertThat(mount.ok("fmadm", "faulty"))
+        .containsOnlyOnce(warning.formatted("fmadm", script, "postremove"));
+    assertThat(mount.ok("fmadm", "repair", "c1t1d0"))
+        .containsOnlyOnce(warning.formatted("fmadm", script, "undoremove"));
+
+    mount.file("rcm/service~", "");
+    assertThat(mount.ok("cfgadm", "-c", "unconfigure", "c1t1d0")).isEmpty();
+    assertThat(Child.ok("cat", mount.path("fm/notices"))).isEmpty();
+  }
+
+  /** To read a terabyte would outlast the test's patience. */
+  @Test
+  void aNewSideOfASparseMirrorIsGivenItsDataAndNoneOfItsHoles() {
+    String disk = "[[device]]\npath = '/sd@%d'\nsize = '1TiB'\n";
+    String mirror =
+        """
+        [[device]]
+        path = "/mirror@0"
+        class = "mirror"
+        properties = { sides = ["/devices/sd@0:a", "/devices/sd@1:a"], assume_clean = true }
+        """;
+    mount.start("--config", mount.machineFile(disk.formatted(0) + disk.formatted(1) + mirror));
+    String put = "printf far | dd of=$0 bs=1G seek=700 conv=notrunc status=none";
+    Child.ok("sh", "-c", put, mount.path("devices/mirror@0:a"));
+
+    assertThat(mount.change("/sd@1", "remove").status()).isZero();
+    assertThat(mount.change("/sd@1", "insert blank").status()).isZero();
+
+    Child.until(() -> mount.status("/mirror@0").contains("mirror=optimal"));
+    String get = "dd if=$0 bs=1 skip=700G count=3 status=none";
+    assertThat(Child.ok("sh", "-c", get, mount.path("devices/sd@1:a"))).isEqualTo("far");
+  }
+
+  @Test
   void theExampleClientLoadsFromItsJarAndGivesItsDiskUpOnlyToARetire() {
     mount.start("--config", Host.PROJECT + "/examples/machines/spool.toml");
     assertThat(mount.run("cfgadm", "-c", "unconfigure", "c1t0d0").output())

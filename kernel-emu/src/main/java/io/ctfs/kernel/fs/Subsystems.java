@@ -12,6 +12,7 @@ import io.ctfs.kernel.fm.FmLogs;
 import io.ctfs.kernel.ldi.Mirrors;
 import io.ctfs.kernel.mpxio.Multipath;
 import io.ctfs.kernel.process.ProcessControl;
+import io.ctfs.kernel.rcm.Rcm;
 import io.ctfs.kernel.retire.DeviceChanges;
 import io.ctfs.kernel.specfs.Specfs;
 import io.ctfs.kernel.text.TextRecord;
@@ -32,6 +33,7 @@ public record Subsystems(
     Specfs specfs,
     DiskFaults disks,
     Mirrors mirrors,
+    Rcm rcm,
     DeviceChanges changes,
     FaultManager faults,
     FmLogs logs,
@@ -78,6 +80,7 @@ public record Subsystems(
     files.put("fltlog", TextNode.list(times, () -> logs.all(FmLogs.Log.FAULT_LOG)));
     files.put("rules", TextNode.list(times, disks::rules));
     files.put("spent", TextNode.list(times, disks::spentRules));
+    files.put("notices", TextNode.list(times, rcm::failedNotices));
     files.put("modules", TextNode.list(times, FaultManager::modules));
     return Directory.of(times, files);
   }

@@ -1,6 +1,7 @@
 package io.ctfs.kernel.rcm;
 
 import io.ctfs.driver.RcmFlag;
+import io.ctfs.kernel.base.ErrnoException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
@@ -34,8 +35,8 @@ interface Client {
   Optional<String> requestOffline(String resource, Set<RcmFlag> flags, Dependents dependents);
 
   /** {@code notify_online}: the resource stays after all, or is back. */
-  void notifyOnline(String resource, Set<RcmFlag> flags);
+  void notifyOnline(String resource, Set<RcmFlag> flags) throws ErrnoException;
 
   /** {@code notify_remove}: the resource has gone, or has been retired. */
-  void notifyRemove(String resource, Set<RcmFlag> flags);
+  void notifyRemove(String resource, Set<RcmFlag> flags) throws ErrnoException;
 }

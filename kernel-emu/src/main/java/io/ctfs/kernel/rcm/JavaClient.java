@@ -3,6 +3,8 @@ package io.ctfs.kernel.rcm;
 import io.ctfs.driver.RcmClient;
 import io.ctfs.driver.RcmFlag;
 import io.ctfs.driver.RcmResult;
+import io.ctfs.kernel.base.Errno;
+import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.ldi.DriverLoader;
 import io.ctfs.kernel.machine.DriverSpec;
@@ -60,7 +62,11 @@ final class JavaClient implements Client, RcmClient.Context {
 
   /** If the client fails to say, it keeps guarding what it last named. */
   List<Interest> interests() {
-    give("resources", () -> resources = List.copyOf(code.resources()));
+    try {
+      give("resources", () -> resources = List.copyOf(code.resources()));
+    } catch (ErrnoException e) {
+      log(e.why());
+    }
     return resources.stream().map(resource -> new Interest(this, resource)).toList();
   }
 
@@ -117,20 +123,20 @@ final class JavaClient implements Client, RcmClient.Context {
   }
 
   @Override
-  public void notifyOnline(String resource, Set<RcmFlag> flags) {
+  public void notifyOnline(String resource, Set<RcmFlag> flags) throws ErrnoException {
     give("notifyOnline", () -> code.notifyOnline(resource, flags));
   }
 
   @Override
-  public void notifyRemove(String resource, Set<RcmFlag> flags) {
+  public void notifyRemove(String resource, Set<RcmFlag> flags) throws ErrnoException {
     give("notifyRemove", () -> code.notifyRemove(resource, flags));
   }
 
-  private void give(String method, Notice notice) {
+  private void give(String method, Notice notice) throws ErrnoException {
     try {
       notice.give();
     } catch (IOException | RuntimeException | Error e) {
-      log("threw " + e + " in " + method);
+      throw new ErrnoException(Errno.EIO, "threw " + e + " in " + method);
     }
   }
 }

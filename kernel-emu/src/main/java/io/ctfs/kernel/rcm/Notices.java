@@ -1,7 +1,10 @@
 package io.ctfs.kernel.rcm;
 
 import io.ctfs.driver.RcmFlag;
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.devinfo.Minor;
 import java.util.ArrayDeque;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -19,6 +22,13 @@ import java.util.concurrent.CopyOnWriteArraySet;
  * has gone, or when the last request has failed.
  */
 final class Notices {
+  private interface Notice {
+    void give(Client client, String resource) throws ErrnoException;
+  }
+
+  private final Minor minor;
+  private final FailedNotices failures;
+
   /** The answers in the real round that await their notice, oldest first. */
   private final Map<Client.Interest, Optional<String>> answers = new LinkedHashMap<>();
 
@@ -31,6 +41,11 @@ final class Notices {
   private volatile boolean away;
 
   private boolean retired;
+
+  Notices(Minor minor, FailedNotices failures) {
+    this.minor = minor;
+    this.failures = failures;
+  }
 
   /** For a minor that starts out of service. */
   void startAway(boolean isRetired) {
@@ -84,12 +99,12 @@ final class Notices {
     away = true;
     retired |= flags.contains(RcmFlag.RETIRE_NOTIFY);
     gone.addAll(answers.keySet());
-    takeOwed().forEach(interest -> interest.client().notifyRemove(interest.resource(), flags));
+    tell(takeOwed(), (client, resource) -> client.notifyRemove(resource, flags));
   }
 
   /** Tells those that were asked, the latest first, that nothing has changed. */
   void tellUnchanged(Set<RcmFlag> flags) {
-    takeOwed().forEach(interest -> interest.client().notifyOnline(interest.resource(), flags));
+    tell(takeOwed(), (client, resource) -> client.notifyOnline(resource, flags));
   }
 
   private Deque<Client.Interest> takeOwed() {
@@ -111,6 +126,17 @@ final class Notices {
     gone.clear();
     away = false;
     retired = false;
-    all.forEach(interest -> interest.client().notifyOnline(interest.resource(), flags));
+    tell(all, (client, resource) -> client.notifyOnline(resource, flags));
+  }
+
+  private void tell(Collection<Client.Interest> interests, Notice notice) {
+    for (Client.Interest interest : interests) {
+      try {
+        notice.give(interest.client(), interest.resource());
+        failures.succeeded(interest);
+      } catch (ErrnoException e) {
+        failures.failed(minor, interest, e.why());
+      }
+    }
   }
 }

@@ -14,6 +14,7 @@ import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.devinfo.OfflineParty;
 import io.ctfs.kernel.devinfo.Verdict;
 import io.ctfs.kernel.machine.DriverSpec;
+import io.ctfs.kernel.text.TextRecord;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -36,6 +37,7 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
   private final Callouts callouts;
   private final DeviceTree tree;
   private final Consumer<String> log;
+  private final FailedNotices failedNotices;
   private final Optional<Scripts> scripts;
   private final List<JavaClient> clients = new ArrayList<>();
   private final Map<Minor, FileSystemClient> fileSystems = new LinkedHashMap<>();
@@ -63,6 +65,7 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
     this.callouts = callouts;
     this.tree = tree;
     this.log = message -> lock.run(() -> journal.announce(message));
+    this.failedNotices = new FailedNotices(log);
     this.scripts =
         host == ScriptHost.NONE
             ? Optional.empty()
@@ -115,8 +118,13 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
         .then(() -> callouts.settled(Callouts.Kind.RCM));
   }
 
+  /** What {@code fm/notices} lists. */
+  public List<TextRecord> failedNotices() {
+    return failedNotices.describe();
+  }
+
   private Notices noticesOf(Minor minor) {
-    return notices.computeIfAbsent(minor, key -> new Notices());
+    return notices.computeIfAbsent(minor, key -> new Notices(minor, failedNotices));
   }
 
   private Survey survey() {

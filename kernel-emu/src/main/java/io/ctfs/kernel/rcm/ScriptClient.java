@@ -86,12 +86,12 @@ final class ScriptClient implements Client {
   }
 
   @Override
-  public void notifyOnline(String resource, Set<RcmFlag> flags) {
+  public void notifyOnline(String resource, Set<RcmFlag> flags) throws ErrnoException {
     tell("undoremove", resource, flags);
   }
 
   @Override
-  public void notifyRemove(String resource, Set<RcmFlag> flags) {
+  public void notifyRemove(String resource, Set<RcmFlag> flags) throws ErrnoException {
     tell("postremove", resource, flags);
   }
 
@@ -110,11 +110,11 @@ final class ScriptClient implements Client {
     return value ? "TRUE" : "FALSE";
   }
 
-  private void tell(String command, String resource, Set<RcmFlag> flags) {
+  private void tell(String command, String resource, Set<RcmFlag> flags) throws ErrnoException {
     try {
       run(List.of(command, resource), environment(flags), false);
     } catch (ErrnoException e) {
-      log.accept(label() + " fails " + command + ": " + e.why());
+      throw failure("fails " + command + ": " + e.why());
     }
   }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.fm.ErrorTelemetry;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.IntStream;
@@ -200,6 +201,22 @@ class IoRulesTest extends DiskScenario {
     assertThat(rules()).singleElement().extracting(rule -> rule.get("errno")).isEqualTo(errno);
     assertThat(ereports()).isEmpty();
     assertThat(condition(disk)).isEqualTo("online none");
+  }
+
+  @Test
+  void theIosOfARuleShareItsBandwidth() {
+    change(disk, "io slow bandwidth=1000");
+    var first = startWrite(open(disk), 0, "a".repeat(2000));
+    var second = startWrite(open(disk), 2000, "b".repeat(1000));
+
+    rig.pass(Duration.ofMillis(1999));
+    assertThat(root.cat("fm/rules")).contains("bandwidth=1000", "waiting=2");
+    rig.pass(Duration.ofMillis(1));
+    assertThat(first.join()).isEqualTo("ok");
+    rig.pass(Duration.ofMillis(999));
+    assertThat(root.cat("fm/rules")).contains("waiting=1");
+    rig.pass(Duration.ofMillis(1));
+    assertThat(second.join()).isEqualTo("ok");
   }
 
   @Test

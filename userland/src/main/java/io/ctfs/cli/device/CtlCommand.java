@@ -59,7 +59,7 @@ public final class CtlCommand implements Callable<Integer> {
       throw new UsageException("give one command, on one line, such as 'io ok'");
     }
     Ctfs ctfs = Mounts.connect();
-    DeviceControl.send(ctfs, DeviceNames.require(ctfs.deviceTree(), device), line);
+    DeviceControl.send(ctfs, "ctfs", DeviceNames.require(ctfs.deviceTree(), device), line);
     return 0;
   }
 }

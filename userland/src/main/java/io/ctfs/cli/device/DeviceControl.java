@@ -27,11 +27,17 @@ public final class DeviceControl {
     }
   }
 
-  /** Sends a line to a node's {@code ctl} file. */
-  static void send(Ctfs ctfs, String path, String line)
+  /** Sends a line to a node's {@code ctl} file, for the command of this name. */
+  static void send(Ctfs ctfs, String command, String path, String line)
       throws ContractException, InterruptedException {
-    NegotiationProgress.showDuring(
-        ctfs, path, () -> make(() -> ctfs.command("devices" + path + "/ctl", line)));
+    NoticeWarnings warnings = NoticeWarnings.fromNowOn(ctfs, command);
+    try {
+      NegotiationProgress.showDuring(
+          ctfs, path, () -> make(() -> ctfs.command("devices" + path + "/ctl", line)));
+    } finally {
+      // A change that is refused is followed by notices too.
+      warnings.printNew();
+    }
   }
 
   /** Returns when the changes asked for so far are over. The path need not have a node. */

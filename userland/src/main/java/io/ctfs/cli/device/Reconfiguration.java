@@ -92,7 +92,7 @@ record Reconfiguration(Ctfs ctfs, String function, boolean force) {
   }
 
   private void send(String path, String line) throws ContractException, InterruptedException {
-    DeviceControl.send(ctfs, path, line);
+    DeviceControl.send(ctfs, "cfgadm", path, line);
   }
 
   private void report(String path, ContractException e) throws ContractException {

@@ -5,6 +5,7 @@ import io.ctfs.cli.common.HelpOptions;
 import io.ctfs.cli.common.Json;
 import io.ctfs.cli.common.Mounts;
 import io.ctfs.cli.common.PlainFlags;
+import io.ctfs.cli.device.NoticeWarnings;
 import io.ctfs.cli.device.OfflineReport;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
@@ -79,6 +80,9 @@ final class FaultyCommand implements Callable<Integer> {
       }
     } else if (!suspects.isEmpty()) {
       printReport(ctfs, suspects);
+    }
+    if (!suspects.isEmpty()) {
+      NoticeWarnings.printFor(ctfs, "fmadm", suspects.stream().map(Suspect::path).toList());
     }
     return 0;
   }

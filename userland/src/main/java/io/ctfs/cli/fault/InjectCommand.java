@@ -7,6 +7,7 @@ import io.ctfs.cli.common.Mounts;
 import io.ctfs.cli.common.UsageException;
 import io.ctfs.cli.device.DeviceControl;
 import io.ctfs.cli.device.DeviceNames;
+import io.ctfs.cli.device.NoticeWarnings;
 import io.ctfs.cli.device.OfflineReport;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
@@ -64,6 +65,7 @@ public final class InjectCommand implements Callable<Integer> {
     for (String device : isEreport ? operands.subList(0, 1) : operands) {
       paths.add(DeviceNames.require(tree, device));
     }
+    NoticeWarnings warnings = NoticeWarnings.fromNowOn(ctfs, "ctfs");
     if (isEreport) {
       DeviceControl.make(() -> ctfs.ereport(eventClass, paths.iterator().next(), payload()));
     } else {
@@ -75,6 +77,7 @@ public final class InjectCommand implements Callable<Integer> {
     for (String path : await ? paths : Set.<String>of()) {
       retired &= report(ctfs, path);
     }
+    warnings.printNew();
     return retired ? 0 : ExitStatus.FAILED;
   }
 

@@ -2,6 +2,7 @@ package io.ctfs.cli.fault;
 
 import io.ctfs.cli.common.CommandFailure;
 import io.ctfs.cli.device.DeviceControl;
+import io.ctfs.cli.device.NoticeWarnings;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
 import io.ctfs.contract.Errno;
@@ -49,6 +50,7 @@ enum Remedy {
         isCase
             ? Suspect.inCase(ctfs, typed).stream().map(Suspect::path).toList()
             : arguments.subList(0, 1);
+    NoticeWarnings warnings = NoticeWarnings.fromNowOn(ctfs, "fmadm");
     try {
       DeviceControl.make(() -> ctfs.command("fm/ctl", verb, arguments));
       for (String path : paths) {
@@ -65,6 +67,7 @@ enum Remedy {
               + ": "
               + (unknown ? "specified resource is not known to be faulty" : e.why()));
     }
+    warnings.printNew();
     return "recorded " + inConfirmation + " " + typed;
   }
 }
