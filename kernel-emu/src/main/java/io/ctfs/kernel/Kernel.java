@@ -194,7 +194,8 @@ public final class Kernel {
             deviceContracts,
             new IoStack(disks, multipath, telemetry, scheduler, timing.ioTimeout()),
             openers);
-    Stream.of(deviceContracts, ldi, multipath, rcm, disks).forEach(tree::listen);
+    Stream.of(deviceContracts, ldi, multipath, rcm, disks, specfs.pageCaches())
+        .forEach(tree::listen);
     lock.run(() -> tree.root().subtree().forEach(tree::serviceChanged));
     rcm.attach(machine.rcmClients());
     var names =

@@ -31,6 +31,10 @@ final class Host {
   static synchronized void requireFuse() {
     if (fuseFaults == null) {
       fuseFaults = faults(new FuseMounter().checkHost());
+      if (fuseFaults.isEmpty()) {
+        Path point = Path.of(System.getProperty("java.io.tmpdir"), "system");
+        fuseFaults = faults(List.of(new FuseMounter().tryMount(point)));
+      }
     }
     require(fuseFaults.isEmpty(), "a mount: " + fuseFaults);
   }

@@ -107,6 +107,30 @@ class LibcontractCIT {
     }
   }
 
+  @Test
+  void aHandlerTakesAStructSiginfoAndLocaleDeclaresGettext() throws IOException {
+    String source =
+        """
+        #include <locale.h>
+        #include <signal.h>
+        #include <unistd.h>
+        _Static_assert(sizeof(struct siginfo) == 128, "as Linux has it");
+        static volatile int sender, value;
+        static void handle(int number, struct siginfo *info, void *context) {
+          (void)number, (void)context;
+          sender = info->si_pid;
+          value = info->si_value.sival_int;
+        }
+        int main(void) {
+          sigaction(SIGUSR1, &(struct sigaction){.sa_sigaction = handle, .sa_flags = SA_SIGINFO}, NULL);
+          sigqueue(getpid(), SIGUSR1, (union sigval){42});
+          return sender != getpid() || value != 42 || *gettext("word") != 'w';
+        }
+        """;
+    String program = compile(Files.writeString(folder.resolve("handler.c"), source), LIB, "-O2");
+    assertThat(Child.run(program).status()).isZero();
+  }
+
   @ParameterizedTest
   @CsvSource({"cc, c, c99", "g++, c++, c++11"})
   void anyHeaderCanComeFirst(String compiler, String language, String standard) throws IOException {

@@ -40,7 +40,9 @@ class ManualIT {
           new Exempt("docs/java.md", "mvn install ", "It changes the host. See MavenProjectIT."),
           new Exempt("docs/java.md", "java -cp '/usr/lib/", "It needs the package."),
           new Exempt("docs/java.md", "jars=$(ls /usr/lib/", "It needs the package."),
-          new Exempt("docs/processes.md", "docker run ", "It needs Docker and an image."),
+          new Exempt("docs/install.md", "docker run ", "It needs Docker. See HostsIT."),
+          new Exempt("docs/install.md", "FROM debian", "It needs Docker. See HostsIT."),
+          new Exempt("docs/install.md", "- run: ", "It needs GitHub. See HostsIT."),
           new Exempt("docs/zones.md", "docker run ", "It needs Docker and an image."),
           new Exempt("docs/rehearsal.md", CrashPointsIT.EXAMPLE, "CrashPointsIT runs it."));
 
@@ -91,6 +93,20 @@ class ManualIT {
       var softly = new SoftAssertions();
       root.check(softly);
       user.check(softly);
+      softly.assertAll();
+    }
+  }
+
+  @Test
+  void theReadmeWorksWithoutNamespaces() throws IOException {
+    Host.requireRoot("to imitate a host");
+    copyTheBuildOnce();
+    Page page = Page.read("README.md");
+    // As on Ubuntu, a user can then make a namespace but cannot map its ids.
+    String host = "mount -o remount,bind,ro /proc";
+    try (var user = new PastedPage(checkout, page, pasted(page), NOBODY, host)) {
+      var softly = new SoftAssertions();
+      assertThat(user.check(softly)).contains("there is no /system");
       softly.assertAll();
     }
   }

@@ -18,6 +18,7 @@ import org.assertj.core.api.SoftAssertions;
  */
 final class PastedPage implements AutoCloseable {
   private static final Pattern FAILED = Pattern.compile("@failed (\\d+)\n");
+  private static final Pattern NO_SYSTEM = Pattern.compile("ctfs: there is no /system.*\n");
   private static final Pattern FILE_NAME = Pattern.compile("// (\\S+)\n");
   private static final String PROLOGUE =
       "trap 'echo \"@failed $LINENO\"' ERR; "
@@ -34,6 +35,12 @@ final class PastedPage implements AutoCloseable {
    * @param blocks shell commands, and C programs whose first line names the file to save them in
    */
   PastedPage(Path checkout, Page page, List<Block> blocks, int uid) throws IOException {
+    this(checkout, page, blocks, uid, "true");
+  }
+
+  /** The same, where root has first run a command that changes the host. */
+  PastedPage(Path checkout, Page page, List<Block> blocks, int uid, String host)
+      throws IOException {
     this.uid = uid;
     Path home = Files.createTempDirectory(checkout, "home");
     for (String name : List.of("target", "examples")) {
@@ -56,6 +63,10 @@ final class PastedPage implements AutoCloseable {
             "--mount",
             Host.script("private-root.sh"),
             Files.createTempDirectory(checkout, "root").toString(),
+            "sh",
+            "-ec",
+            host + "; exec \"$@\"",
+            "sh",
             "setpriv",
             "--reuid=" + uid,
             "--regid=" + uid,
@@ -79,8 +90,11 @@ final class PastedPage implements AutoCloseable {
     return script.toString();
   }
 
-  /** The commands that fail must be those whose comment says so, and the output as it is shown. */
-  void check(SoftAssertions softly) {
+  /**
+   * The commands that fail must be those whose comment says so, and the output as it is shown.
+   * Returns all the output.
+   */
+  String check(SoftAssertions softly) {
     String transcript = shell.finishWhileItPrints().output() + "\n";
     for (Block block : commands) {
       String begin = "@begin " + block + "\n";
@@ -97,10 +111,12 @@ final class PastedPage implements AutoCloseable {
           .ifPresent(
               shown ->
                   softly
-                      .assertThat(FAILED.matcher(printed).replaceAll(""))
+                      .assertThat(
+                          NO_SYSTEM.matcher(FAILED.matcher(printed).replaceAll("")).replaceAll(""))
                       .as("the output of %s for uid %d", block, uid)
                       .matches(shown));
     }
+    return transcript;
   }
 
   private static List<Integer> linesThatFail(Block block) {

@@ -16,30 +16,8 @@ class PrivateRootIT {
 
   @TempDir Path folder;
 
-  /**
-   * Runs a script as root. Whatever it starts ends with it, as it has its own PID namespace too.
-   */
   private String run(String script) throws IOException {
-    Host.requireRoot("to make a mount namespace");
-    Child.ok("cp", "-r", Host.DIST.toString(), folder + "/moved dist");
-    Child.ok("install", "-d", "-o", "65534", folder + "/home");
-    Child.ok("chmod", "755", folder.toString());
-    return Child.ok(
-        "unshare",
-        "--mount",
-        "--pid",
-        "--fork",
-        "--kill-child",
-        "--mount-proc",
-        Host.script("private-root.sh"),
-        Files.createDirectory(folder.resolve("root")).toString(),
-        "env",
-        "HOME=" + folder + "/home",
-        "PATH=" + folder + "/moved dist/bin:" + System.getenv("PATH"),
-        "EXAMPLES=" + Host.PROJECT + "/examples",
-        "bash",
-        "-ec",
-        script);
+    return PrivateRoot.run(folder, script);
   }
 
   @Test
@@ -201,8 +179,8 @@ class PrivateRootIT {
   void wherePtraceIsForbiddenTooTheyAreRefusedAndDoctorGivesTheCure() throws IOException {
     String output =
         run(
-            "%s '%s' sh -ec 'ctfs doctor | cat; ctfs mount --daemon; ctrun true || echo status $?; ctfs unmount'"
-                .formatted(Host.PYTHON, Host.script("forbid_ptrace.py")));
+            "%s '%s' ptrace sh -ec 'ctfs doctor | cat; ctfs mount --daemon; ctrun true || echo status $?; ctfs unmount'"
+                .formatted(Host.PYTHON, Host.script("forbid.py")));
     assertThat(output)
         .containsSubsequence(
             "warn  process events",

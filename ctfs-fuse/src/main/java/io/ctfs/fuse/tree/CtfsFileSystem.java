@@ -80,7 +80,7 @@ final class CtfsFileSystem extends FuseStubFS {
   public int statfs(String path, Statvfs stat) {
     return perform(
         () -> {
-          stat.f_bsize.set(FuseStructs.BLOCK_SIZE);
+          stat.f_bsize.set(FuseStructs.PREFERRED_IO);
           stat.f_namemax.set(NAME_MAX);
           stat.f_files.set(tree.contractCount(request()));
         });
@@ -91,7 +91,7 @@ final class CtfsFileSystem extends FuseStubFS {
     return perform(
         () -> {
           OpenFile file = tree.open(request(), path, FuseStructs.openMode(info));
-          info.fh.set(files.add(file, request().header().node()));
+          info.fh.set(files.add(file));
           LibfuseSession.amendAnswer(
               opened -> FuseStructs.setOpenFlags(opened, OpenFiles.flagsFor(file)));
         });
@@ -106,11 +106,7 @@ final class CtfsFileSystem extends FuseStubFS {
   @Override
   public int opendir(String path, FuseFileInfo info) {
     return perform(
-        () ->
-            info.fh.set(
-                files.add(
-                    tree.open(request(), path, FuseStructs.openMode(info)),
-                    request().header().node())));
+        () -> info.fh.set(files.add(tree.open(request(), path, FuseStructs.openMode(info)))));
   }
 
   @Override

@@ -15,6 +15,7 @@ import io.ctfs.kernel.disk.Op;
 import io.ctfs.kernel.fs.OpenMinor;
 import io.ctfs.kernel.specfs.Transfer;
 import java.nio.ByteBuffer;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 
 /**
@@ -58,7 +59,9 @@ final class DiskRequests {
       throws ErrnoException {
     int size = in.size();
     if (in.fillsPageCache()) {
+      long node = request.header().node();
       pages.reading(request.fuse(), in);
+      minor.cachedBy((offset, length) -> pages.drop(node, offset, length));
     }
     PendingCall<Transfer> admission = minor.begin(request, Op.READ, in.offset(), size, false);
     if (admission.isDone()) {
@@ -78,19 +81,46 @@ final class DiskRequests {
   }
 
   private void write(TreeRequest request, OpenMinor minor, IoArguments in) throws ErrnoException {
+    long offset = in.offset();
+    int size = in.size();
+    // What Linux writes from its cache is what it has there.
+    boolean makesStale = !in.comesFromPageCache();
     PendingCall<Transfer> admission =
-        minor.begin(request, Op.WRITE, in.offset(), in.size(), in.synchronous());
-    if (admission.isDone()) {
-      ByteBuffer answer = Answers.written(minor.finish(request, admission.result(), in.data()));
-      if (in.comesFromPageCache()) {
-        request.fuse().answer(answer);
-      } else {
-        request.answerChange(answer);
-      }
+        minor.begin(request, Op.WRITE, offset, size, in.synchronous());
+    ByteBuffer data =
+        admission.isDone() ? in.data() : ByteBuffer.allocate(size).put(in.data()).flip();
+    Finish finish = transfer -> Answers.written(minor.finish(request, transfer, data));
+    if (makesStale) {
+      change(request, admission, finish, offset, size);
     } else {
-      ByteBuffer kept = ByteBuffer.allocate(in.size()).put(in.data()).flip();
+      finish(request, admission, finish);
+    }
+  }
+
+  /** Finishes an I/O that changes these bytes, and answers when Linux has no old copy of them. */
+  private void change(
+      TreeRequest request, PendingCall<Transfer> admission, Finish finish, long offset, long length)
+      throws ErrnoException {
+    Finish andDrop =
+        transfer -> {
+          try {
+            return finish.run(transfer);
+          } finally {
+            pages.drop(request.header().node(), offset, length);
+          }
+        };
+    if (admission.isDone()) {
+      request.answerChange(andDrop.run(admission.result()));
+    } else {
       finishLater(
-          request, admission, transfer -> Answers.written(minor.finish(request, transfer, kept)));
+          request,
+          admission,
+          transfer -> {
+            ByteBuffer answer = andDrop.run(transfer);
+            var dropped = new CompletableFuture<ByteBuffer>();
+            pages.afterDrops(() -> dropped.complete(answer));
+            return dropped.join();
+          });
     }
   }
 
@@ -111,8 +141,17 @@ final class DiskRequests {
           minor.finish(request, transfer, ByteBuffer.allocate(0));
           return Answers.empty();
         };
+    if (op == Op.DISCARD) {
+      change(request, admission, finish, offset, length);
+    } else {
+      finish(request, admission, finish);
+    }
+  }
+
+  private void finish(TreeRequest request, PendingCall<Transfer> admission, Finish finish)
+      throws ErrnoException {
     if (admission.isDone()) {
-      request.answerChange(finish.run(admission.result()));
+      request.fuse().answer(finish.run(admission.result()));
     } else {
       finishLater(request, admission, finish);
     }

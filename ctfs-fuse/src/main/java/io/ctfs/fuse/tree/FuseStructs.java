@@ -12,7 +12,7 @@ import ru.serce.jnrfuse.struct.Timespec;
 
 /** Translates between libfuse's structures and the kernel's values. */
 final class FuseStructs {
-  static final int BLOCK_SIZE = 4096;
+  static final int PREFERRED_IO = 4096;
 
   private static final int ACCESS_MODE = 3;
   private static final int SECTOR = 512;
@@ -59,7 +59,7 @@ final class FuseStructs {
     stat.st_size.set(attributes.size());
     // With fewer blocks than its size needs, tar and cp would take a minor for one big hole.
     stat.st_blocks.set((attributes.size() + SECTOR - 1) / SECTOR);
-    stat.st_blksize.set(BLOCK_SIZE);
+    stat.st_blksize.set(PREFERRED_IO);
     fill(stat.st_ctim, attributes.created());
     fill(stat.st_mtim, attributes.modified());
     fill(stat.st_atim, attributes.modified());

@@ -62,7 +62,7 @@ final class OpenFiles {
   }
 
   /** Returns the handle. */
-  long add(OpenFile file, long node) {
+  long add(OpenFile file) {
     long number = lastHandle.incrementAndGet();
     handles.put(number, new OpenHandle(file));
     return number;

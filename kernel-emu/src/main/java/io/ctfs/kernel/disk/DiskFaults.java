@@ -40,6 +40,8 @@ public final class DiskFaults implements DeviceTree.Listener {
   private final WriteCaches caches;
   private final Map<DevInfo, Set<RuleCheck>> waiting = new LinkedHashMap<>();
 
+  private Runnable ruleListener = () -> {};
+
   /** How many want no I/O to wait. */
   private int hurrying;
 
@@ -78,6 +80,11 @@ public final class DiskFaults implements DeviceTree.Listener {
       }
     }
     return check;
+  }
+
+  /** Sets the one listener that hears of each new rule. The end of one changes a node's service. */
+  public void whenRulesChange(Runnable listener) {
+    ruleListener = listener;
   }
 
   /** Whether any node has a rule. It needs no lock. */
@@ -175,6 +182,7 @@ public final class DiskFaults implements DeviceTree.Listener {
 
   void addRule(DevInfo top, RuleTerms terms) throws ErrnoException {
     Rule rule = rules.add(top, terms, terms.usesChance() ? seedOr(terms.seed()) : 0);
+    ruleListener.run();
     if (terms.effect().isFatal()) {
       announce(top, "I/O to " + top.path() + " fails");
       setFailing(top, true);

@@ -8,6 +8,7 @@ import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.disk.Op;
+import io.ctfs.kernel.specfs.PageCaches;
 import io.ctfs.kernel.specfs.Snode;
 import io.ctfs.kernel.specfs.Specfs;
 import io.ctfs.kernel.specfs.Transfer;
@@ -80,6 +81,11 @@ final class MinorFile extends OpenFile implements OpenMinor {
       throws ErrnoException {
     began(op);
     return snode().begin(blocking(request), Optional.empty(), op, offset, length, synchronous);
+  }
+
+  @Override
+  public void cachedBy(PageCaches.Listener listener) {
+    snode().cachedBy(listener);
   }
 
   @Override

@@ -4,6 +4,7 @@ import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.PendingCall;
 import io.ctfs.kernel.base.Sleeper;
 import io.ctfs.kernel.disk.Op;
+import io.ctfs.kernel.specfs.PageCaches;
 import io.ctfs.kernel.specfs.Transfer;
 import java.nio.ByteBuffer;
 
@@ -13,6 +14,9 @@ public interface OpenMinor {
   PendingCall<Transfer> begin(
       Sleeper.Source request, Op op, long offset, long length, boolean synchronous)
       throws ErrnoException;
+
+  /** Says that the host is about to read bytes of which it will keep a copy. */
+  void cachedBy(PageCaches.Listener listener);
 
   /** Moves the data, and returns the count. A driver's minor can still make this thread sleep. */
   int finish(Sleeper.Source request, Transfer transfer, ByteBuffer data) throws ErrnoException;

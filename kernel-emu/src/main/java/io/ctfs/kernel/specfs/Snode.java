@@ -64,6 +64,8 @@ public final class Snode implements DeviceOpen {
   /** Whether what was written through it, and not synced, may be gone. */
   private volatile boolean lostPower;
 
+  private volatile boolean layered;
+
   Snode(Specfs specfs, Minor minor, OpenMode mode, Backing backing, String opener) {
     this.specfs = specfs;
     this.minor = minor;
@@ -71,6 +73,23 @@ public final class Snode implements DeviceOpen {
     this.mode = mode;
     this.backing = backing;
     this.opener = opener;
+  }
+
+  void belongsToADriver() {
+    layered = true;
+  }
+
+  /** The host is going to keep a copy of what it reads. Only the first listener counts. */
+  public void cachedBy(PageCaches.Listener listener) {
+    specfs.pageCaches().watch(this, listener);
+    if (ended != null) {
+      specfs.pageCaches().ended(this);
+    }
+  }
+
+  /** A write or a discard has been tried. Even one that has failed may have changed some bytes. */
+  void written(Io io) {
+    specfs.pageCaches().written(minor, layered, io.offset(), io.length());
   }
 
   public long size() {
@@ -257,6 +276,7 @@ public final class Snode implements DeviceOpen {
 
   private void end(ErrnoException why) {
     ended = why;
+    specfs.pageCaches().ended(this);
     List.copyOf(waiting).forEach(Admission::abandon);
   }
 

@@ -37,6 +37,7 @@ public final class Specfs {
   private final DeviceContracts contracts;
   private final IoStack stack;
   private final OpenerNames openers;
+  private final PageCaches pageCaches = new PageCaches();
 
   public Specfs(
       KernelLock lock,
@@ -49,6 +50,11 @@ public final class Specfs {
     this.privileges = privileges;
     this.contracts = contracts;
     this.stack = stack;
+    stack.faults().whenRulesChange(pageCaches::allStale);
+  }
+
+  public PageCaches pageCaches() {
+    return pageCaches;
   }
 
   /**
@@ -136,7 +142,9 @@ public final class Specfs {
       lock.call(() -> openers.refresh(List.of(minor.node())))
           .await(lock, stack.scheduler()::sleeper);
     }
-    return open(JavaSleeper::new, minor, mode, driver.command(), exclusive, admission);
+    Snode snode = open(JavaSleeper::new, minor, mode, driver.command(), exclusive, admission);
+    snode.belongsToADriver();
+    return snode;
   }
 
   private static boolean onlyLacksAPath(DevInfo node) {

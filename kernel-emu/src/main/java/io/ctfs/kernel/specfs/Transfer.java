@@ -15,6 +15,7 @@ import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.disk.Io;
 import io.ctfs.kernel.disk.IoFailure;
 import io.ctfs.kernel.disk.IoRefusal;
+import io.ctfs.kernel.disk.Op;
 import io.ctfs.kernel.disk.Plan;
 import io.ctfs.kernel.storage.Backing;
 import io.ctfs.kernel.text.Names;
@@ -84,6 +85,10 @@ public final class Transfer {
       }
     } catch (IOException e) {
       throw failed(e);
+    } finally {
+      if (io.op() == Op.WRITE || io.op() == Op.DISCARD) {
+        snode.written(io);
+      }
     }
   }
 
