@@ -5,7 +5,6 @@ set -eu
 user=(setpriv --reuid 65534 --regid 65534 --clear-groups)
 forbid=(/usr/bin/python3 "$(dirname "$0")/forbid.py")
 export TMPDIR=$HOME/tmp CTFS_MOUNT=$HOME/mount XDG_STATE_HOME=$HOME/state
-chmod 777 "$HOME"
 mkdir -m 1777 "$TMPDIR"
 cd "$HOME"
 
@@ -50,6 +49,8 @@ docker-apparmor) as=("${forbid[@]}" mount) ;;
 docker-user) as=(setpriv --reuid 43210 --regid 43210 --clear-groups) ;;
 podman) as=(setpriv --bounding-set -sys_admin) ;;
 esac
+
+chown "$("${as[@]}" id -u)" "$HOME"
 
 try() {
     local status=0

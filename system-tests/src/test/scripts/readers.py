@@ -29,16 +29,14 @@ def outcome(read):
         return errno.errorcode[refusal.errno]
 
 
-def sent(fd, offset=0, size=4):
+def sent(fd):
     with tempfile.TemporaryFile() as out:
-        return outcome(lambda: os.pread(out.fileno(), os.sendfile(out.fileno(), fd, offset, size), 0))
+        return outcome(lambda: os.pread(out.fileno(), os.sendfile(out.fileno(), fd, 0, 4), 0))
 
 
 def texts():
     for name in ("ctfs/status", f"devices{FREE}/status", "ctfs/log", f"proc/{os.getpid()}"):
         path = f"{mount}/{name}"
-        if os.path.isdir(path):
-            path += "/" + os.listdir(path)[0]
         command(FREE, "io ok")
         with open(path, "rb") as file, tempfile.NamedTemporaryFile() as copy:
             text = file.read()
@@ -49,10 +47,10 @@ def texts():
             subprocess.check_call(["cp", path, copy.name])
             assert os.pread(copy.fileno(), 99999, 0) == text, path
             pipe = os.pipe()[1]
-            assert sent(file.fileno()) == "EINVAL"
-            assert outcome(lambda: os.splice(file.fileno(), pipe, 99, offset_src=0)) == "EINVAL"
-            assert isinstance(outcome(lambda: os.copy_file_range(
-                file.fileno(), copy.fileno(), 99, offset_src=0)), str)
+            for way in (lambda fd: os.sendfile(pipe, fd, None, 99),
+                        lambda fd: os.splice(fd, pipe, 99),
+                        lambda fd: os.copy_file_range(fd, copy.fileno(), 99)):
+                assert outcome(lambda: way(os.open(path, os.O_RDONLY))) in ("EINVAL", "EXDEV")
 
     events = os.open(f"{mount}/fm/events", os.O_RDONLY)
     cat = subprocess.Popen(["busybox", "cat"], stdin=events, stdout=subprocess.PIPE)
@@ -136,8 +134,8 @@ def submit():
     await_waiting(count)
 
     # A last close is sent in the background too.
-    status = f"{mount}/devices/pci@0/scsi@1/sd@0,0/status"
-    os.close(os.open(f"{mount}/devices/pci@0/scsi@1/sd@0,0:a", os.O_RDONLY))
+    status = f"{mount}/devices/pci@0/widget@6/status"
+    os.close(os.open(f"{mount}/devices/pci@0/widget@6:widget", os.O_RDONLY))
     deadline = time.monotonic() + 40
     while "opens=0" not in open(status).read().split():
         assert time.monotonic() < deadline
@@ -146,6 +144,11 @@ def submit():
     done = ctypes.create_string_buffer(32 * count)
     assert libc.syscall(collect, context, count, count, done, None) == count
     assert {event[2] for event in struct.iter_unpack("QQqq", done.raw)} == {4096}
+
+    # This one must not keep us from exiting.
+    command(FREE, "io hang")
+    assert libc.syscall(send, context, 1, ctypes.byref(ctypes.pointer(read))) == 1
+    await_waiting(1)
 
 
 def stuck_drop():

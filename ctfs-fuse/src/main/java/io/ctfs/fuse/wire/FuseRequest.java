@@ -121,7 +121,7 @@ public final class FuseRequest implements Sleeper.Source {
   public void answerWhenDone(
       PendingCall<?> pending, Sleeper.Patience patience, Executor maker, Call<ByteBuffer> answer) {
     if (!pending.isDone()) {
-      interrupts.endWaitBy(patience, pending::interrupt);
+      interrupts.endWaitBy(header, patience, pending::interrupt);
     }
     pending.whenDone(() -> maker.execute(() -> answerOrRefuse(answer)));
   }
@@ -142,7 +142,7 @@ public final class FuseRequest implements Sleeper.Source {
     return new Sleeper() {
       @Override
       public void sleep(Patience patience) throws ErrnoException {
-        interrupts.endWaitBy(patience, () -> woken.complete(false));
+        interrupts.endWaitBy(header, patience, () -> woken.complete(false));
         if (!woken.join()) {
           throw new ErrnoException(Errno.EINTR, "a signal ended the wait");
         }

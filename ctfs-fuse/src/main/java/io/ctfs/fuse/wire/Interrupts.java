@@ -15,6 +15,7 @@ final class Interrupts {
   private final Map<Long, Target> unanswered = new ConcurrentHashMap<>();
   private final BiPredicate<Integer, Patience> signalEndsWait;
   private final Executor later;
+  private final Submitters submitters = new Submitters();
 
   /**
    * Makes the table.
@@ -51,6 +52,7 @@ final class Interrupts {
     private final long unique;
     private final int thread;
     private volatile boolean interrupted;
+    private volatile boolean watched;
     private volatile @Nullable Wait wait;
 
     private Target(long unique, int thread) {
@@ -62,6 +64,15 @@ final class Interrupts {
     void endWaitBy(Patience patience, Runnable end) {
       wait = new Wait(patience, end);
       check();
+    }
+
+    /** The same for an I/O, whose caller may not be waiting for it at all. */
+    void endWaitBy(FuseRequest.Header request, Patience patience, Runnable end) {
+      if (patience == Patience.IGNORE_ROUTINE_SIGNALS) {
+        watched = true;
+        submitters.add(request, end);
+      }
+      endWaitBy(patience, end);
     }
 
     private void check() {
@@ -88,6 +99,9 @@ final class Interrupts {
     void close() {
       wait = null;
       unanswered.remove(unique);
+      if (watched) {
+        submitters.remove(unique);
+      }
     }
   }
 }
