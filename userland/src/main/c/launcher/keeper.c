@@ -165,6 +165,7 @@ static void pass_signals_on(bool first_round, struct ending *ending)
     pid_t command = children->command;
     for (struct signalfd_siginfo info; take_signal(&info);) {
         ending->interrupted |= info.ssi_signo == SIGINT;
+        ending->signalled |= is_ending((int)info.ssi_signo);
         bool has_reached = !first_round && is_from_terminal(&info) && getpgid(command) == first_group;
         if (is_for_command(&info) && !has_reached)
             kill(command, (int)info.ssi_signo);
@@ -196,8 +197,9 @@ struct ending keep_command(pid_t *helper, int *helper_status)
     for (bool first_round = true;; first_round = false) {
         pass_signals_on(first_round, &ending);
         ended = reap(&ending, helper, helper_status);
-        ending.killed = getppid() != first;
-        if (ended || ending.killed)
+        bool first_is_dead = getppid() != first;
+        ending.signalled |= first_is_dead;
+        if (ended || first_is_dead)
             break;
         await(-1, 0, FOR_EVER);
     }

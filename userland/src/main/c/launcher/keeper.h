@@ -31,8 +31,8 @@ pid_t fork_command(void);
 struct ending {
     /* The command's wait status. */
     int status;
-    /* Whether the first process has had a SIGINT, and whether it has been killed. */
-    bool interrupted, killed;
+    /* Whether `ctfs run` has had a SIGINT, and whether it has had any signal that ends a process. */
+    bool interrupted, signalled;
 };
 
 /*

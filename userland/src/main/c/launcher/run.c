@@ -54,7 +54,7 @@ int run(const char *home, char **options, char **command)
     start_command(home, &place, daemon.pid, command);
     struct ending ending = keep_command(&daemon.pid, &daemon.status);
     int status = ending.status;
-    if (daemon.pid && (ending.killed || WIFSIGNALED(status))) {
+    if (daemon.pid && (ending.signalled || WIFSIGNALED(status))) {
         kill(daemon.pid, SIGCONT);
         end_noorphan_contracts(place.mount_point);
     }
