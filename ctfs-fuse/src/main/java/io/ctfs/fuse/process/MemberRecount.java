@@ -29,6 +29,9 @@ final class MemberRecount {
   /** The members that may have children of which no report has told. */
   private final Set<FollowedProcess> unsearched = new LinkedHashSet<>();
 
+  /** The contracts that have lost such a member. A subreaper among the rest has its children. */
+  private final Set<Integer> bereaved = new LinkedHashSet<>();
+
   MemberRecount(
       ProcessSource source,
       HostProcesses host,
@@ -55,7 +58,11 @@ final class MemberRecount {
   }
 
   boolean isDone() {
-    return due.isEmpty() && unsearched.isEmpty() && !reports.hasLoss() && !reports.hasDoubts();
+    return due.isEmpty()
+        && unsearched.isEmpty()
+        && bereaved.isEmpty()
+        && !reports.hasLoss()
+        && !reports.hasDoubts();
   }
 
   /**
@@ -98,19 +105,30 @@ final class MemberRecount {
 
   /** Each is followed before its children are listed, so that a report names any later one. */
   void searchChildren(long deadline) {
-    while (!unsearched.isEmpty()) {
+    while (hasUnsearched()) {
       FollowedProcess parent = unsearched.iterator().next();
       List<Integer> children = host.runningChildren(parent.pid());
       // Once it has exited, its pid may be another's, and so may these children.
-      if (!followed.has(parent)
-          || parent.handle().hasExited()
-          || enrolStrays(parent.contract(), children, deadline)) {
+      if (!followed.has(parent) || parent.handle().hasExited()) {
+        unsearched.remove(parent);
+        bereaved.add(parent.contract());
+      } else if (enrolStrays(parent.contract(), children, deadline)) {
         unsearched.remove(parent);
       }
       if (isPast(deadline)) {
         return;
       }
     }
+  }
+
+  private boolean hasUnsearched() {
+    if (unsearched.isEmpty() && !bereaved.isEmpty()) {
+      followed.all().stream()
+          .filter(member -> bereaved.contains(member.contract()) && !member.handle().hasExited())
+          .forEach(unsearched::add);
+      bereaved.clear();
+    }
+    return !unsearched.isEmpty();
   }
 
   /** Counts the contracts that are due, until the deadline. */
@@ -176,6 +194,7 @@ final class MemberRecount {
   /** Learns what the reports would have told of a member. */
   private void meet(FollowedProcess member) {
     if (member.handle().hasExited()) {
+      bereaved.add(member.contract());
       // If it had gone before it was followed, its reports may have come and gone too.
       if (source.owesReportsOf(member.pid())) {
         exits.expect(member);

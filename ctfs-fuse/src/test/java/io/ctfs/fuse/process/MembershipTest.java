@@ -240,6 +240,21 @@ class MembershipTest extends FollowerScenario {
   }
 
   @Test
+  void soIsAnOrphanThatPassesToASubreaperWhichHasBeenSearched() {
+    linux.start(21, MEMBER);
+    linux.report(new Report.MayHaveForked(MEMBER));
+    int[] reads = {0};
+    linux.beforeEachRead =
+        () -> {
+          if (++reads[0] == 2) {
+            linux.end(21, 0);
+            linux.start(22, MEMBER).boundary = 0;
+          }
+        };
+    assertTold("stray 21 in 7", "exit 21", "stray 22 in 7");
+  }
+
+  @Test
   void aHolderThatHasGoneIsRefused() {
     assertThat(
             Assertions.catchThrowableOfType(ErrnoException.class, () -> follower.watchProcess(99))
