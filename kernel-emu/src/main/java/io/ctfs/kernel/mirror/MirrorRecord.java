@@ -19,6 +19,9 @@ import java.util.stream.Stream;
  * What a mirror remembers across restarts: which sides are current, what they lack, what the others
  * have missed, and whether a write may have been cut short. The sides themselves hold nothing but
  * data, so each equals the mirror byte for byte.
+ *
+ * <p>The key that vouches for a side comes after all else about that side. So a record that was cut
+ * short, and that a user has made acceptable again, claims too little and never too much.
  */
 final class MirrorRecord {
   private static final String DIRTY = "dirty";
@@ -128,10 +131,10 @@ final class MirrorRecord {
       if (!dirty && !side.current && !side.devid.isEmpty()) {
         var missed = new Extents();
         Stream.of(side.missed, side.unflushed, side.lacks).forEach(missed::coverAll);
-        state.put(STALE + side.name, side.devid);
         state.put(GENERATION + side.name, Long.toString(side.generation));
         state.put(DIRECT_WRITES + side.name, Long.toString(side.directWrites));
         putRuns(state, MISSED + side.name, missed);
+        state.put(STALE + side.name, side.devid);
       }
     }
     context.saveState(state);
@@ -150,11 +153,11 @@ final class MirrorRecord {
     }
     for (Side side : sides) {
       if (current.test(side)) {
-        state.put(CURRENT + side.name, side.devid);
         state.put(GENERATION + side.name, Long.toString(side.generation));
         if (side.current) {
           putRuns(state, LACKS + side.name, side.lacks);
         }
+        state.put(CURRENT + side.name, side.devid);
       }
     }
     return state;

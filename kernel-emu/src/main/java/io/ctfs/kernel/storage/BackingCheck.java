@@ -48,7 +48,8 @@ public final class BackingCheck {
       try (Backing backing = FileBacking.open(path, false)) {
         if (backing.size() == 0) {
           throw new SetupException(
-              what + ": it is empty; give it a size, as with 'truncate -s 64M'");
+              what
+                  + ": it is empty; restore it, or if it is a new disk, give it a size, as with 'truncate -s 64M'");
         }
       }
       return file.fileKey() != null ? file.fileKey() : path.toRealPath();

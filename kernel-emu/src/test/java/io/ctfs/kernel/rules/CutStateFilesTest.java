@@ -15,6 +15,7 @@ import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -188,6 +189,22 @@ class CutStateFilesTest extends DiskScenario {
 
     assertThat(texts().values()).allMatch(text -> text.matches("(?s)[^\n]* records=\\d+\n.*"));
     assertThat(condition(otherDisk)).contains("retired");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 2, 3, 4, 5, 6})
+  void aMirrorsRecordThatIsCutAndThenRecountedNeverVouchesForOldData(int kept) throws Exception {
+    Path record = folder.resolve("driver=pseudo=mirror@0");
+    List<String> lines = new ArrayList<>(Files.readAllLines(record).subList(0, 1 + kept));
+    lines.set(0, lines.get(0).replaceFirst("records=7", "records=" + kept));
+    Files.write(record, lines);
+
+    start();
+
+    if (root.record("devices" + MIRROR + "/status").get("mirror").equals("failed")) {
+      change(MIRROR, "force " + GOOD);
+    }
+    awaitWholeMirror();
   }
 
   private void awaitWholeMirror() {
