@@ -33,4 +33,8 @@ open module io.ctfs.kernel {
       io.ctfs.contract;
   exports io.ctfs.kernel.text to
       io.ctfs.contract;
+  exports io.ctfs.kernel.vfs to
+      io.ctfs.contract;
+  exports io.ctfs.kernel.volume to
+      io.ctfs.contract;
 }

@@ -5,6 +5,7 @@ import io.ctfs.contract.EmbeddedMachine;
 import io.ctfs.contract.EmbeddedProcess;
 import io.ctfs.contract.internal.BootTimebase;
 import io.ctfs.kernel.host.VirtualTime;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.TimeoutException;
@@ -52,6 +53,21 @@ public final class TestMachine implements BeforeEachCallback, AfterEachCallback 
   TestMachine(Consumer<EmbeddedMachine.Builder> options, Duration patience) {
     this.options = options;
     this.patience = patience;
+  }
+
+  /** Uses the sample machine, with a {@linkplain #volume() volume} at {@code /data}. */
+  public static TestMachine withVolume() {
+    return new TestMachine(builder -> builder.volume("data"));
+  }
+
+  /** Returns the top folder of the machine's only volume: see {@link EmbeddedMachine#volume()}. */
+  public Path volume() {
+    return booted().machine().volume();
+  }
+
+  /** Returns the top folder of a volume: see {@link EmbeddedMachine#volume(String)}. */
+  public Path volume(String name) throws ContractException {
+    return booted().machine().volume(name);
   }
 
   /** Starts a process of root's. The name appears in messages. */

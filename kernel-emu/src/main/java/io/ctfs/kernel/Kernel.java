@@ -52,6 +52,9 @@ import io.ctfs.kernel.storage.BackingCheck;
 import io.ctfs.kernel.storage.Storage;
 import io.ctfs.kernel.text.Numbers;
 import io.ctfs.kernel.text.TextRecord;
+import io.ctfs.kernel.vfs.MountedVolume;
+import io.ctfs.kernel.vfs.Volumes;
+import io.ctfs.kernel.volume.Volume;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -122,6 +125,7 @@ public final class Kernel {
   private final DeviceChanges changes;
   private final ProcessEvents processEvents;
   private final FileTree files;
+  private final Volumes volumes;
 
   /** Finds what is wrong with the files that a machine names, and makes nothing. */
   public static void check(Machine machine) throws SetupException {
@@ -194,7 +198,20 @@ public final class Kernel {
             deviceContracts,
             new IoStack(disks, multipath, telemetry, scheduler, timing.ioTimeout()),
             openers);
-    Stream.of(deviceContracts, ldi, multipath, rcm, disks, specfs.pageCaches())
+    volumes =
+        new Volumes(
+            new Volumes.Services(
+                lock,
+                scheduler,
+                journal,
+                privileges,
+                storage,
+                specfs,
+                disks,
+                new Volume.Mounter(settings.uid(), settings.gid())),
+            tree,
+            machine.limits());
+    Stream.of(deviceContracts, ldi, multipath, rcm, disks, volumes, specfs.pageCaches())
         .forEach(tree::listen);
     lock.run(() -> tree.root().subtree().forEach(tree::serviceChanged));
     rcm.attach(machine.rcmClients());
@@ -267,6 +284,10 @@ public final class Kernel {
     return files;
   }
 
+  public List<MountedVolume> volumes() {
+    return volumes.all();
+  }
+
   public ProcessEvents processEvents() {
     return processEvents;
   }
@@ -319,7 +340,9 @@ public final class Kernel {
     lock.run(() -> ledger.ifPresent(Ledger::close));
   }
 
-  /** Writes out the disks' caches, as a clean stop does. Called after {@link #halt}. */
+  /**
+   * Writes out the disks' caches and the volumes, as a clean stop does. Called after {@link #halt}.
+   */
   public void flushCaches() {
     List<KernelLock.Action> flushes = new ArrayList<>();
     lock.run(() -> flushes.addAll(disks.stopCaches()));
@@ -330,6 +353,7 @@ public final class Kernel {
         LOG.warn("{}", e.why());
       }
     }
+    volumes.close();
   }
 
   /** Saves what only a clean stop can. Called after {@link #halt}, once the workers are idle. */

@@ -173,6 +173,25 @@ public final class DeviceNode {
             .formatted(loss.keep(), Long.toUnsignedString(seed), Long.toString(sector)));
   }
 
+  /** A power cut at which a volume loses its changes of names by this model. */
+  public void powerCut(CacheLoss loss, CrashModel model)
+      throws ContractException, InterruptedException {
+    change("powercut keep=" + loss.keep() + " model=" + Names.of(model));
+  }
+
+  /** The same, with a seed. */
+  public void powerCut(CacheLoss loss, CrashModel model, long seed)
+      throws ContractException, InterruptedException {
+    change(
+        "powercut keep=%s model=%s seed=%s"
+            .formatted(loss.keep(), Names.of(model), Long.toUnsignedString(seed)));
+  }
+
+  /** Syncs all that the write caches and the volumes of it and all below it hold. */
+  public void flush() throws ContractException, InterruptedException {
+    change("flush");
+  }
+
   private void change(String command) throws ContractException, InterruptedException {
     transport.change(directory + "/ctl", command);
   }

@@ -66,12 +66,18 @@ public final class DeviceTree {
   /** Made on first use, since a mere listing needs none. */
   private @Nullable DeviceAliases aliases;
 
+  /** The paths of the minors, by the mount points of their volumes. */
+  private final Map<String, String> volumes = new LinkedHashMap<>();
+
   DeviceTree(Transport transport) throws ContractException {
     this.transport = transport;
     List<FileRecord> statuses = FileRecord.readAll(transport, "ctfs/nodes");
     Map<String, List<Minor>> minors = new HashMap<>();
     for (FileRecord minor : FileRecord.readAll(transport, "ctfs/minors")) {
       minors.computeIfAbsent(minor.text("path"), path -> new ArrayList<>()).add(decode(minor));
+      if (!minor.text("volume").isEmpty()) {
+        volumes.put(minor.text("volume"), minor.text("path") + ":" + minor.text("name"));
+      }
     }
     for (FileRecord status : statuses) {
       String path = status.text("path");
@@ -98,7 +104,7 @@ public final class DeviceTree {
    * Returns the node that a name stands for, if there is one.
    *
    * @param name a node, minor, link, FMRI or attachment point, with or without the mount point in
-   *     front; or a symbolic link of the host's to one of those
+   *     front; a path on its volume; or a symbolic link of the host's to one of those
    */
   public Optional<Node> find(String name) {
     Node exact = nodes.get(name);
@@ -128,6 +134,7 @@ public final class DeviceTree {
       for (Node node : nodes.values()) {
         aliases.add(node.path(), node.links());
       }
+      volumes.forEach(aliases::addVolume);
     }
     return aliases;
   }

@@ -1,6 +1,7 @@
 package io.ctfs.contract;
 
 import io.ctfs.contract.internal.BootTimebase;
+import io.ctfs.contract.nio.VolumeFileSystem;
 import io.ctfs.kernel.Kernel;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.base.Timing;
@@ -9,13 +10,20 @@ import io.ctfs.kernel.host.SimulatedHost;
 import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.machine.MachineFile;
 import io.ctfs.kernel.machine.RetirePolicy;
+import io.ctfs.kernel.machine.VolumePlacement;
 import io.ctfs.kernel.rcm.ScriptHost;
 import io.ctfs.kernel.storage.MemoryStorage;
 import io.ctfs.kernel.storage.StateFolder;
 import io.ctfs.kernel.storage.Storage;
 import io.ctfs.kernel.text.TextRecord;
+import io.ctfs.kernel.vfs.MountedVolume;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -34,6 +42,9 @@ public final class EmbeddedMachine implements AutoCloseable {
   private final SimulatedHost host;
   private final LiveKernel kernel;
   private final Set<EmbeddedProcess> processes = ConcurrentHashMap.newKeySet();
+
+  private final Map<MountedVolume, Path> volumes = new HashMap<>();
+  private @Nullable EmbeddedProcess volumeUser;
 
   private EmbeddedMachine(SimulatedHost host, LiveKernel kernel) {
     this.host = host;
@@ -54,6 +65,55 @@ public final class EmbeddedMachine implements AutoCloseable {
   /** Starts a process of this user's, whose only group has the same number. */
   public EmbeddedProcess spawn(String name, int uid) {
     return wrap(host.spawn(name, uid));
+  }
+
+  /**
+   * Returns the top folder of the machine's only volume.
+   *
+   * @throws IllegalStateException if it has none, or several
+   * @see #volume(String)
+   */
+  public Path volume() {
+    List<MountedVolume> all = kernel.kernel().volumes();
+    if (all.size() != 1) {
+      throw new IllegalStateException(
+          all.isEmpty()
+              ? "the machine has no volume; give its builder one, as in volume(\"data\")"
+              : "the machine has " + all.size() + " volumes; name the one that you mean");
+    }
+    return topOf(all.get(0));
+  }
+
+  /**
+   * Returns the top folder of a volume, for {@link java.nio.file.Files} and {@link
+   * java.nio.channels.FileChannel}. It is no file of the host's, so {@link Path#toFile} and maps do
+   * not work. The text of any path on it is a name of its disk.
+   *
+   * @param name the volume's folder, or any name of its disk
+   * @throws ContractException EINVAL if there is no such volume
+   */
+  public Path volume(String name) throws ContractException {
+    Optional<String> minor = new DeviceLookup(volumeUser().transport()).minor(name);
+    return topOf(
+        kernel.kernel().volumes().stream()
+            .filter(volume -> minor.equals(Optional.of(volume.minorPath())))
+            .findFirst()
+            .orElseThrow(
+                () -> new ContractException(Errno.EINVAL, "'" + name + "' names no volume")));
+  }
+
+  private synchronized Path topOf(MountedVolume volume) {
+    String opener = volumeUser().transport().caller().label();
+    return volumes.computeIfAbsent(
+        volume, key -> VolumeFileSystem.topOf(key, opener, ContractException::from));
+  }
+
+  /** The process of root's that has the files of the volumes open. */
+  private synchronized EmbeddedProcess volumeUser() {
+    if (volumeUser == null) {
+      volumeUser = spawn("java");
+    }
+    return volumeUser;
   }
 
   EmbeddedProcess wrap(SimulatedHost.Simulated simulated) {
@@ -83,6 +143,8 @@ public final class EmbeddedMachine implements AutoCloseable {
     private Timing timing = Timing.DEFAULT;
     private boolean bypassRetireStore;
 
+    private final List<String> volumes = new ArrayList<>();
+
     private Builder() {}
 
     /** Takes the devices from a machine file: {@code --config}. */
@@ -91,9 +153,20 @@ public final class EmbeddedMachine implements AutoCloseable {
       return this;
     }
 
-    /** Keeps the retire store and the images in a folder: {@code --state-dir}. */
+    /** Keeps the retire store, the images and the volumes in a folder: {@code --state-dir}. */
     public Builder stateFolder(Path folder) {
       stateFolder = folder;
+      return this;
+    }
+
+    /**
+     * Adds a volume: {@code --volume}. Nothing is mounted on the host.
+     *
+     * @param option {@code [DEVICE=]DIR}, where a relative {@code DIR} starts at the root
+     * @see EmbeddedMachine#volume()
+     */
+    public Builder volume(String option) {
+      volumes.add(option);
       return this;
     }
 
@@ -141,7 +214,10 @@ public final class EmbeddedMachine implements AutoCloseable {
     public EmbeddedMachine start() throws ContractException {
       try {
         Machine machine =
-            machineFile == null ? MachineFile.sample() : MachineFile.read(machineFile);
+            VolumePlacement.place(
+                machineFile == null ? MachineFile.sample() : MachineFile.read(machineFile),
+                volumes,
+                folder -> Path.of("/").resolve(folder).normalize());
         Kernel.check(machine);
         var settings =
             new Kernel.Settings(

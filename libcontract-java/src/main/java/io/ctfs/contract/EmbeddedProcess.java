@@ -30,6 +30,10 @@ public final class EmbeddedProcess implements AutoCloseable {
     return new Ctfs(transport);
   }
 
+  EmbeddedTransport transport() {
+    return transport;
+  }
+
   /** Returns whether it has neither exited nor been killed. */
   public boolean isAlive() {
     return process.isAlive();

@@ -60,6 +60,12 @@ final class EmbeddedTransport implements Transport, Request {
     return opened;
   }
 
+  /** A simulated process has the root for its current folder. */
+  @Override
+  public String followLinks(String name) {
+    return name.startsWith("/") ? name : "/" + name;
+  }
+
   @Override
   public List<String> list(String path) throws ContractException {
     try (Open directory = (Open) open(path, OpenMode.READ)) {

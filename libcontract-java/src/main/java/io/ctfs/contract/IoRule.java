@@ -26,7 +26,9 @@ public final class IoRule {
     /** {@link Device#sync}. */
     FLUSH,
     /** {@link Device#discard}. */
-    DISCARD
+    DISCARD,
+    /** A change of names on a volume: a file is made, linked, renamed or deleted. */
+    NAME
   }
 
   private final String effect;
@@ -95,6 +97,21 @@ public final class IoRule {
   /** For a power cut: the bytes that {@link CacheLoss#RANDOM_SECTORS} keeps or loses together. */
   public IoRule sector(long bytes) {
     return with("sector", Long.toString(bytes));
+  }
+
+  /** For a power cut: which changes of names a volume can lose. */
+  public IoRule model(CrashModel model) {
+    return with("model", Names.of(model));
+  }
+
+  /**
+   * Acts only on the files of a volume whose paths match, and counts a {@link #range} within each.
+   *
+   * @param glob from the top of the volume, such as {@code wal/*.log}. Two stars as a whole name
+   *     stand for any number of folders.
+   */
+  public IoRule file(String glob) {
+    return with("file", glob);
   }
 
   /** Acts on these operations only. */

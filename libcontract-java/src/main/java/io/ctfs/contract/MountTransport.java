@@ -16,6 +16,7 @@ import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -57,7 +58,13 @@ final class MountTransport implements Transport {
   @Override
   public String followLinks(String name) {
     try {
-      return MountTable.canonical(Path.of(name)).toString();
+      Path found = MountTable.canonical(Path.of(name));
+      // Or else, in a volume, any mistyped name of a disk would be that of the volume's.
+      boolean isNoFile =
+          name.indexOf('/') < 0
+              && MountTable.volumes().stream().noneMatch(volume -> volume.point().equals(found))
+              && Files.notExists(Path.of(name), LinkOption.NOFOLLOW_LINKS);
+      return isNoFile ? name : found.toString();
     } catch (InvalidPathException noFile) {
       return name;
     }

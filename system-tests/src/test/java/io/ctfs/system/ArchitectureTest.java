@@ -26,6 +26,7 @@ import io.ctfs.kernel.host.Mounter;
 import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.machine.MachineFile;
 import io.ctfs.kernel.machine.RetirePolicy;
+import io.ctfs.kernel.machine.VolumePlacement;
 import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.Numbers;
 import java.time.Instant;
@@ -58,6 +59,7 @@ class ArchitectureTest {
           "disk",
           "mpxio",
           "specfs",
+          "vfs",
           "mirror",
           "ldi",
           "rcm",
@@ -82,6 +84,7 @@ class ArchitectureTest {
     // What goes into its plan, and how a user writes that.
     Machine.class,
     MachineFile.class,
+    VolumePlacement.class,
     RetirePolicy.class,
     Timing.class,
     Names.class,
@@ -152,6 +155,8 @@ class ArchitectureTest {
         .definedBy("io.ctfs.fuse.daemon..")
         .layer("tree")
         .definedBy("io.ctfs.fuse.tree..")
+        .layer("volume")
+        .definedBy("io.ctfs.fuse.volume..")
         .layer("wire")
         .definedBy("io.ctfs.fuse.wire..")
         .layer("process")
@@ -161,6 +166,8 @@ class ArchitectureTest {
         .whereLayer("daemon")
         .mayNotBeAccessedByAnyLayer()
         .whereLayer("tree")
+        .mayOnlyAccessLayers("wire", "linux")
+        .whereLayer("volume")
         .mayOnlyAccessLayers("wire", "linux")
         .whereLayer("wire")
         .mayOnlyAccessLayers("linux")
@@ -175,7 +182,8 @@ class ArchitectureTest {
         .and()
         .doNotHaveSimpleName("package-info")
         .should()
-        .resideInAnyPackage("..daemon..", "..tree..", "..wire..", "..process..", "..linux..")
+        .resideInAnyPackage(
+            "..daemon..", "..tree..", "..volume..", "..wire..", "..process..", "..linux..")
         .check(PRODUCT);
   }
 

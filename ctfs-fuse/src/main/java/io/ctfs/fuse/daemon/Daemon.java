@@ -47,6 +47,7 @@ final class Daemon {
   private @Nullable FuseMount served;
   private Optional<MountTable.Mount> mount = Optional.empty();
   private boolean madeMountPoint;
+  private final VolumeMounts volumes = new VolumeMounts();
 
   Daemon(Mounter.Plan plan) {
     this.plan = plan;
@@ -105,6 +106,7 @@ final class Daemon {
       LOG.info("cleared the stale mount at {}", point);
     }
     require(PlaceChecks.mountPoint(point));
+    VolumeMounts.check(plan, point);
   }
 
   private static void require(Mounter.Finding finding) throws SetupException {
@@ -152,6 +154,8 @@ final class Daemon {
     Kernel started = kernel.kernel();
     processes.reportTo(started.processEvents());
     Threads.start("ctfs-processes", processes::run);
+    // Whoever sees the tree answer can rely on the volumes.
+    volumes.mount(started.volumes());
     makeMountPoint();
 
     var hooks =
@@ -196,6 +200,7 @@ final class Daemon {
         .then("ending the RCM scripts", scripts::close)
         .then("letting the processes go", () -> follower.ifPresent(ProcessFollower::close))
         .then("saving the state", () -> booted.ifPresent(LiveKernel::close))
+        .then("unmounting the volumes", volumes::unmount)
         .then("unmounting", this::unmount)
         .run();
     mount = Optional.empty();

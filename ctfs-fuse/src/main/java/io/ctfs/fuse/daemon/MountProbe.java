@@ -21,6 +21,7 @@ record MountProbe(Health health, int errno) {
   private static final int ECONNABORTED = 103;
   private static final int ENOTCONN = 107;
   private static final int AT_FDCWD = -100;
+  private static final int AT_STATX_FORCE_SYNC = 0x2000;
   private static final int STATX_MTIME = 0x40;
   private static final int STATX_SIZE = 256;
 
@@ -39,7 +40,16 @@ record MountProbe(Health health, int errno) {
   }
 
   static MountProbe of(MountTable.Mount mount) {
-    var probe = new FutureTask<>(() -> stat(mount.point()));
+    return of(mount, 0);
+  }
+
+  /** Linux would answer for a volume from its cache, even if the daemon has died. */
+  static MountProbe ofVolume(MountTable.Mount mount) {
+    return of(mount, AT_STATX_FORCE_SYNC);
+  }
+
+  private static MountProbe of(MountTable.Mount mount, int flags) {
+    var probe = new FutureTask<>(() -> stat(mount.point(), flags));
     Threads.start("ctfs-probe", probe);
     try {
       return probe.get(ANSWER.toMillis(), TimeUnit.MILLISECONDS);
@@ -53,8 +63,9 @@ record MountProbe(Health health, int errno) {
     }
   }
 
-  private static MountProbe stat(Path point) {
-    return Libc.get().statx(AT_FDCWD, Libc.path(point), 0, STATX_MTIME, new byte[STATX_SIZE]) == 0
+  private static MountProbe stat(Path point, int flags) {
+    return Libc.get().statx(AT_FDCWD, Libc.path(point), flags, STATX_MTIME, new byte[STATX_SIZE])
+            == 0
         ? new MountProbe(Health.ANSWERING, 0)
         : MountProbe.failedWith(Libc.errno());
   }

@@ -44,7 +44,10 @@ final class Unmounter {
         stop(mount, longestSync, warnings);
       }
       case STOPPING -> stop(mount, Duration.ZERO, warnings);
-      case STALE -> detach(point);
+      case STALE -> {
+        detach(point);
+        VolumeMounts.clearStale();
+      }
       case SILENT ->
           throw new SetupException(
               "the daemon of " + point + " does not answer; continue or kill it, then try again");

@@ -93,11 +93,11 @@ public final class CachedPages {
     drop(node, 0, Long.MAX_VALUE);
   }
 
-  /** What Linux has of these bytes is stale. */
-  public synchronized void drop(long node, long offset, long length) {
+  /** What Linux has of these bytes is stale. Returns whether it may have any. */
+  public synchronized boolean drop(long node, long offset, long length) {
     File file = files.get(node);
     if (file == null || offset >= file.end) {
-      return;
+      return false;
     }
     var stale = new Range(offset, offset + Math.min(length, file.end - offset));
     List<Read> reads = new ArrayList<>(file.unanswered);
@@ -113,6 +113,7 @@ public final class CachedPages {
     if (stale.start() == 0 && stale.end() == file.end && file.unanswered.isEmpty()) {
       files.remove(node);
     }
+    return true;
   }
 
   /** The file is no longer open or mapped, and its next open will drop its pages. */

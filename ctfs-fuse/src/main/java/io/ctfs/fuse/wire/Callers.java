@@ -34,6 +34,15 @@ public final class Callers {
     }
   }
 
+  /** Names its process for a message, which is quicker than to identify it. */
+  public synchronized String label(int tid) {
+    try {
+      return ask(tid, CallingThread::label);
+    } catch (IOException unseen) {
+      return "an unknown process";
+    }
+  }
+
   /** Whether it is in the daemon's own PID namespace, which is all that a lookup needs to know. */
   public synchronized boolean isInZone0(int tid) {
     try {

@@ -6,6 +6,7 @@ import io.ctfs.fuse.linux.PidNamespaces;
 import io.ctfs.fuse.linux.ProcStatus;
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.Pids;
+import io.ctfs.kernel.base.ProcessLabels;
 import io.ctfs.kernel.base.ThreadId;
 import io.ctfs.kernel.base.Zone;
 import java.io.Closeable;
@@ -71,8 +72,20 @@ final class CallingThread implements Closeable {
     justRead = false;
     Set<Integer> all = new HashSet<>(groups);
     all.add(gid);
+    return new Caller(id, command(), uid, realUid, all).with(pids);
+  }
+
+  String label() throws IOException {
+    justRead = false;
+    if (id.tid() != id.pid()) {
+      requireAlive();
+    }
+    return ProcessLabels.of(command(), pids);
+  }
+
+  private String command() throws IOException {
     String line = read(processName, LONGEST_NAME);
-    return new Caller(id, line.substring(0, line.length() - 1), uid, realUid, all).with(pids);
+    return line.substring(0, line.length() - 1);
   }
 
   boolean isInZone0() throws IOException {

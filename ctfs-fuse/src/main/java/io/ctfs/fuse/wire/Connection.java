@@ -16,6 +16,12 @@ import java.util.concurrent.TimeUnit;
 public final class Connection {
   private static final int FUSE_NOTIFY_POLL = 1;
   private static final int FUSE_NOTIFY_INVAL_INODE = 2;
+  private static final int FUSE_NOTIFY_INC_EPOCH = 8;
+
+  // The versions of the protocol that Linux 6.6 and 6.16 speak.
+  private static final int MINOR_WITH_DIRECT_MAPS = 39;
+  private static final int MINOR_WITH_EPOCHS = 44;
+
   private static final Duration FIRST_REQUEST = Duration.ofSeconds(30);
 
   /** How often to look at the signals of a caller who waits on after an interrupt. */
@@ -38,6 +44,8 @@ public final class Connection {
   private final KillGuard guard;
   private final Interrupts interrupts;
   private final CompletableFuture<Boolean> greeted = new CompletableFuture<>();
+
+  private volatile int minorOfLinux;
 
   public Connection(FuseMount mount, Terms terms) {
     Executor shortly =
@@ -62,6 +70,7 @@ public final class Connection {
             interrupts,
             (request, buffer) -> {
               if (request.header().opcode() == Opcode.INIT) {
+                minorOfLinux = buffer.body().getInt(4);
                 greeted.complete(request.answer(terms.answer(buffer.body())));
               } else {
                 handler.serve(request, buffer);
@@ -85,6 +94,22 @@ public final class Connection {
   /** Wakes those who poll a file, which Linux knows by this key. It never waits. */
   public void wakePollers(long key) {
     channel.send(0, FUSE_NOTIFY_POLL, Answers.ofSize(Long.BYTES).putLong(key));
+  }
+
+  /** Whether {@link Terms.Feature#DIRECT_IO_ALLOW_MMAP} is to be had. */
+  public boolean canMapDirectFiles() {
+    return minorOfLinux >= MINOR_WITH_DIRECT_MAPS;
+  }
+
+  public boolean canDropNames() {
+    return minorOfLinux >= MINOR_WITH_EPOCHS;
+  }
+
+  /** Has Linux look every name up again, if it {@linkplain #canDropNames can}. It never waits. */
+  public void dropNames() {
+    if (canDropNames()) {
+      channel.send(0, FUSE_NOTIFY_INC_EPOCH, Answers.empty());
+    }
   }
 
   /** Has Linux ask again for a file's attributes. It never waits. */

@@ -31,6 +31,8 @@ public record Terms(Set<Feature> features, int mostData) {
     EXPORT_SUPPORT(4),
     /** io_submit returns before its I/O is done. */
     ASYNC_DIO(15),
+    /** Lookups in one folder need not take turns. */
+    PARALLEL_DIROPS(18),
     /** A file that bypasses the page cache can still be mapped shared. From Linux 6.6. */
     DIRECT_IO_ALLOW_MMAP(36);
 

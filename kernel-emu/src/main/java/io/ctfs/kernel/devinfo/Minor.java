@@ -1,5 +1,7 @@
 package io.ctfs.kernel.devinfo;
 
+import static io.ctfs.kernel.base.Errno.EBUSY;
+
 import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.IoErrors;
@@ -26,10 +28,17 @@ public final class Minor {
     Backing open(boolean writable) throws ErrnoException;
   }
 
+  /** What lies on it in place of an image. */
+  public interface Contents {
+    /** As {@link Storage#assignImage}. */
+    Optional<String> assignTo(String devid) throws IOException;
+  }
+
   private final DevInfo node;
   private final MinorSpec spec;
   private final long dev;
   private volatile Source source;
+  private volatile @Nullable Contents contents;
   private Ownership ownership;
   private long size;
   private @Nullable DeviceOpen exclusiveOpen;
@@ -50,9 +59,15 @@ public final class Minor {
     this.spec = spec;
     this.dev = dev;
     this.ownership = ownership;
-    this.size = storage.size(spec.backing());
+    this.size =
+        spec.volume().isPresent() && spec.backing() instanceof BackingSpec.Image image
+            ? image.size()
+            : storage.size(spec.backing());
     this.source =
         writable -> {
+          if (spec.volume().isPresent()) {
+            throw new ErrnoException(EBUSY, spec.path() + " has the volume " + spec.volume().get());
+          }
           try {
             return storage.open(spec.backing(), writable);
           } catch (IOException e) {
@@ -84,6 +99,14 @@ public final class Minor {
   /** Whether a driver serves it, so that it keeps no data of its own. */
   public boolean isDriven() {
     return spec.backing() instanceof BackingSpec.Driven;
+  }
+
+  public void setContents(Contents contents) {
+    this.contents = contents;
+  }
+
+  public Optional<Contents> contents() {
+    return Optional.ofNullable(contents);
   }
 
   /** Has a driver serve it. */
@@ -124,6 +147,7 @@ public final class Minor {
             .put("size", size);
     spec.link().ifPresent(link -> record.put("link", link));
     spec.mountPoint().ifPresent(point -> record.put("mount", point));
+    spec.volume().ifPresent(point -> record.put("volume", point));
     return record;
   }
 

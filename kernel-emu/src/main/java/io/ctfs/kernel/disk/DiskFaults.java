@@ -38,6 +38,7 @@ public final class DiskFaults implements DeviceTree.Listener {
   private final Mending mending = new Mending();
   private final Rules rules;
   private final WriteCaches caches;
+  private final DiskVolumes volumes;
   private final Map<DevInfo, Set<RuleCheck>> waiting = new LinkedHashMap<>();
 
   private Runnable ruleListener = () -> {};
@@ -62,6 +63,12 @@ public final class DiskFaults implements DeviceTree.Listener {
     this.seeds = seeds;
     this.rules = new Rules(journal, mending);
     this.caches = new WriteCaches(callouts, journal, mending);
+    this.volumes = new DiskVolumes(callouts, journal, mending);
+  }
+
+  /** Called at boot. */
+  public void addVolume(Minor minor, VolumeOnDisk volume) {
+    volumes.add(minor, volume);
   }
 
   /**
@@ -171,6 +178,11 @@ public final class DiskFaults implements DeviceTree.Listener {
     tree.serviceChanged(node);
   }
 
+  /** Whether a rule on this node would see the I/O of a volume. */
+  boolean reachesVolume(DevInfo top) {
+    return !volumes.reachedFrom(top).isEmpty();
+  }
+
   void requireTarget(DevInfo top, RuleTerms terms) throws ErrnoException {
     Predicate<Minor> own = minor -> top.path().covers(minor.node().path());
     Predicate<Minor> behindPath =
@@ -180,7 +192,7 @@ public final class DiskFaults implements DeviceTree.Listener {
     terms.requireTarget(top.path(), tree.minors().stream().filter(own.or(behindPath)).toList());
   }
 
-  void addRule(DevInfo top, RuleTerms terms) throws ErrnoException {
+  Completion addRule(DevInfo top, RuleTerms terms) throws ErrnoException {
     Rule rule = rules.add(top, terms, terms.usesChance() ? seedOr(terms.seed()) : 0);
     ruleListener.run();
     if (terms.effect().isFatal()) {
@@ -189,6 +201,7 @@ public final class DiskFaults implements DeviceTree.Listener {
     } else {
       announce(top, top.path() + " has rule " + rule.id() + ": " + rule.asCommand());
     }
+    return volumes.ruleAdded(top);
   }
 
   void endRules(DevInfo top) {
@@ -213,6 +226,19 @@ public final class DiskFaults implements DeviceTree.Listener {
     return on ? Completion.succeeded() : caches.turnOff(top);
   }
 
+  Completion flush(DevInfo top) {
+    announce(top, top.path() + " is flushed");
+    return flush(top.subtree());
+  }
+
+  private Completion flush(List<DevInfo> nodes) {
+    return Completion.all(List.of(caches.flush(nodes), volumes.flush(nodes)));
+  }
+
+  private Completion lose(List<DevInfo> nodes, CacheLoss loss, long seed) {
+    return Completion.all(List.of(caches.lose(nodes, loss, seed), volumes.lose(nodes, loss, seed)));
+  }
+
   /** It has succeeded when the media hold what was kept. */
   Completion cutPower(DevInfo top, CacheLoss loss, Optional<Long> seed) {
     return cutPower(top, top.subtree(), loss, loss.usesChance() ? seedOr(seed) : 0);
@@ -232,7 +258,7 @@ public final class DiskFaults implements DeviceTree.Listener {
             + loss.describe().asLine().strip()
             + (loss.usesChance() ? " seed=" + Long.toUnsignedString(seed) : ""));
     nodes.forEach(node -> node.opens().forEach(DeviceOpen::losePower));
-    Completion lost = caches.lose(nodes, loss, seed);
+    Completion lost = lose(nodes, loss, seed);
     for (DevInfo node : nodes) {
       waitingAt(node).forEach(check -> check.fail(IoFailure.powerCut(node)));
     }
@@ -252,12 +278,12 @@ public final class DiskFaults implements DeviceTree.Listener {
 
   @Override
   public void detached(DevInfo node) {
-    caches.flush(node);
+    flush(List.of(node));
   }
 
   @Override
   public void removed(DevInfo node) {
-    caches.lose(List.of(node), CacheLoss.TOTAL, 0);
+    lose(List.of(node), CacheLoss.TOTAL, 0);
   }
 
   /**
@@ -299,9 +325,10 @@ public final class DiskFaults implements DeviceTree.Listener {
     return rules.describeSpent();
   }
 
-  /** Adds a node's cache, if it has one, to its status. */
+  /** Adds a node's cache and its pending changes, if it has any, to its status. */
   public void describe(DevInfo node, TextRecord status) {
     caches.describe(node, status);
+    volumes.describe(node, status);
   }
 
   private void announce(DevInfo about, String message) {

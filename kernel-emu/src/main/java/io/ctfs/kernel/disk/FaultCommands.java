@@ -8,6 +8,7 @@ import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.Names;
+import io.ctfs.kernel.volume.CrashModel;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -17,8 +18,9 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * The commands {@code io}, {@code cache} and {@code powercut} of one node. Each method checks a
- * command's form, and returns what starts it. Like any surprise, none waits for its turn.
+ * The commands {@code io}, {@code cache}, {@code flush} and {@code powercut} of one node. Each
+ * method checks a command's form, and returns what starts it. Like any surprise, none waits for its
+ * turn.
  */
 public record FaultCommands(DiskFaults faults, DevInfo node) {
 
@@ -39,6 +41,7 @@ public record FaultCommands(DiskFaults faults, DevInfo node) {
     next.put("powercut", asKeys(POWER_CUT_KEYS));
     next.put("ops=", Arrays.stream(Op.values()).map(Names::of).toList());
     next.put("keep=", Arrays.stream(Keep.values()).map(Names::of).toList());
+    next.put("model=", Arrays.stream(CrashModel.values()).map(Names::of).toList());
     next.put("errno=", Effect.Fail.ERRNOS);
     return next;
   }
@@ -59,14 +62,21 @@ public record FaultCommands(DiskFaults faults, DevInfo node) {
       }
       return () -> Completion.succeeded().thenRun(() -> faults.endRules(node));
     }
-    RuleTerms terms = RuleTerms.parse(Names.parse(Effect.Kind.class, effect), command);
+    RuleTerms terms =
+        RuleTerms.parse(
+            Names.parse(Effect.Kind.class, effect), command, faults.reachesVolume(node));
     faults.requireTarget(node, terms);
-    return () -> Completion.succeeded().thenRun(() -> faults.addRule(node, terms));
+    return () -> Completion.succeeded().then(() -> faults.addRule(node, terms));
   }
 
   public KernelLock.Call<Completion> cache(Command command) throws ErrnoException {
     boolean on = Names.parseOnOff(command.only("on|off"));
     return () -> faults.setCache(node, on);
+  }
+
+  /** Syncs all that the caches and the volumes hold. No rule sees that. */
+  public Completion flush() {
+    return faults.flush(node);
   }
 
   public KernelLock.Call<Completion> powerCut(Command command) throws ErrnoException {

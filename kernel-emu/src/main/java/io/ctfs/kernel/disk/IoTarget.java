@@ -1,6 +1,7 @@
 package io.ctfs.kernel.disk;
 
 import io.ctfs.kernel.devinfo.Minor;
+import java.util.List;
 
 /**
  * What the offset of an I/O counts in. The rules know no more of the data than this. Equal targets
@@ -16,6 +17,11 @@ public interface IoTarget {
 
   /** What a message calls it. */
   String name();
+
+  /** For a file of a volume, its paths there. For a change of names, those names. */
+  default List<String> paths() {
+    return List.of();
+  }
 
   /** The minor's own bytes. */
   static IoTarget of(Minor minor) {

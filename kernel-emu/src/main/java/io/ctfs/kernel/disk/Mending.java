@@ -1,5 +1,6 @@
 package io.ctfs.kernel.disk;
 
+import io.ctfs.kernel.devinfo.Minor;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
@@ -37,6 +38,15 @@ public final class Mending {
   /** What has been written and not saved is gone. */
   public void lost(IoTarget target) {
     forEach(target, BadSectors::loseUnsaved);
+  }
+
+  /** The same as one of those two, for all the files of a minor. */
+  void settleAll(Minor minor, boolean saved) {
+    for (IoTarget target : sectors.keySet()) {
+      if (target.minor() == minor) {
+        forEach(target, saved ? bad -> bad.saved(0, Long.MAX_VALUE) : BadSectors::loseUnsaved);
+      }
+    }
   }
 
   private void forEach(IoTarget target, Consumer<BadSectors> action) {

@@ -5,5 +5,7 @@ public enum Op {
   READ,
   WRITE,
   FLUSH,
-  DISCARD
+  DISCARD,
+  /** A change of names on a volume. It has no range. */
+  NAME
 }

@@ -96,12 +96,13 @@ final class Rule {
   }
 
   private boolean selects(Io io) {
-    if (!io.isAmong(terms.ops()) || !terms.names(io.minor())) {
+    if (!io.isAmong(terms.ops()) || !terms.names(io.target())) {
       return false;
     }
     if (io.length() == 0) {
       // A read at the end of the device asks nothing of the disk.
-      return effect().isFatal() || (io.op() == Op.FLUSH && !terms.hasRange());
+      return effect().isFatal()
+          || ((io.op() == Op.FLUSH || io.op() == Op.NAME) && !terms.hasRange());
     }
     if (!effect().spoilsSectors()) {
       return io.offset() < terms.end() && terms.start() < io.end();

@@ -9,6 +9,7 @@ import io.ctfs.kernel.text.Command;
 import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.TextRecord;
 import java.math.BigDecimal;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -19,6 +20,7 @@ record RuleTerms(
     Effect effect,
     Set<Op> ops,
     Optional<String> minor,
+    Optional<FileGlob> file,
     Optional<Long> offset,
     Optional<Long> length,
     long after,
@@ -27,21 +29,27 @@ record RuleTerms(
     Optional<Long> seed) {
 
   private static final List<String> NARROWING =
-      List.of("ops", "minor", "offset", "length", "after", "count", "rate", "seed");
+      List.of("ops", "minor", "file", "offset", "length", "after", "count", "rate", "seed");
 
   static List<String> keysOf(Effect.Kind kind) {
     return Stream.concat(kind.keys().stream(), NARROWING.stream()).toList();
   }
 
-  /** Reads the keys that follow the effect. */
-  static RuleTerms parse(Effect.Kind kind, Command command) throws ErrnoException {
+  /** Reads the keys that follow the effect. Only where there is a volume are there names. */
+  static RuleTerms parse(Effect.Kind kind, Command command, boolean reachesVolume)
+      throws ErrnoException {
     var keys = new Keys(command, 1, keysOf(kind));
     Effect effect = kind.parse(keys);
+    Set<Op> usual = EnumSet.copyOf(effect.ops());
+    if (!reachesVolume) {
+      usual.remove(Op.NAME);
+    }
     var terms =
         new RuleTerms(
             effect,
-            keys.find("ops", words -> Names.parseSet(Op.class, words)).orElse(effect.ops()),
+            keys.find("ops", words -> Names.parseSet(Op.class, words)).orElse(usual),
             keys.find("minor", name -> name),
+            keys.find("file", FileGlob::parse),
             keys.size("offset", 0),
             keys.size("length", 1),
             keys.number("after", 0).orElse(0L),
@@ -61,6 +69,9 @@ record RuleTerms(
     if (hasRange() && ops.equals(Set.of(Op.FLUSH))) {
       throw new ErrnoException(EINVAL, "a flush has no offset or length");
     }
+    if (hasRange() && Set.of(Op.FLUSH, Op.NAME).containsAll(ops)) {
+      throw new ErrnoException(EINVAL, "a change of names has no offset or length");
+    }
   }
 
   /** Refuses a rule that no I/O to these minors could ever meet. */
@@ -72,6 +83,14 @@ record RuleTerms(
           EINVAL,
           names.isEmpty() ? path + " has no minor" : Names.unknown("minor", minor.get(), names));
     }
+    if (named.stream().anyMatch(each -> each.spec().volume().isPresent())) {
+      // A sparse file can be larger than its disk.
+      return;
+    }
+    if (file.isPresent() || ops.equals(Set.of(Op.NAME))) {
+      throw new ErrnoException(
+          EINVAL, (file.isPresent() ? "file: " : "ops: ") + path + " has no volume");
+    }
     long size = named.stream().mapToLong(Minor::size).max().orElse(0);
     if (size > 0 && start() >= size) {
       throw new ErrnoException(
@@ -81,6 +100,11 @@ record RuleTerms(
 
   boolean names(Minor candidate) {
     return minor.isEmpty() || minor.get().equals(candidate.path().name());
+  }
+
+  boolean names(IoTarget target) {
+    return names(target.minor())
+        && (file.isEmpty() || target.paths().stream().anyMatch(file.get()::matches));
   }
 
   boolean hasRange() {
@@ -103,6 +127,7 @@ record RuleTerms(
   TextRecord describe() {
     TextRecord record = effect.describe().put("ops", ops);
     minor.ifPresent(name -> record.put("minor", name));
+    file.ifPresent(glob -> record.put("file", glob.toString()));
     offset.ifPresent(bytes -> record.put("offset", bytes));
     length.ifPresent(bytes -> record.put("length", bytes));
     if (after > 0) {

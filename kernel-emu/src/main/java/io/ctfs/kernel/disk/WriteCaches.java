@@ -68,8 +68,8 @@ final class WriteCaches {
         });
   }
 
-  void flush(DevInfo node) {
-    forEach(List.of(node), (minor, cache) -> see(minor, cache.orderFlush()));
+  Completion flush(List<DevInfo> nodes) {
+    return forEach(nodes, (minor, cache) -> see(minor, cache.orderFlush()));
   }
 
   /** Each minor tosses coins of its own, so the two sides of a mirror keep different sectors. */

@@ -4,6 +4,7 @@ import static io.ctfs.kernel.base.Errno.EINVAL;
 
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.devinfo.DevInfo;
+import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.machine.DeviceAliases;
 import io.ctfs.kernel.machine.DevicePath;
 import io.ctfs.kernel.retire.DeviceChanges;
@@ -24,6 +25,9 @@ final class DeviceArguments {
       aliases.add(
           node.path().text(),
           node.minors().values().stream().flatMap(minor -> minor.spec().link().stream()).toList());
+    }
+    for (Minor minor : kernel.devices().minors()) {
+      minor.spec().volume().ifPresent(point -> aliases.addVolume(point, minor.path().toString()));
     }
   }
 

@@ -21,6 +21,7 @@ public final class NodeCommands {
           "insert",
           "io",
           "cache",
+          "flush",
           "powercut",
           "force",
           "wait");

@@ -82,6 +82,7 @@ final class NodeCtlFile extends AdministrativeFile {
           case "retire" -> () -> changes.retire(node.path());
           case "unretire" -> () -> changes.unretire(node.path());
           case "remove" -> () -> changes.remove(node);
+          case "flush" -> faultCommands::flush;
           case "wait" -> () -> changes.settled(node.path());
           default -> throw command.unknown(NodeCommands.VERBS.toArray(String[]::new));
         };

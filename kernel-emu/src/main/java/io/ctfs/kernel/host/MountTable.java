@@ -14,11 +14,14 @@ import java.util.regex.Pattern;
 /** The ctfs mounts of this mount namespace. Reading it never touches a mount, so it cannot hang. */
 public final class MountTable {
   public static final String SUBTYPE = "ctfs";
+  public static final String VOLUME_SUBTYPE = "ctfs-volume";
 
   /** In a path Linux escapes blanks, tabs and newlines, and no other kind of space or line end. */
   private static final Pattern CTFS_LINE =
       Pattern.compile(
-          "(?s)\\S+ \\S+ (\\S+) / ([^ ]+) .* - fuse\\." + SUBTYPE + " .*user_id=([0-9]+).*");
+          "(?s)\\S+ \\S+ (\\S+) / ([^ ]+) .* - fuse\\.("
+              + SUBTYPE
+              + "[-a-z]*) .*user_id=([0-9]+).*");
 
   private static final Pattern ESCAPE = Pattern.compile("\\\\([0-7]{3})");
 
@@ -34,17 +37,26 @@ public final class MountTable {
 
   /** All of them, but for bind mounts of a part. */
   public static List<Mount> all() {
+    return ofSubtypes(List.of(SUBTYPE));
+  }
+
+  /** The mounts of volumes, which are not among {@link #all}. */
+  public static List<Mount> volumes() {
+    return ofSubtypes(List.of(VOLUME_SUBTYPE));
+  }
+
+  private static List<Mount> ofSubtypes(List<String> subtypes) {
     try {
       return Pattern.compile("\n")
           .splitAsStream(new String(Files.readAllBytes(Path.of("/proc/self/mountinfo")), UTF_8))
           .map(CTFS_LINE::matcher)
-          .filter(Matcher::matches)
+          .filter(m -> m.matches() && subtypes.contains(m.group(3)))
           .map(
               m ->
                   new Mount(
                       Path.of(unescape(m.group(2))),
                       m.group(1),
-                      Integer.parseUnsignedInt(m.group(3))))
+                      Integer.parseUnsignedInt(m.group(4))))
           .toList();
     } catch (IOException e) {
       throw new UncheckedIOException("a ctfs mount needs Linux, with /proc", e);
@@ -59,10 +71,14 @@ public final class MountTable {
   }
 
   /**
-   * The path with its links resolved, as far as it exists. It does not look inside a ctfs mount.
+   * The path with its links resolved, as far as it exists. It does not look inside a ctfs mount or
+   * a volume.
    */
   public static Path canonical(Path path) {
-    return canonical(path.toAbsolutePath(), all().stream().map(Mount::point).toList(), 40);
+    return canonical(
+        path.toAbsolutePath(),
+        ofSubtypes(List.of(SUBTYPE, VOLUME_SUBTYPE)).stream().map(Mount::point).toList(),
+        40);
   }
 
   private static Path canonical(Path path, List<Path> mounts, int linksLeft) {

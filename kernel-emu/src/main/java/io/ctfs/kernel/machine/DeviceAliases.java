@@ -12,7 +12,8 @@ import java.util.stream.Stream;
 
 /**
  * The ways in which people name a node: by its path, a minor, a link, an FMRI or an attachment
- * point, with or without the mount's prefix. The command files and the commands both go by this.
+ * point, with or without the mount's prefix, or by a path on its volume. The command files and the
+ * commands both go by this.
  */
 public final class DeviceAliases {
   private static final Pattern FMRI = Pattern.compile("dev:///(?::[^/]*+)?/+(.*)");
@@ -39,6 +40,8 @@ public final class DeviceAliases {
   private final Set<String> nodes = new HashSet<>();
   private final Map<String, String> nodesByLink = new HashMap<>();
 
+  private final Map<String, String> minorsByVolume = new HashMap<>();
+
   public DeviceAliases(List<String> mountPoints) {
     this.mountPoints = Stream.concat(mountPoints.stream(), Stream.of(USUAL_MOUNT_POINT)).toList();
   }
@@ -56,12 +59,26 @@ public final class DeviceAliases {
             });
   }
 
+  /** Adds the volume that is mounted at an absolute path, with the path of its minor. */
+  public void addVolume(String mountPoint, String minor) {
+    minorsByVolume.put(mountPoint, minor);
+  }
+
+  /** The path of the minor on whose volume an absolute path lies. */
+  public Optional<String> minorUnder(String typed) {
+    return minorsByVolume.entrySet().stream()
+        .filter(volume -> (typed + "/").startsWith(volume.getKey() + "/"))
+        .map(Map.Entry::getValue)
+        .findFirst();
+  }
+
   /** The physical path of the node that is meant, if the machine has it. */
   public Optional<String> find(String typed) {
     return Stream.of(typed, physical(typed))
         .filter(nodes::contains)
         .findFirst()
-        .or(() -> Optional.ofNullable(nodesByLink.get(link(typed))));
+        .or(() -> Optional.ofNullable(nodesByLink.get(link(typed))))
+        .or(() -> minorUnder(typed).map(this::physical));
   }
 
   /** What would be its physical path, whether or not there is such a node. */
@@ -73,6 +90,10 @@ public final class DeviceAliases {
 
   /** The path of the minor that it spells out, whether or not there is one. */
   public Optional<String> physicalMinor(String typed) {
+    return minorUnder(typed).or(() -> speltMinor(typed));
+  }
+
+  private Optional<String> speltMinor(String typed) {
     return Optional.of(fromRoot(typed))
         .filter(path -> !typed.contains("::") && path.indexOf(':', path.lastIndexOf('/')) >= 0)
         .filter(

@@ -36,7 +36,7 @@ final class DeviceSections {
           "jar",
           "properties");
   private static final List<String> MINOR_KEYS =
-      List.of("link", "backing", "size", "mode", "owner", "group", "mount");
+      List.of("link", "backing", "size", "mode", "owner", "group", "mount", "volume");
   private static final Set<String> NODE_FILES = Set.of("status", "ctl");
 
   private static final Pattern NAME = Pattern.compile("(?!\\.\\.?$)[A-Za-z0-9_@+,.-]{1,120}");
@@ -231,7 +231,15 @@ final class DeviceSections {
         Accounts.USERS.id(section, "owner"),
         Accounts.GROUPS.id(section, "group"),
         section.matching("mount", MOUNT_POINT, "an absolute path, as in \"/export\""),
-        section.origin("backing"));
+        section.parsed("volume", this::folderOfVolume),
+        section.origin(section.has("volume") ? "volume" : "backing"));
+  }
+
+  private String folderOfVolume(String text) throws ErrnoException {
+    if (text.isEmpty()) {
+      throw new ErrnoException(EINVAL, "it must be a folder, as in \"data\"");
+    }
+    return file(text).toAbsolutePath().toString();
   }
 
   private Path file(String text) throws ErrnoException {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.zip.CRC32;
 
@@ -32,6 +33,18 @@ public record DeviceSpec(
   public DeviceSpec {
     minors = List.copyOf(minors);
     paths = List.copyOf(paths);
+  }
+
+  DeviceSpec withMinors(UnaryOperator<MinorSpec> change) {
+    return new DeviceSpec(
+        path,
+        kind,
+        driver,
+        devid,
+        selfIdentifying,
+        minors.stream().map(change).toList(),
+        paths,
+        code);
   }
 
   /** A parent or adapter that the machine file implies and does not describe. */

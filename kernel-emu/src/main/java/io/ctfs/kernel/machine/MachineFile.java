@@ -89,11 +89,13 @@ public final class MachineFile {
       }
       clients.add(devices.code(client).orElseThrow());
     }
-    return new Machine(
-        devices.read(top.sections("device")),
-        grants,
-        limits.isPresent() ? limits(limits.get()) : Limits.DEFAULT,
-        clients);
+    var machine =
+        new Machine(
+            devices.read(top.sections("device")),
+            grants,
+            limits.isPresent() ? limits(limits.get()) : Limits.DEFAULT,
+            clients);
+    return VolumePlacement.place(machine, List.of(), Path::normalize);
   }
 
   private static Privileges.Grant grant(Section section) throws SetupException {

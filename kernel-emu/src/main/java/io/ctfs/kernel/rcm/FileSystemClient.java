@@ -12,7 +12,7 @@ import java.util.Set;
  * An emulated file system, which keeps its minor open. It guards the mount points without which a
  * system cannot run, gives up any other for a retire, and is mounted again when its device returns.
  */
-final class FileSystemClient implements Client, DeviceOpen {
+final class FileSystemClient implements FileSystem, DeviceOpen {
   private static final Set<String> CRITICAL =
       Set.of(
           "/",
@@ -44,15 +44,16 @@ final class FileSystemClient implements Client, DeviceOpen {
     this.mountPoint = mountPoint;
   }
 
-  /** Needs the lock. */
-  void mountIfPossible() {
+  @Override
+  public void mountIfPossible() {
     if (minor.isInService()) {
       minor.node().opened(this);
     }
     active = minor.node().opens().contains(this);
   }
 
-  String mountPoint() {
+  @Override
+  public String mountPoint() {
     return mountPoint;
   }
 
@@ -62,18 +63,8 @@ final class FileSystemClient implements Client, DeviceOpen {
   }
 
   @Override
-  public boolean answersOnce() {
-    return false;
-  }
-
-  @Override
   public String label() {
     return "the file system " + mountPoint;
-  }
-
-  @Override
-  public Optional<Duration> timeLimit() {
-    return Optional.empty();
   }
 
   @Override

@@ -40,7 +40,7 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
   private final FailedNotices failedNotices;
   private final Optional<Scripts> scripts;
   private final List<JavaClient> clients = new ArrayList<>();
-  private final Map<Minor, FileSystemClient> fileSystems = new LinkedHashMap<>();
+  private final Map<Minor, FileSystem> fileSystems = new LinkedHashMap<>();
 
   /** Made at first use. */
   private final Map<Minor, Notices> notices = new HashMap<>();
@@ -75,6 +75,11 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
           .spec()
           .mountPoint()
           .ifPresent(point -> fileSystems.put(minor, new FileSystemClient(lock, minor, point)));
+      minor
+          .spec()
+          .volume()
+          .ifPresent(
+              point -> fileSystems.put(minor, new VolumeClient(lock, scheduler, minor, point)));
     }
   }
 
@@ -90,7 +95,7 @@ public final class Rcm implements OfflineParty, DeviceTree.Listener {
     }
     lock.run(
         () -> {
-          fileSystems.values().forEach(FileSystemClient::mountIfPossible);
+          fileSystems.values().forEach(FileSystem::mountIfPossible);
           for (Minor minor : tree.minors()) {
             if (!minor.isInService()) {
               noticesOf(minor).startAway(minor.node().is(DeviceFlag.RETIRED));

@@ -84,6 +84,15 @@ final class DiskImages {
     if (!(minor.spec().backing() instanceof BackingSpec.Image image)) {
       return Optional.empty();
     }
+    if (minor.spec().volume().isPresent()) {
+      // At boot it has none yet, and then loads those of this disk.
+      Optional<Minor.Contents> contents = minor.contents();
+      return Optional.of(
+          new Assigned(
+              minor,
+              image.size(),
+              contents.isEmpty() ? Optional.empty() : contents.get().assignTo(devid)));
+    }
     Optional<String> oldImage = storage.assignImage(image, devid);
     return Optional.of(new Assigned(minor, storage.sizeOf(image), oldImage));
   }
@@ -91,9 +100,10 @@ final class DiskImages {
   private void apply(Assigned assigned) {
     Minor minor = assigned.minor();
     minor.setSize(assigned.size());
+    String kept = minor.spec().volume().isPresent() ? "files are kept in " : "image is kept as ";
     assigned
         .oldImage()
-        .ifPresent(file -> announce(minor, "is on another disk; the old image is kept as " + file));
+        .ifPresent(file -> announce(minor, "is on another disk; the old " + kept + file));
   }
 
   private void announce(Minor minor, String news) {

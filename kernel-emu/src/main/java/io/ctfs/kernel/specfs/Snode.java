@@ -160,7 +160,7 @@ public final class Snode implements DeviceOpen {
       return PendingCall.done(
           specfs.lock(), new Transfer(specfs, this, io, Plan.PLAIN.dropping(Set.of(op))));
     }
-    return needsNoAdmission()
+    return specfs.needsNoAdmission(minor)
         ? PendingCall.done(specfs.lock(), new Transfer(specfs, this, io, Plan.PLAIN))
         : admit(place, deadline, io);
   }
@@ -218,14 +218,6 @@ public final class Snode implements DeviceOpen {
       throw new ErrnoException(ENOSPC, minor.path() + " ends at byte " + backing.size());
     }
     return new Io(bytes, op, offset, count, op == Op.WRITE && (synchronous || mode.synchronous()));
-  }
-
-  /** With no rule to pass and no path to choose, an I/O need not even take the kernel's lock. */
-  private boolean needsNoAdmission() {
-    IoStack stack = specfs.stack();
-    return !stack.faults().hasRules()
-        && minor.node().spec().paths().isEmpty()
-        && !specfs.lock().halted();
   }
 
   private PendingCall<Transfer> admit(PendingCall.Place place, Optional<Duration> deadline, Io io) {

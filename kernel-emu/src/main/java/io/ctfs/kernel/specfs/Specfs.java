@@ -11,6 +11,7 @@ import io.ctfs.kernel.base.JavaSleeper;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Ownership;
+import io.ctfs.kernel.base.PendingCall;
 import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.base.Request;
 import io.ctfs.kernel.base.Right;
@@ -22,6 +23,8 @@ import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.devinfo.OpenerNames;
 import io.ctfs.kernel.disk.DiskFaults;
+import io.ctfs.kernel.disk.Io;
+import io.ctfs.kernel.disk.Plan;
 import io.ctfs.kernel.storage.Backing;
 import java.time.Duration;
 import java.util.List;
@@ -77,7 +80,8 @@ public final class Specfs {
     }
   }
 
-  private static void requireUnfenced(DevInfo node) throws ErrnoException {
+  /** Refuses with ENXIO unless a new user may have the node. Needs the lock. */
+  public static void requireUnfenced(DevInfo node) throws ErrnoException {
     if (node.is(DeviceFlag.RETIRED) || node.is(DeviceFlag.COMMITTING)) {
       throw new ErrnoException(ENXIO, node.path() + " is retired");
     }
@@ -202,6 +206,39 @@ public final class Specfs {
   /** See {@link DiskFaults#passCutUp}. */
   public void passCutUp(DevInfo node) {
     stack.faults().passCutUp(node);
+  }
+
+  /** With no rule to pass and no path to choose, an I/O need not even take the kernel's lock. */
+  public boolean needsNoAdmission(Minor minor) {
+    return !stack.faults().hasRules() && minor.node().spec().paths().isEmpty() && !lock.halted();
+  }
+
+  /**
+   * Shows the hardware an I/O that comes through no {@link Snode}. Called without the lock.
+   *
+   * @param precondition is checked under the lock before each try. One follows any change of the
+   *     node's service.
+   */
+  public PendingCall<Plan> admit(Io io, PendingCall.Place place, KernelLock.Action precondition) {
+    var admission = new Admission(stack, io, Optional.empty());
+    return PendingCall.begin(
+        lock,
+        new PendingCall.Place() {
+          @Override
+          public void take() throws ErrnoException {
+            place.take();
+          }
+
+          @Override
+          public void leave() {
+            admission.abandon();
+            place.leave();
+          }
+        },
+        () -> {
+          precondition.run();
+          return admission.advance();
+        });
   }
 
   public Duration ioTimeout() {

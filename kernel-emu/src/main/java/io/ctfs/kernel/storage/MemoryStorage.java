@@ -15,6 +15,8 @@ public final class MemoryStorage implements Storage {
   private final Map<MinorPath, String> devids = new ConcurrentHashMap<>();
   private final Map<Disk, MemoryImage> images = new ConcurrentHashMap<>();
 
+  private final Map<Disk, FileSet> volumes = new ConcurrentHashMap<>();
+
   @Override
   public Optional<String> read(String name) {
     return Optional.ofNullable(files.get(name));
@@ -55,6 +57,11 @@ public final class MemoryStorage implements Storage {
   public Optional<String> assignImage(BackingSpec.Image image, String devid) {
     devids.put(image.minor(), devid);
     return Optional.empty();
+  }
+
+  @Override
+  public FileSet openVolume(MinorPath slot, String devid) {
+    return volumes.computeIfAbsent(new Disk(slot, devid), disk -> new MemoryFileSet());
   }
 
   @Override

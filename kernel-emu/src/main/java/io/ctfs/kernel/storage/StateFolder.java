@@ -32,6 +32,7 @@ import org.slf4j.LoggerFactory;
 /** Storage in a folder of the host, which one kernel at a time may use. */
 public final class StateFolder implements Storage {
   public static final String IMAGES = "images";
+  private static final String VOLUMES = "volumes";
 
   /** The most bytes in a state file. It binds writes too, so all that was written can be read. */
   static final int LARGEST_FILE = 512 << 20;
@@ -48,6 +49,8 @@ public final class StateFolder implements Storage {
   private final FileChannel lock;
   private final HolePuncher holes;
   private final Map<BackingSpec, WatchedFile> backings = new ConcurrentHashMap<>();
+
+  private final Set<FileSet> volumes = ConcurrentHashMap.newKeySet();
 
   private StateFolder(Path folder, FileChannel lock, HolePuncher holes) {
     this.holes = holes;
@@ -251,7 +254,7 @@ public final class StateFolder implements Storage {
     syncRecords();
     for (MinorSpec minor : machine.minors()) {
       BackingSpec spec = minor.backing();
-      if (spec instanceof BackingSpec.Driven) {
+      if (spec instanceof BackingSpec.Driven || minor.volume().isPresent()) {
         continue;
       }
       Path file =
@@ -287,6 +290,26 @@ public final class StateFolder implements Storage {
     return watched(image).assignTo(devid);
   }
 
+  @Override
+  public FileSet openVolume(MinorPath slot, String devid) throws IOException {
+    var files = new FolderFileSet(folderOf(slot, devid), folder, holes);
+    volumes.add(files);
+    return files;
+  }
+
+  @Override
+  public String describeVolume(MinorPath slot, String devid) {
+    return folderOf(slot, devid).toString();
+  }
+
+  /** {@code volumes/pci@0/scsi@1/sd@1,0/minor=a/devid=ID}. */
+  private Path folderOf(MinorPath slot, String devid) {
+    return folder
+        .resolve(VOLUMES + slot.node())
+        .resolve("minor=" + slot.name())
+        .resolve("devid=" + devid);
+  }
+
   private WatchedFile watched(BackingSpec spec) {
     return requireNonNull(backings.get(spec), "the backing is not watched");
   }
@@ -309,6 +332,7 @@ public final class StateFolder implements Storage {
   public synchronized void close() {
     if (lock.isOpen()) {
       backings.values().forEach(StateFolder::stop);
+      volumes.forEach(FileSet::close);
       try {
         lock.close();
       } catch (IOException e) {

@@ -22,7 +22,7 @@ public final class StateFolderCheck {
   private static final Pattern USED =
       Pattern.compile(
           "(retire_store|cases|error_log|fault_log|devids|drivers|driver=.*|contract_ids|process_contracts"
-              + "|boot|cgroups|images|backings|daemon\\.log(\\.1)?|lock)(\\.new)?");
+              + "|boot|cgroups|images|volumes|backings|daemon\\.log(\\.1)?|lock)(\\.new)?");
 
   private static final int ANYONE_ENTERS = 0001;
 

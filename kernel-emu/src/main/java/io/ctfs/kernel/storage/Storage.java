@@ -3,6 +3,7 @@ package io.ctfs.kernel.storage;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.machine.BackingSpec;
 import io.ctfs.kernel.machine.Machine;
+import io.ctfs.kernel.machine.MinorPath;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.Optional;
@@ -68,6 +69,14 @@ public interface Storage extends AutoCloseable {
 
   /** Opens a user's file, or an image, which is made on first use. */
   Backing open(BackingSpec spec, boolean writable) throws IOException;
+
+  /** The files of the volume that this disk has in this slot. Each disk keeps its own. Slow. */
+  FileSet openVolume(MinorPath slot, String devid) throws IOException;
+
+  /** What a message calls them. */
+  default String describeVolume(MinorPath slot, String devid) {
+    return slot + " of " + devid;
+  }
 
   default long size(BackingSpec spec) throws IOException {
     if (spec instanceof BackingSpec.Driven) {

@@ -193,12 +193,16 @@ public final class Inode {
     return String.join("/", parts);
   }
 
+  long size() {
+    return data != null ? data.size() : isFolder() ? Volume.BLOCK : Percent.bytes(target).length;
+  }
+
   Stat stat() {
     return new Stat(
         this,
         ownership,
         isFolder() && hasName() ? 2 + subfolders : links.size(),
-        data != null ? data.size() : isFolder() ? Volume.BLOCK : Percent.bytes(target).length,
+        size(),
         data == null ? 0 : data.blockCount() * Volume.BLOCK,
         accessed,
         modified,

@@ -4,7 +4,6 @@ import static io.ctfs.kernel.base.Errno.EINVAL;
 import static io.ctfs.kernel.base.Errno.EIO;
 import static io.ctfs.kernel.base.Errno.EISDIR;
 import static io.ctfs.kernel.base.Errno.ELOOP;
-import static io.ctfs.kernel.base.Errno.ENODEV;
 import static io.ctfs.kernel.base.Errno.ENOTDIR;
 import static io.ctfs.kernel.base.Errno.ENXIO;
 import static io.ctfs.kernel.base.Errno.ESTALE;
@@ -123,9 +122,9 @@ public final class Volume {
     synchronized (lock) {
       try {
         if (closed) {
-          throw new ErrnoException(ENODEV, "the volume has been closed");
+          throw new ErrnoException(EIO, "the volume's disk has gone, or the machine has shut down");
         }
-        carryOutOrders();
+        obey();
         return call.run();
       } catch (IOException e) {
         throw refusal(e);
@@ -148,7 +147,12 @@ public final class Volume {
     return new OwnRefusal(cause.errno(), cause.why());
   }
 
-  private void carryOutOrders() throws IOException {
+  /** Returns when the orders so far have been carried out. */
+  public void carryOutOrders() throws ErrnoException {
+    run(() -> {});
+  }
+
+  private void obey() throws IOException {
     durability.finishCrash();
     for (Order order; (order = orders.poll()) != null; ) {
       order.carryOut();
@@ -333,7 +337,7 @@ public final class Volume {
   }
 
   public long size(Handle handle) throws ErrnoException {
-    return call(() -> opened(handle).stat().size());
+    return call(() -> opened(handle).size());
   }
 
   /** Returns the bytes read, which are fewer than asked for only at the end of the file. */
@@ -355,10 +359,6 @@ public final class Volume {
       syncOnHost(List.of(handle.inode()), false);
     }
     return count;
-  }
-
-  public void truncate(Inode file, long size) throws ErrnoException {
-    run(() -> contents.truncate(alive(file), size));
   }
 
   public void truncate(Handle handle, long size) throws ErrnoException {
@@ -454,7 +454,7 @@ public final class Volume {
    */
   public KernelLock.Action orderCrash(Crash crash) {
     orders.add(() -> crash(crash));
-    return () -> run(() -> {});
+    return this::carryOutOrders;
   }
 
   private void crash(Crash crash) {

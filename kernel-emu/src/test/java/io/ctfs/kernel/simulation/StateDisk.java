@@ -2,7 +2,9 @@ package io.ctfs.kernel.simulation;
 
 import io.ctfs.kernel.machine.BackingSpec;
 import io.ctfs.kernel.machine.DevicePath;
+import io.ctfs.kernel.machine.MinorPath;
 import io.ctfs.kernel.storage.Backing;
+import io.ctfs.kernel.storage.FileSet;
 import io.ctfs.kernel.storage.MemoryStorage;
 import io.ctfs.kernel.storage.Storage;
 import java.io.IOException;
@@ -77,6 +79,11 @@ final class StateDisk implements Storage {
       }
     }
     return false;
+  }
+
+  @Override
+  public FileSet openVolume(MinorPath slot, String devid) throws IOException {
+    return files.openVolume(slot, devid);
   }
 
   @Override

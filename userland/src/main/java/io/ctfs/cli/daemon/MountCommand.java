@@ -12,9 +12,11 @@ import io.ctfs.contract.VisibleText;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.base.Timing;
 import io.ctfs.kernel.host.Locations;
+import io.ctfs.kernel.host.MountTable;
 import io.ctfs.kernel.host.Mounter;
 import io.ctfs.kernel.machine.MachineFile;
 import io.ctfs.kernel.machine.RetirePolicy;
+import io.ctfs.kernel.machine.VolumePlacement;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -62,8 +64,15 @@ public final class MountCommand implements Callable<Integer> {
       names = "--state-dir",
       paramLabel = "DIR",
       description =
-          "Holds the retire store and the disk images. Default: /var/lib/ctfs for root, else ~/.local/state/ctfs.")
+          "Holds the retire store, the disk images and the volumes. Default: /var/lib/ctfs for root, else ~/.local/state/ctfs.")
   private @Nullable Path stateFolder;
+
+  @Option(
+      names = "--volume",
+      paramLabel = "[DEVICE=]DIR",
+      description =
+          "Mount a folder of ordinary files at DIR, on a disk that can fail; can be repeated. Default DEVICE: the largest disk that is free.")
+  private List<String> volumes = new ArrayList<>();
 
   @Option(
       names = "--io-retire-conf",
@@ -154,7 +163,10 @@ public final class MountCommand implements Callable<Integer> {
         new Mounter.Plan(
             point,
             DefaultFolders.stateFolder(stateFolder),
-            config == null ? MachineFile.sample() : MachineFile.read(config),
+            VolumePlacement.place(
+                config == null ? MachineFile.sample() : MachineFile.read(config),
+                volumes,
+                MountTable::canonical),
             retireConf == null ? RetirePolicy.DEFAULT : RetirePolicy.read(retireConf),
             scriptFolders(),
             timing,

@@ -26,6 +26,7 @@ import picocli.CommandLine.Unmatched;
     footerHeading = HelpOptions.EXAMPLES,
     footer = {
       "  ctfs run -- make check",
+      "  ctfs run --volume data -- make test",
       "  ctfs run --kill-leftovers -- make test",
       "  ctfs run --config lab.toml --ack-timeout 2s -- bash"
     })

@@ -17,16 +17,17 @@ import picocli.CommandLine.Parameters;
     name = "ctl",
     description = {
       "Send a command to a device, and say why if it is refused.",
-      "The commands are io, cache, powercut, remove, insert, offline, online, disconnect, connect,"
+      "The commands are io, cache, flush, powercut, remove, insert, offline, online, disconnect, connect,"
           + " degrade, undegrade, retire, unretire and wait. Each acts on the device and on all"
           + " below it.",
       "'io EFFECT [KEY=VALUE...]' adds a fault rule. The effects are eio, fail errno=NAME, bad,"
           + " slow delay=TIME, slow bandwidth=SIZE, hang, corrupt, drop and powercut. The keys"
-          + " ops=read,write,flush,discard, minor=NAME, offset=SIZE, length=SIZE, after=N, count=N,"
+          + " ops=read,write,flush,discard,name, file=GLOB, minor=NAME, offset=SIZE, length=SIZE, after=N, count=N,"
           + " rate=0.01 and seed=N narrow a rule. 'io ok' ends every rule. The mount's file"
           + " fm/rules lists them, and fm/spent those that have reached their count.",
       "'cache on' keeps writes in a volatile cache until they are flushed, and"
           + " 'powercut [keep=none|all|random] [sector=SIZE] [seed=N]' loses that cache.",
+      "On a volume, a power cut loses what has had no fsync, and takes model=posix|ordered. Linux keeps sync(2) and syncfs(2) from a volume; 'flush' does their job.",
       "'force SIDE' has a failed mirror go on with the older data of a stale side."
     },
     footerHeading = HelpOptions.EXAMPLES,
@@ -34,6 +35,7 @@ import picocli.CommandLine.Parameters;
       "  ctfs ctl c1t1d0 io bad offset=8192 length=512",
       "  ctfs ctl c1t1d0 io slow delay=200ms ops=write rate=0.1",
       "  ctfs ctl c1t1d0 io fail errno=ENOSPC ops=flush count=1",
+      "  ctfs ctl data io eio 'file=wal/*' ops=flush after=1 count=1",
       "  ctfs ctl c1t1d0 io ok",
       "  ctfs ctl c1t1d0 cache on",
       "  ctfs ctl c1t1d0 powercut keep=random seed=7"
@@ -42,7 +44,7 @@ public final class CtlCommand implements Callable<Integer> {
   @Parameters(
       index = "0",
       paramLabel = "DEVICE",
-      description = "A node, or any name of it or of one of its minors.")
+      description = "A node, or any name of it or of one of its minors, or a path on its volume.")
   private String device = "";
 
   @Parameters(

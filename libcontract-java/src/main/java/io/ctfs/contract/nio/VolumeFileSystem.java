@@ -1,0 +1,109 @@
+package io.ctfs.contract.nio;
+
+import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.vfs.MountedVolume;
+import java.io.IOException;
+import java.nio.file.FileStore;
+import java.nio.file.FileSystem;
+import java.nio.file.FileSystems;
+import java.nio.file.Path;
+import java.nio.file.PathMatcher;
+import java.nio.file.WatchService;
+import java.nio.file.attribute.UserPrincipalLookupService;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** A tree that has one volume, at its mount point. Relative paths start there. */
+public final class VolumeFileSystem extends FileSystem {
+  private final MountedVolume volume;
+  private final VolumeProvider provider;
+
+  private VolumeFileSystem(MountedVolume volume, String opener, Failures failures) {
+    this.volume = volume;
+    this.provider = new VolumeProvider(this, new SystemCalls(volume, opener), failures);
+  }
+
+  /**
+   * Returns the top folder of a volume.
+   *
+   * @param opener names whoever has its files open, for a message
+   * @param withErrno makes an exception from which a program can get the errno
+   */
+  public static Path topOf(
+      MountedVolume volume, String opener, Function<ErrnoException, IOException> withErrno) {
+    return new VolumeFileSystem(volume, opener, new Failures(withErrno)).top();
+  }
+
+  VolumePath top() {
+    return getPath(volume.mountPoint());
+  }
+
+  @Override
+  public VolumeProvider provider() {
+    return provider;
+  }
+
+  @Override
+  public void close() {
+    throw new UnsupportedOperationException("a volume is closed with its machine");
+  }
+
+  @Override
+  public boolean isOpen() {
+    return true;
+  }
+
+  @Override
+  public boolean isReadOnly() {
+    return false;
+  }
+
+  @Override
+  public String getSeparator() {
+    return "/";
+  }
+
+  @Override
+  public Iterable<Path> getRootDirectories() {
+    return List.of(getPath("/"));
+  }
+
+  @Override
+  public Iterable<FileStore> getFileStores() {
+    return List.of(provider.store());
+  }
+
+  @Override
+  public Set<String> supportedFileAttributeViews() {
+    return AttributeView.NAMES;
+  }
+
+  @Override
+  public VolumePath getPath(String first, String... more) {
+    return VolumePath.parse(
+        this,
+        Stream.concat(Stream.of(first), Stream.of(more))
+            .filter(part -> !part.isEmpty())
+            .collect(Collectors.joining("/")));
+  }
+
+  @Override
+  public PathMatcher getPathMatcher(String syntaxAndPattern) {
+    PathMatcher matcher = FileSystems.getDefault().getPathMatcher(syntaxAndPattern);
+    // It looks at nothing but a path's text.
+    return matcher::matches;
+  }
+
+  @Override
+  public UserPrincipalLookupService getUserPrincipalLookupService() {
+    return Account.LOOKUP;
+  }
+
+  @Override
+  public WatchService newWatchService() {
+    throw new UnsupportedOperationException("a volume cannot be watched");
+  }
+}
