@@ -92,7 +92,9 @@ final class TmpfsComparison {
     } catch (IOException e) {
       // Ours has more words after those of the errno, and an exception that holds its number.
       String words = e instanceof FileSystemException named ? named.getReason() : e.getMessage();
-      return (e instanceof FileSystemException ? e.getClass().getSimpleName() : "")
+      boolean isSpecial =
+          e instanceof FileSystemException && e.getClass() != FileSystemException.class;
+      return (isSpecial ? e.getClass().getSimpleName() : "")
           + " "
           + String.valueOf(words).replaceFirst("(?s)(:| or unable| \\(NOFOLLOW).*", "");
     } catch (IllegalArgumentException | IllegalStateException e) {
