@@ -216,7 +216,8 @@ final class MirrorRun {
             if (value == 0) {
               file.discard(call, (long) first * CELL, data.length);
             } else if (synchronous) {
-              MirrorMachine.writeSynchronously(file, call, ByteBuffer.wrap(data), first * CELL);
+              MirrorMachine.writeSynchronously(
+                  file, call, ByteBuffer.wrap(data), (long) first * CELL);
               history.flushed(write);
             } else {
               file.write(call, ByteBuffer.wrap(data), (long) first * CELL);
