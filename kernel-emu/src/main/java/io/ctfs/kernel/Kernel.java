@@ -158,7 +158,8 @@ public final class Kernel {
     var driverStates = new DriverStates(storage, machine, ContractIds.areOnRecord(storage));
     ids = new ContractIds(storage, scheduler, journal);
 
-    var contracts = new Contracts(ids, machine.limits(), privileges, scheduler, host.processes());
+    var contracts =
+        new Contracts(ids, machine.limits(), privileges, scheduler, host.processes(), journal);
     var deviceContracts =
         new DeviceContracts(contracts, tree, privileges, scheduler, timing, journal);
     var processContracts =

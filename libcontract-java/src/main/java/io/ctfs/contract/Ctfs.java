@@ -184,7 +184,9 @@ public final class Ctfs {
   public List<LogEntry> log() throws ContractException {
     List<LogEntry> entries = new ArrayList<>();
     for (FileRecord entry : records("ctfs/log")) {
-      entries.add(new LogEntry(entry.time("time"), entry.text("message")));
+      if (!entry.is("routine", "yes")) {
+        entries.add(new LogEntry(entry.time("time"), entry.text("message")));
+      }
     }
     return entries;
   }

@@ -74,6 +74,7 @@ class ArchitectureTest {
           "contract", List.of(),
           "device", List.of(),
           "log", List.of(),
+          "status", List.of("device"),
           "daemon", List.of(),
           "fault", List.of("device"),
           "demo", List.of("contract", "daemon"));

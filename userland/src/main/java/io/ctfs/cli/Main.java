@@ -12,6 +12,7 @@ import io.ctfs.cli.demo.DemoCommand;
 import io.ctfs.cli.device.CtlCommand;
 import io.ctfs.cli.fault.InjectCommand;
 import io.ctfs.cli.log.LogCommand;
+import io.ctfs.cli.status.StatusCommand;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -31,6 +32,7 @@ import picocli.CommandLine.ScopeType;
       UnmountCommand.class,
       WhereCommand.class,
       RunCommand.class,
+      StatusCommand.class,
       InjectCommand.class,
       CtlCommand.class,
       LogCommand.class,

@@ -70,11 +70,19 @@ public abstract class Contract<T> {
   /** Gathers what a zone's status needs and is slow to come by. Called without the lock. */
   public void prepareStatus(KernelLock lock, Zone reader) throws ErrnoException {}
 
+  /** What it is about, in words that can follow "for". */
+  protected abstract String purpose();
+
+  /** Whether it lives on when it is abandoned now. */
+  protected boolean outlivesItsHolder() {
+    return false;
+  }
+
   /** Nobody holds it any more. It must {@link #die}, now or later. */
   protected abstract void orphaned();
 
   protected void holderExited() {
-    abandon();
+    abandon(holdersExit());
   }
 
   /** Whether it is inherited, and the caller is a member of its regent. */
@@ -176,6 +184,10 @@ public abstract class Contract<T> {
     unlistIfUnused();
   }
 
+  public final History history() {
+    return new History(this, type.contracts().journal());
+  }
+
   public final ContractAccess access() {
     return new ContractAccess(this, holder);
   }
@@ -222,23 +234,39 @@ public abstract class Contract<T> {
     become(ContractState.OWNED);
     holder = adopter;
     adopter.acquire(this);
+    history().news("is adopted by " + history().name(adopter));
     adopted();
     queuedEvents().stream().filter(Event::isPending).forEach(adopter.bundle(type)::offer);
   }
 
   public final void abandon(Caller caller) throws ErrnoException {
     access().requireHolder(caller, EBUSY);
-    abandon();
+    abandon(history().name(holder()) + " has given it up");
   }
 
-  protected final void abandon() {
+  /** The reason for what follows the exit of its holder. */
+  protected final String holdersExit() {
+    return holder == null
+        ? "it has had no holder since the last run"
+        : history().name(holder) + ", its holder, has exited";
+  }
+
+  protected final void abandon(String why) {
+    if (outlivesItsHolder()) {
+      history().news("is abandoned with members left: " + why);
+    } else {
+      history().routine("is abandoned: " + why);
+    }
     become(ContractState.ORPHAN);
     negotiation = null;
     queuedEvents().stream().filter(Event::isPending).forEach(this::acknowledge);
     orphaned();
   }
 
-  protected final void inheritedBy(Contract<T> regent) {
+  protected final void inheritedBy(Contract<T> regent, String why) {
+    String heir =
+        zone().contains(regent.zone()) ? "contract " + regent.id : "a contract outside its zone";
+    history().news("is inherited by " + heir + ": " + why);
     become(ContractState.INHERITED);
     regentId = regent.id;
   }
@@ -247,6 +275,7 @@ public abstract class Contract<T> {
     type.bundle().purge(queuedEvents());
     queue.shut();
     state = ContractState.DEAD;
+    history().routine("has ended");
     changed();
     unlistIfUnused();
   }

@@ -273,6 +273,9 @@ public abstract class ContractType<T> {
     contracts.charge(contract);
     list(contract);
     holder.acquire(contract);
+    contract
+        .history()
+        .routine("is made by " + contract.history().name(holder) + " for " + contract.purpose());
     return contract;
   }
 
@@ -281,6 +284,7 @@ public abstract class ContractType<T> {
     contracts.charge(contract);
     list(contract);
     holder.ifPresent(process -> process.acquire(contract));
+    contract.history().routine("is taken over from the last run");
   }
 
   protected final void list(Contract<T> contract) {

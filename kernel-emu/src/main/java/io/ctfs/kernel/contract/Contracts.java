@@ -3,6 +3,7 @@ package io.ctfs.kernel.contract;
 import static io.ctfs.kernel.base.Errno.EAGAIN;
 
 import io.ctfs.kernel.base.ErrnoException;
+import io.ctfs.kernel.base.Journal;
 import io.ctfs.kernel.base.Limits;
 import io.ctfs.kernel.base.Privileges;
 import io.ctfs.kernel.base.Scheduler;
@@ -20,12 +21,19 @@ public final class Contracts {
   private final Privileges privileges;
   private final Scheduler scheduler;
   private final ProcessTable processes;
+  private final Journal journal;
   private final Backlog backlog;
   private final List<ContractType<?>> types = new ArrayList<>();
   private final UserCounts countByAuthor;
 
   public Contracts(
-      ContractIds ids, Limits limits, Privileges privileges, Scheduler scheduler, ExitWatch host) {
+      ContractIds ids,
+      Limits limits,
+      Privileges privileges,
+      Scheduler scheduler,
+      ExitWatch host,
+      Journal journal) {
+    this.journal = journal;
     this.ids = ids;
     this.limits = limits;
     this.privileges = privileges;
@@ -83,6 +91,10 @@ public final class Contracts {
 
   EventQueue newQueue() {
     return new EventQueue(limits.queuedEvents());
+  }
+
+  Journal journal() {
+    return journal;
   }
 
   Backlog backlog() {

@@ -7,6 +7,7 @@ import io.ctfs.kernel.contract.Terms;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.devinfo.DeviceState;
 import io.ctfs.kernel.devinfo.Minor;
+import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.Optional;
 
@@ -40,6 +41,7 @@ final class DeviceContract extends Contract<DeviceTerms> {
   /** Tells the holder of a change that is not put to it. */
   void announce(DeviceState next) {
     known = next;
+    history().routine("sees its device become " + Names.of(next));
     if (isBrokenBy(next)) {
       sendCritical(next);
     } else {
@@ -82,12 +84,19 @@ final class DeviceContract extends Contract<DeviceTerms> {
   }
 
   void reportUnchanged() {
+    history().routine("is told that its device stays");
     endNegotiation(id());
   }
 
   /** Reports that the device went offline. A successor on this minor needs no more news of that. */
   void reportOffline(Optional<DeviceContract> successor) {
     known = DeviceState.OFFLINE;
+    history()
+        .routine(
+            "is told that its device has gone offline"
+                + successor
+                    .map(next -> ", and that contract " + next.id() + " succeeds it")
+                    .orElse(""));
     endNegotiation(successor.map(DeviceContract::id).orElse(0));
     type.silence(this);
     successor.filter(next -> next.minor != minor).ifPresent(DeviceContract::announceIfBornBroken);
@@ -95,6 +104,11 @@ final class DeviceContract extends Contract<DeviceTerms> {
 
   String label() {
     return ProcessLabels.ofContract(id(), holder().label());
+  }
+
+  @Override
+  protected String purpose() {
+    return minor.path().toString();
   }
 
   @Override

@@ -106,7 +106,11 @@ final class OfflineNegotiation {
 
   private void ask(DeviceContract contract, Hearing hearing) {
     var party =
-        new Hearing.Party("contract", contract.label(), OptionalInt.of(contract.holder().uid()));
+        new Hearing.Party(
+            "contract",
+            contract.label(),
+            OptionalInt.of(contract.holder().uid()),
+            Optional.of(contract.history().newsTag()));
     if (!contract.isBrokenBy(DeviceState.OFFLINE)) {
       unharmed.add(contract);
     } else if (contract.terms().specific().nonNegotiable()) {

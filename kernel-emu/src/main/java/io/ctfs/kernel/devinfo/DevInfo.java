@@ -28,6 +28,7 @@ public final class DevInfo {
   private final Map<DeviceOpen, List<String>> opens = new LinkedHashMap<>();
 
   private final WaitQueue closes = new WaitQueue();
+  private final IoCounters counters = new IoCounters();
   private String devid;
   boolean disconnected;
 
@@ -167,12 +168,22 @@ public final class DevInfo {
 
   /** Names those who have one of its opens, for a message. */
   public String usersOf(DeviceOpen open) {
-    return String.join(", ", opens.getOrDefault(open, List.of(open.opener())));
+    return String.join(", ", userNames(open));
+  }
+
+  /** Those who have one of its opens, as of the last {@link OpenerNames#refresh}. */
+  public List<String> userNames(DeviceOpen open) {
+    return opens.getOrDefault(open, List.of(open.opener()));
   }
 
   /** Those who have it open, as of the last {@link OpenerNames#refresh}. */
   public List<String> userNames() {
     return opens.values().stream().flatMap(List::stream).distinct().toList();
+  }
+
+  /** It needs no lock. */
+  public IoCounters counters() {
+    return counters;
   }
 
   public TextRecord status() {
@@ -186,6 +197,9 @@ public final class DevInfo {
             .put("opens", opens.size())
             .put("kind", kind())
             .put("devid", devid);
+    if (!minors.isEmpty()) {
+      counters.describe(status);
+    }
     return isDisconnected() ? status.put("receptacle", "disconnected") : status;
   }
 

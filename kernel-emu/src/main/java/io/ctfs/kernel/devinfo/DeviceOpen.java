@@ -1,6 +1,7 @@
 package io.ctfs.kernel.devinfo;
 
 import java.time.Duration;
+import java.util.OptionalInt;
 
 /** One open of a minor, as its node sees it. */
 public interface DeviceOpen {
@@ -8,6 +9,9 @@ public interface DeviceOpen {
 
   /** Names whoever opened it, for a message. */
   String opener();
+
+  /** The uid of the process that opened it, or nothing if that was a part of the machine. */
+  OptionalInt user();
 
   /**
    * The uptime until which the end of this open may be on its way to the kernel. It lies in the

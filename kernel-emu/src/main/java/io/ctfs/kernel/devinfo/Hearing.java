@@ -30,7 +30,13 @@ public final class Hearing {
    * @param framework {@code contract}, {@code ldi} or {@code rcm}
    * @param user whose business it is, if not the whole machine's
    */
-  public record Party(String framework, String name, OptionalInt user) {}
+  public record Party(
+      String framework, String name, OptionalInt user, Optional<Journal.AboutContract> contract) {
+    /** One that is no contract. */
+    public Party(String framework, String name, OptionalInt user) {
+      this(framework, name, user, Optional.empty());
+    }
+  }
 
   /** Where one party stands. */
   public enum Answer {
@@ -134,6 +140,7 @@ public final class Hearing {
       journal.exchange(
           party.user(),
           node.path().text(),
+          party.contract(),
           new Journal.Exchange(party.name(), /* toKernel= */ true, what));
     }
 
@@ -142,6 +149,7 @@ public final class Hearing {
       journal.exchange(
           party.user(),
           node.path().text(),
+          party.contract(),
           new Journal.Exchange(party.name(), /* toKernel= */ false, what));
     }
 

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds out which opens have passed to the host's loop devices and file systems, so that messages
@@ -28,6 +29,7 @@ public final class OpenerNames {
 
   private final Optional<HostDependents> host;
   private final Scheduler scheduler;
+  private @Nullable Completion refreshingAll;
 
   public OpenerNames(Optional<HostDependents> host, Scheduler scheduler) {
     this.host = host;
@@ -48,6 +50,17 @@ public final class OpenerNames {
               opens.forEach((minor, its) -> name(its, found.getOrDefault(minor, List.of()), names));
             })
         .thenRun(() -> names.forEach((open, its) -> open.minor().node().rename(open, its)));
+  }
+
+  /** The same for a whole tree. Anyone can ask, so those who ask at one time share one search. */
+  public Completion refreshAll(DevInfo root) {
+    Completion running = refreshingAll;
+    if (running == null) {
+      running = refresh(root.subtree());
+      refreshingAll = running;
+      running.whenDone(ignored -> refreshingAll = null);
+    }
+    return running;
   }
 
   private static Map<MinorSpec, List<Opened>> opensByProcesses(Collection<DevInfo> nodes) {

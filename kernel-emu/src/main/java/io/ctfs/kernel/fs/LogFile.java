@@ -30,7 +30,7 @@ final class LogFile extends StreamFile {
       Journal.Entry entry = found.get();
       last = entry.number();
       if (caller.eachParty(party -> isForUser(entry, party) && isForZone(entry, party))) {
-        return Optional.of(translated(describe(entry), caller));
+        return Optional.of(translated(describe(entry, caller), caller));
       }
     }
     if (!follows) {
@@ -44,14 +44,21 @@ final class LogFile extends StreamFile {
         || privileges.has(reader, Privilege.CONTRACT_OBSERVER);
   }
 
-  /** Every zone reads of the machine and its devices, and of its own processes' refusals. */
+  /** Every zone reads of the machine and its devices, and of its own contracts and refusals. */
   private static boolean isForZone(Journal.Entry entry, Caller reader) {
     return entry.user().isEmpty()
         || !entry.subject().isEmpty()
-        || ProcessLabels.concerns(entry.message(), reader.zone());
+        || entry
+            .contract()
+            .map(about -> sees(reader, about))
+            .orElseGet(() -> ProcessLabels.concerns(entry.message(), reader.zone()));
   }
 
-  private static TextRecord describe(Journal.Entry entry) {
+  private static boolean sees(Caller reader, Journal.AboutContract contract) {
+    return reader.eachParty(party -> party.zone().contains(contract.zone()));
+  }
+
+  private static TextRecord describe(Journal.Entry entry, Caller reader) {
     TextRecord record =
         new TextRecord()
             .put("seq", entry.number())
@@ -60,6 +67,16 @@ final class LogFile extends StreamFile {
     if (!entry.subject().isEmpty()) {
       record.put("path", entry.subject());
     }
+    entry
+        .contract()
+        .filter(about -> sees(reader, about))
+        .ifPresent(
+            about -> {
+              record.put("ctid", about.id());
+              if (about.routine()) {
+                record.put("routine", "yes");
+              }
+            });
     entry
         .exchange()
         .ifPresent(

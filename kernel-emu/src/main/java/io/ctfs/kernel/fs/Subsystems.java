@@ -114,6 +114,12 @@ public record Subsystems(
         TextNode.list(
             times, () -> devices.root().subtree().stream().skip(1).map(this::status).toList()));
     files.put(
+        "opens",
+        TextNode.forAnyone(
+            times,
+            0444,
+            opening -> new OpensFile(opening, devices.root(), changes.openers(), privileges)));
+    files.put(
         "minors",
         TextNode.list(times, () -> devices.minors().stream().map(Minor::describe).toList()));
     return Directory.of(times, files);

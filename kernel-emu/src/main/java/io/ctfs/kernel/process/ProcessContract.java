@@ -6,6 +6,7 @@ import io.ctfs.kernel.base.Caller;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.Pids;
+import io.ctfs.kernel.base.ProcessLabels;
 import io.ctfs.kernel.base.UserIds;
 import io.ctfs.kernel.base.Zone;
 import io.ctfs.kernel.contract.Contract;
@@ -13,6 +14,7 @@ import io.ctfs.kernel.contract.ContractState;
 import io.ctfs.kernel.contract.Holder;
 import io.ctfs.kernel.contract.Terms;
 import io.ctfs.kernel.process.ProcessTerms.Parameter;
+import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.Signals;
 import io.ctfs.kernel.text.TextRecord;
 import java.util.Collection;
@@ -53,7 +55,14 @@ final class ProcessContract extends Contract<ProcessTerms> {
   /** Once a zone can see it: the members whose zones are not yet known. */
   private @Nullable Set<Member> unplaced;
 
+  /** How many members have been killed as they joined. */
+  private int killedAtBirth;
+
   private Pids last;
+
+  /** How the last member to leave has ended. It is null until one has. */
+  private @Nullable Death lastDeath;
+
   private boolean empty;
 
   /** Whether the members that it had under an earlier kernel are still being looked for. */
@@ -153,11 +162,19 @@ final class ProcessContract extends Contract<ProcessTerms> {
       unplaced.add(member);
     }
     if (!recovering) {
+      if (lastDeath == null && members.size() == 1) {
+        history().routine("starts with " + MemberWords.member(member.pids));
+      }
       send(ProcessEvent.FORK, member.pids, ProcessZoneView.naming("ppid", parentPids));
     }
     Predicate<Member> owed = parent.isPresent() ? parent.get().doom : doom;
     if (owed != null && owed.test(member)) {
       parent.ifPresent(killed -> member.senders.putAll(killed.senders));
+      if (killedAtBirth < MemberWords.MOST_NAMED) {
+        killedAtBirth++;
+        history()
+            .news("kills " + MemberWords.member(member.pids) + ": it has joined during a kill");
+      }
       strike(member, owed);
     }
   }
@@ -173,8 +190,9 @@ final class ProcessContract extends Contract<ProcessTerms> {
         || (signal == Signals.KILL && member.doom != null && !member.senders.containsKey(signal))) {
       return;
     }
+    String cause = causeOf(death, sender);
     if (death.cause() == Death.Cause.MACHINE_CHECK) {
-      fail(ProcessEvent.HWERR, member, new TextRecord(), List.of());
+      fail(ProcessEvent.HWERR, member, cause, new TextRecord(), List.of());
     } else if (death.cause() == Death.Cause.OUT_OF_MEMORY
         || sender.filter(this::isOutsider).isPresent()) {
       TextRecord details = new TextRecord().put("signal", signal);
@@ -183,10 +201,32 @@ final class ProcessContract extends Contract<ProcessTerms> {
               details
                   .putAll(ProcessZoneView.naming("sender", from.pids()))
                   .put("senderct", from.contract()));
-      fail(ProcessEvent.SIGNAL, member, details, List.of());
+      fail(ProcessEvent.SIGNAL, member, cause, details, List.of());
     } else if (Signals.dumpsCore(signal)) {
-      fail(ProcessEvent.CORE, member, death.coreDetails(member.userIds.effective()), List.of());
+      fail(
+          ProcessEvent.CORE,
+          member,
+          cause,
+          death.coreDetails(member.userIds.effective()),
+          List.of());
+    } else if (signal != Signals.PIPE) {
+      // SIGPIPE is how pipelines end.
+      history().news(loss(member, cause));
     }
+  }
+
+  private static String causeOf(Death death, Optional<Member.Sender> sender) {
+    return switch (death.cause()) {
+      case MACHINE_CHECK -> "a hardware error";
+      case OUT_OF_MEMORY -> "the OOM killer";
+      case SENT, UNSENT, OTHER ->
+          MemberWords.signal(death.signal())
+              + sender.map(from -> ProcessLabels.of(" from a process", from.pids())).orElse("");
+    };
+  }
+
+  private static String loss(Member member, String cause) {
+    return "loses " + MemberWords.member(member.pids) + " to " + cause;
   }
 
   private Member.Sender identify(Death.Sender sender) {
@@ -200,15 +240,32 @@ final class ProcessContract extends Contract<ProcessTerms> {
 
   /** A hardware error that an administrator has injected. The member is then killed. */
   void hardwareError(Member member, Signaller injector) {
-    fail(ProcessEvent.HWERR, member, new TextRecord(), List.of(injector));
+    fail(
+        ProcessEvent.HWERR,
+        member,
+        "an injected hardware error",
+        new TextRecord(),
+        List.of(injector));
     strike(member, child -> false);
   }
 
   /** A fatal event kills those whom the author, the culprit or an injector could have signalled. */
   private void fail(
-      ProcessEvent event, Member culprit, TextRecord details, List<Signaller> others) {
+      ProcessEvent event,
+      Member culprit,
+      String cause,
+      TextRecord details,
+      List<Signaller> others) {
     send(event, culprit.pids, details);
-    if (terms().specific().fatal().contains(event)) {
+    boolean fatal = terms().specific().fatal().contains(event);
+    history()
+        .news(
+            loss(culprit, cause)
+                + ", which is a "
+                + (fatal ? "fatal " : "")
+                + Names.of(event)
+                + " event");
+    if (fatal) {
       List<Signaller> rights =
           Stream.concat(Stream.of(Signaller.author(this), Signaller.of(culprit)), others.stream())
               .toList();
@@ -216,7 +273,9 @@ final class ProcessContract extends Contract<ProcessTerms> {
           has(Parameter.PGRPONLY) ? inGroup(groupOf(culprit)) : member -> true;
       kill(
           inReach.and(
-              member -> member != culprit && Signaller.anyMaySignal(rights, member, type.host())));
+              member -> member != culprit && Signaller.anyMaySignal(rights, member, type.host())),
+          "the " + Names.of(event) + " event is fatal",
+          1);
     }
   }
 
@@ -231,9 +290,25 @@ final class ProcessContract extends Contract<ProcessTerms> {
     return member -> type.processGroup(member) == group;
   }
 
-  void kill(Predicate<Member> victims) {
+  void kill(Predicate<Member> victims, String why) {
+    kill(victims, why, 0);
+  }
+
+  /** Of the members that are no victims, so many are {@code dying} already, and not spared. */
+  private void kill(Predicate<Member> victims, String why, int dying) {
     doom = victims;
-    members.values().stream().filter(victims).forEach(member -> strike(member, victims));
+    List<Member> struck = members.values().stream().filter(victims).toList();
+    int spared = members.size() - struck.size() - dying;
+    if (!struck.isEmpty() || spared > 0) {
+      history()
+          .news(
+              "kills "
+                  + MemberWords.members(struck)
+                  + ": "
+                  + why
+                  + (spared > 0 ? "; out of its reach: " + MemberWords.count(spared) : ""));
+    }
+    struck.forEach(member -> strike(member, victims));
     type.host().count(id());
   }
 
@@ -250,6 +325,7 @@ final class ProcessContract extends Contract<ProcessTerms> {
       type.ledger().ifPresent(ledger -> ledger.noteLeft(member));
     }
     last = member.pids;
+    lastDeath = death;
     var details = new TextRecord();
     death.waitStatus().ifPresent(status -> details.put("status", status));
     send(ProcessEvent.EXIT, member.pids, details);
@@ -262,6 +338,14 @@ final class ProcessContract extends Contract<ProcessTerms> {
     recovering = false;
     if (members.isEmpty() && !empty) {
       empty = true;
+      history()
+          .routine(
+              lastDeath == null
+                  ? "is empty"
+                  : "is empty: "
+                      + ProcessLabels.of("its last member", last)
+                      + " "
+                      + MemberWords.end(lastDeath));
       changed();
       type.host().dissolve(id());
       send(ProcessEvent.EMPTY, last, new TextRecord());
@@ -277,15 +361,15 @@ final class ProcessContract extends Contract<ProcessTerms> {
 
   /** Takes over what an empty contract has inherited, and ends that one. */
   void succeed(ProcessContract old) {
-    List.copyOf(old.inherited).forEach(this::inherit);
-    old.abandon();
+    List.copyOf(old.inherited).forEach(ward -> inherit(ward, "its regent has been succeeded"));
+    old.abandon("contract " + id() + " succeeds it");
   }
 
-  private void inherit(ProcessContract ward) {
+  private void inherit(ProcessContract ward, String why) {
     ward.leaveRegent();
     ward.regent = this;
     inherited.add(ward);
-    ward.inheritedBy(this);
+    ward.inheritedBy(this, why);
   }
 
   private void leaveRegent() {
@@ -306,7 +390,8 @@ final class ProcessContract extends Contract<ProcessTerms> {
   }
 
   void passTo(Optional<ProcessContract> heir) {
-    heir.ifPresentOrElse(found -> found.inherit(this), this::abandon);
+    String why = holdersExit();
+    heir.ifPresentOrElse(found -> found.inherit(this, why), () -> abandon(why));
   }
 
   @Override
@@ -317,6 +402,16 @@ final class ProcessContract extends Contract<ProcessTerms> {
   @Override
   protected int weight() {
     return 1 + (terms().specific().aux() + lineage.fmri()).getBytes(UTF_8).length / TEXT_PER_WEIGHT;
+  }
+
+  @Override
+  protected String purpose() {
+    return "processes";
+  }
+
+  @Override
+  protected boolean outlivesItsHolder() {
+    return !members.isEmpty();
   }
 
   @Override
@@ -333,7 +428,9 @@ final class ProcessContract extends Contract<ProcessTerms> {
     }
     abandonInherited();
     if (has(Parameter.NOORPHAN)) {
-      kill(member -> Signaller.anyMaySignal(List.of(Signaller.author(this)), member, type.host()));
+      kill(
+          member -> Signaller.anyMaySignal(List.of(Signaller.author(this)), member, type.host()),
+          "it has noorphan");
     }
   }
 
@@ -346,7 +443,7 @@ final class ProcessContract extends Contract<ProcessTerms> {
   private void abandonInherited() {
     for (ProcessContract ward : List.copyOf(inherited)) {
       ward.leaveRegent();
-      type.later(ward::abandon);
+      type.later(() -> ward.abandon("its regent has been abandoned"));
     }
   }
 

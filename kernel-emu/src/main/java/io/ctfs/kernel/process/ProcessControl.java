@@ -96,9 +96,21 @@ public final class ProcessControl {
     targets.stream()
         .filter(member -> member.doom == null)
         .forEach(member -> member.senders.put(signal, sender));
+    String why =
+        contract.history().name(caller.sender().uid(), caller.command(), caller.pids())
+            + " asks for it";
     if (signal == Signals.KILL) {
-      contract.kill(allowed);
+      contract.kill(allowed, why);
     } else if (signal != 0) {
+      contract
+          .history()
+          .news(
+              "sends "
+                  + MemberWords.signal(signal)
+                  + " to "
+                  + MemberWords.members(targets)
+                  + ": "
+                  + why);
       targets.forEach(member -> type.host().signal(member.pid, signal));
     }
   }

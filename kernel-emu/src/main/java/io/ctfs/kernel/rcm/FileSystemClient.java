@@ -6,6 +6,7 @@ import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 
 /**
@@ -106,6 +107,11 @@ final class FileSystemClient implements FileSystem, DeviceOpen {
   @Override
   public String opener() {
     return label();
+  }
+
+  @Override
+  public OptionalInt user() {
+    return OptionalInt.empty();
   }
 
   @Override

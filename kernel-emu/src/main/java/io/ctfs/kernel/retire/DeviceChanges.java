@@ -85,6 +85,10 @@ public final class DeviceChanges {
     }
   }
 
+  public OpenerNames openers() {
+    return context.openers();
+  }
+
   public Reports reports() {
     return context.reports();
   }

@@ -16,6 +16,7 @@ import io.ctfs.kernel.devinfo.DeviceOpen;
 import io.ctfs.kernel.devinfo.Minor;
 import io.ctfs.kernel.disk.DiskFaults;
 import io.ctfs.kernel.disk.Io;
+import io.ctfs.kernel.disk.IoCounting;
 import io.ctfs.kernel.disk.IoFailure;
 import io.ctfs.kernel.disk.IoTarget;
 import io.ctfs.kernel.disk.Op;
@@ -28,6 +29,7 @@ import java.time.Instant;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -53,6 +55,7 @@ public final class Snode implements DeviceOpen {
   private final OpenMode mode;
   private final Backing backing;
   private final String opener;
+  private final OptionalInt user;
   private volatile Duration mayEndUntil = Duration.ZERO;
 
   /** The I/O that a rule is holding. */
@@ -66,13 +69,15 @@ public final class Snode implements DeviceOpen {
 
   private volatile boolean layered;
 
-  Snode(Specfs specfs, Minor minor, OpenMode mode, Backing backing, String opener) {
+  Snode(
+      Specfs specfs, Minor minor, OpenMode mode, Backing backing, String opener, OptionalInt user) {
     this.specfs = specfs;
     this.minor = minor;
     this.bytes = IoTarget.of(minor);
     this.mode = mode;
     this.backing = backing;
     this.opener = opener;
+    this.user = user;
   }
 
   void belongsToADriver() {
@@ -243,8 +248,13 @@ public final class Snode implements DeviceOpen {
           }
         },
         () -> {
-          requireAlive();
-          return new Transfer(specfs, this, io, admission.advance());
+          try {
+            requireAlive();
+            return new Transfer(specfs, this, io, admission.advance());
+          } catch (ErrnoException e) {
+            IoCounting.failed(minor, e);
+            throw e;
+          }
         });
   }
 
@@ -280,6 +290,11 @@ public final class Snode implements DeviceOpen {
   @Override
   public String opener() {
     return opener;
+  }
+
+  @Override
+  public OptionalInt user() {
+    return user;
   }
 
   @Override

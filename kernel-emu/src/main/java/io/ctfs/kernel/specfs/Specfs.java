@@ -29,6 +29,7 @@ import io.ctfs.kernel.storage.Backing;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
@@ -121,6 +122,7 @@ public final class Specfs {
         minor,
         mode,
         caller.label(),
+        OptionalInt.of(caller.uid()),
         false,
         () -> {
           requireAccess(caller, minor, mode.rights());
@@ -146,7 +148,15 @@ public final class Specfs {
       lock.call(() -> openers.refresh(List.of(minor.node())))
           .await(lock, stack.scheduler()::sleeper);
     }
-    Snode snode = open(JavaSleeper::new, minor, mode, driver.command(), exclusive, admission);
+    Snode snode =
+        open(
+            JavaSleeper::new,
+            minor,
+            mode,
+            driver.command(),
+            OptionalInt.empty(),
+            exclusive,
+            admission);
     snode.belongsToADriver();
     return snode;
   }
@@ -163,11 +173,12 @@ public final class Specfs {
       Minor minor,
       OpenMode mode,
       String opener,
+      OptionalInt user,
       boolean exclusive,
       KernelLock.Action admission)
       throws ErrnoException {
     Backing backing = minor.openBacking(mode.has(Right.WRITE));
-    var snode = new Snode(this, minor, mode, backing, opener);
+    var snode = new Snode(this, minor, mode, backing, opener, user);
     try {
       return lock.await(
           sleepers,

@@ -13,6 +13,7 @@ import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.devinfo.DevInfo;
 import io.ctfs.kernel.disk.Io;
+import io.ctfs.kernel.disk.IoCounting;
 import io.ctfs.kernel.disk.IoFailure;
 import io.ctfs.kernel.disk.IoRefusal;
 import io.ctfs.kernel.disk.Op;
@@ -49,6 +50,17 @@ public final class Transfer {
    * @param data what a write takes or a read fills. Its position is advanced.
    */
   public int run(Waiter waiter, ByteBuffer data) throws ErrnoException {
+    try {
+      int count = perform(waiter, data);
+      IoCounting.succeeded(io.minor(), io.op(), count);
+      return count;
+    } catch (ErrnoException e) {
+      IoCounting.failed(io.minor(), e);
+      throw e;
+    }
+  }
+
+  private int perform(Waiter waiter, ByteBuffer data) throws ErrnoException {
     int count = io.bytesMoved();
     Backing target = snode.target(io, plan);
     if (!plan.drops(io.op())) {

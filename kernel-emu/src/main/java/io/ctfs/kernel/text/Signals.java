@@ -13,6 +13,7 @@ import java.util.stream.IntStream;
 /** Linux's signals, by the names that illumos has for them where it has them too. */
 public final class Signals {
   public static final int KILL = 9;
+  public static final int PIPE = 13;
   public static final int LAST = 64;
 
   /** The C library keeps the two below this one for itself. */

@@ -180,7 +180,7 @@ public final class MountedVolume {
     } else {
       services.lock().perform(this::requireUnfenced);
     }
-    return new VolumeCall<>(this, admission, (plan, none) -> current.change(change));
+    return new VolumeCall<>(this, Op.NAME, admission, (plan, none) -> current.change(change));
   }
 
   boolean hasRules() {

@@ -4,8 +4,10 @@ import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.PendingCall;
 import io.ctfs.kernel.base.Sleeper;
+import io.ctfs.kernel.disk.IoCounting;
 import io.ctfs.kernel.disk.IoFailure;
 import io.ctfs.kernel.disk.IoRefusal;
+import io.ctfs.kernel.disk.Op;
 import io.ctfs.kernel.disk.Plan;
 import io.ctfs.kernel.volume.OwnRefusal;
 import java.nio.ByteBuffer;
@@ -15,26 +17,33 @@ public final class VolumeCall<T> {
   /** For a call that moves no data. */
   public static final ByteBuffer NO_DATA = ByteBuffer.allocate(0);
 
+  /** The result of a read or a write is its bytes. */
   interface Work<T> {
     T run(Plan plan, ByteBuffer data) throws ErrnoException;
   }
 
   private final MountedVolume volume;
   private final PendingCall<Plan> admission;
+  private final Op op;
   private final Work<T> work;
   private final KernelLock.Action ifStruck;
 
   /** {@code ifStruck} is run in place of the work if the disk or a rule fails the call. */
   VolumeCall(
-      MountedVolume volume, PendingCall<Plan> admission, Work<T> work, KernelLock.Action ifStruck) {
+      MountedVolume volume,
+      Op op,
+      PendingCall<Plan> admission,
+      Work<T> work,
+      KernelLock.Action ifStruck) {
     this.volume = volume;
+    this.op = op;
     this.admission = admission;
     this.work = work;
     this.ifStruck = ifStruck;
   }
 
-  VolumeCall(MountedVolume volume, PendingCall<Plan> admission, Work<T> work) {
-    this(volume, admission, work, () -> {});
+  VolumeCall(MountedVolume volume, Op op, PendingCall<Plan> admission, Work<T> work) {
+    this(volume, op, admission, work, () -> {});
   }
 
   /** It is done once no rule holds the call. */
@@ -49,9 +58,14 @@ public final class VolumeCall<T> {
    */
   public T finish(ByteBuffer data) throws ErrnoException {
     try {
-      return work.run(plan(), data);
+      T result = work.run(plan(), data);
+      IoCounting.succeeded(volume.minor(), op, result instanceof Integer bytes ? bytes : 0);
+      return result;
     } catch (OwnRefusal e) {
       volume.explain(e);
+      throw e;
+    } catch (ErrnoException e) {
+      IoCounting.failed(volume.minor(), e);
       throw e;
     }
   }

@@ -20,6 +20,7 @@ import io.ctfs.kernel.volume.Volume;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -70,12 +71,13 @@ public final class VolumeFile implements DeviceOpen {
   public VolumeCall<Integer> read(long offset, int length) throws ErrnoException {
     if (!volume.hasRules()) {
       return new VolumeCall<>(
-          volume, volume.admitted(), (plan, into) -> files.read(handle, into, offset));
+          volume, Op.READ, volume.admitted(), (plan, into) -> files.read(handle, into, offset));
     }
     FileTarget target = target();
     long there = Math.max(0, Math.min(length, target.size() - offset));
     return new VolumeCall<>(
         volume,
+        Op.READ,
         admit(new Io(target, Op.READ, offset, there, false)),
         (plan, into) -> {
           // The file may have grown, but the rules have seen only so much.
@@ -97,6 +99,7 @@ public final class VolumeFile implements DeviceOpen {
     if (!volume.hasRules()) {
       return new VolumeCall<>(
           volume,
+          Op.WRITE,
           volume.admitted(),
           (plan, from) -> files.write(handle, from, offset, synchronous));
     }
@@ -105,6 +108,7 @@ public final class VolumeFile implements DeviceOpen {
     var io = new Io(target, Op.WRITE, start, length, synchronous);
     return new VolumeCall<>(
         volume,
+        Op.WRITE,
         admit(io),
         (plan, from) -> {
           int count = length;
@@ -126,6 +130,7 @@ public final class VolumeFile implements DeviceOpen {
     FileTarget target = volume.hasRules() ? target() : null;
     return new VolumeCall<>(
         volume,
+        Op.FLUSH,
         target == null ? volume.admitted() : admit(new Io(target, Op.FLUSH, 0, 0, false)),
         (plan, none) -> {
           if (!plan.drops(Op.FLUSH)) {
@@ -174,6 +179,7 @@ public final class VolumeFile implements DeviceOpen {
       throws ErrnoException {
     return new VolumeCall<>(
         volume,
+        Op.DISCARD,
         volume.hasRules()
             ? admit(new Io(target(), Op.DISCARD, offset, length, false))
             : volume.admitted(),
@@ -234,6 +240,11 @@ public final class VolumeFile implements DeviceOpen {
   @Override
   public String opener() {
     return opener;
+  }
+
+  @Override
+  public OptionalInt user() {
+    return OptionalInt.of(uid);
   }
 
   @Override

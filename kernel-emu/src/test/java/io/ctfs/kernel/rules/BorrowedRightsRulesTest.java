@@ -183,6 +183,7 @@ class BorrowedRightsRulesTest extends ProcessScenario {
     flap();
     assertThat(bundle.event()).containsEntry("ctid", alices);
     assertThat(bundle.drain()).isEmpty();
+    assertThat(log.event()).containsEntry("ctid", alices);
     assertThat(log.event()).containsEntry("message", disk + " is degraded");
   }
 

@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
@@ -48,6 +49,20 @@ record ContractSelection(List<Long> ids, List<String> types, boolean withDead) {
         .flatMap(list -> Stream.of(list.split("[, ]", -1)))
         .filter(item -> !item.isEmpty())
         .toList();
+  }
+
+  /**
+   * These contracts, with the process contracts below them. Contract 1 has all other processes, so
+   * it stands only if its id was given.
+   */
+  List<ContractTree.Branch> tree(Ctfs ctfs) throws ContractException {
+    List<String> allTypes = Stream.concat(Stream.of("process"), types.stream()).distinct().toList();
+    Predicate<FileRecord> named = status -> ids.contains(status.number("id"));
+    List<FileRecord> all =
+        new ContractSelection(ids, allTypes, withDead)
+            .statuses(ctfs).stream().filter(named.or(status -> !status.is("id", "1"))).toList();
+    return ContractTree.of(
+        all.stream().filter(named.or(status -> types.contains(status.text("type")))).toList(), all);
   }
 
   /** Reads their status files, by rising id. It leaves out a contract that does not exist. */

@@ -9,6 +9,7 @@ import io.ctfs.cli.common.HelpOptions;
 import io.ctfs.cli.common.Mounts;
 import io.ctfs.cli.common.OptionParser;
 import io.ctfs.cli.common.PlainFlags;
+import io.ctfs.cli.common.Screen;
 import io.ctfs.cli.common.UsageException;
 import io.ctfs.contract.ContractException;
 import io.ctfs.contract.Ctfs;
@@ -32,7 +33,12 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "ctstat",
     description = "List contracts.",
-    footer = {"  ctstat -v -t process", "  ctstat -i 41,52 --json", "  ctstat 5 3"})
+    footer = {
+      "  ctstat --tree",
+      "  ctstat -v -t process",
+      "  ctstat -i 41,52 --json",
+      "  ctstat 5 3"
+    })
 public final class Ctstat implements Callable<Integer> {
   @Option(names = "-a", description = "Include dead contracts.")
   private boolean all;
@@ -54,6 +60,12 @@ public final class Ctstat implements Callable<Integer> {
 
   @Option(names = "-v", description = "Add each contract's terms and members.")
   private boolean verbose;
+
+  @Option(
+      names = "--tree",
+      description =
+          "Draw process contracts under their holders, with the state, age and command of each member.")
+  private boolean tree;
 
   @Option(names = "--json", description = "Write each report as a JSON array, on one line.")
   private boolean json;
@@ -82,7 +94,8 @@ public final class Ctstat implements Callable<Integer> {
     ctstat.all = flags.take("-a");
     ctstat.verbose = flags.take("-v");
     ctstat.json = flags.take("--json");
-    if (flags.areAllTaken()) {
+    ctstat.tree = flags.take("--tree");
+    if (flags.areAllTaken() && !(ctstat.tree && ctstat.verbose)) {
       CommandRunner.run("ctstat", ctstat);
     } else {
       OptionParser.run(new Ctstat(), ExitStatus.USAGE, args);
@@ -98,14 +111,25 @@ public final class Ctstat implements Callable<Integer> {
     if ((interval != null && interval < 0) || (count != null && count < 0)) {
       throw new UsageException("the interval and the count cannot be negative");
     }
-    var selection = ContractSelection.of(idLists, typeLists, all);
+    if (tree && verbose) {
+      throw new UsageException("choose -v or --tree");
+    }
+    var selection =
+        ContractSelection.of(
+            idLists,
+            tree && idLists.isEmpty() && typeLists.isEmpty() ? List.of("process") : typeLists,
+            all);
     Ctfs ctfs = Mounts.connect();
     long reports = count != null ? count : interval == null ? 1 : Long.MAX_VALUE;
     for (long i = 0; i < reports && !System.out.checkError(); i++) {
       if (i > 0) {
         TimeUnit.SECONDS.sleep(requireNonNull(interval));
       }
-      print(selection.statuses(ctfs));
+      if (tree) {
+        printTree(selection.tree(ctfs));
+      } else {
+        print(selection.statuses(ctfs));
+      }
     }
     return 0;
   }
@@ -115,6 +139,20 @@ public final class Ctstat implements Callable<Integer> {
       StatusReport.printJson(statuses);
       return;
     }
+    printStamp();
+    StatusReport.printTable(statuses, verbose);
+  }
+
+  private void printTree(List<ContractTree.Branch> roots) throws InterruptedException {
+    if (json) {
+      TreeReport.printJson(roots);
+      return;
+    }
+    printStamp();
+    TreeReport.print(roots, Screen.ofStandardOutput());
+  }
+
+  private void printStamp() {
     if (stamp != null) {
       System.out.println(
           stamp.startsWith("u")
@@ -122,6 +160,5 @@ public final class Ctstat implements Callable<Integer> {
               : DateTimeFormatter.ofPattern("EEE MMM ppd HH:mm:ss zzz yyyy", Locale.ENGLISH)
                   .format(ZonedDateTime.now(ZoneId.systemDefault())));
     }
-    StatusReport.printTable(statuses, verbose);
   }
 }

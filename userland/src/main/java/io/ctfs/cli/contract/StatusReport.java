@@ -78,7 +78,7 @@ final class StatusReport {
     return events.isEmpty() ? "none" : String.join(" ", events);
   }
 
-  private static Map<String, Object> asJson(FileRecord status) {
+  static Map<String, Object> asJson(FileRecord status) {
     Map<String, Object> object = new LinkedHashMap<>(status.pairs());
     NUMBERS.forEach(
         key -> object.computeIfPresent(key, (same, text) -> new BigInteger(status.text(key))));

@@ -38,7 +38,10 @@ record AttachmentPoint(String id, String type, Node node, String physicalId) {
   }
 
   String condition() {
-    return node.status().flags().contains(NodeFlag.RETIRED) ? "failed" : "unknown";
+    if (node.status().flags().contains(NodeFlag.RETIRED)) {
+      return "failed";
+    }
+    return node.status().state() == DeviceState.DEGRADED ? "failing" : "unknown";
   }
 
   /**

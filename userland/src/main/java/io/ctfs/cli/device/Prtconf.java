@@ -10,7 +10,6 @@ import io.ctfs.cli.common.Json;
 import io.ctfs.cli.common.Mounts;
 import io.ctfs.cli.common.OptionParser;
 import io.ctfs.cli.common.PlainFlags;
-import io.ctfs.contract.DeviceState;
 import io.ctfs.contract.DeviceTree;
 import io.ctfs.contract.DeviceTree.Minor;
 import io.ctfs.contract.DeviceTree.Node;
@@ -142,7 +141,11 @@ public final class Prtconf implements Callable<Integer> {
     String state =
         status.flags().contains(NodeFlag.RETIRED)
             ? " (retired)"
-            : status.state() == DeviceState.OFFLINE ? " (driver not attached)" : "";
+            : switch (status.state()) {
+              case OFFLINE -> " (driver not attached)";
+              case DEGRADED -> " (degraded)";
+              case ONLINE -> "";
+            };
     String name = node.path().substring(node.path().lastIndexOf('/') + 1).split("@", -1)[0];
     System.out.println(
         indent
@@ -184,6 +187,8 @@ public final class Prtconf implements Callable<Integer> {
     Map<String, Object> object = new LinkedHashMap<>(properties.pairs());
     object.put("instance", node.status().instance());
     object.put("opens", node.status().opens());
+    IoCounts.KEYS.forEach(
+        key -> object.computeIfPresent(key, (same, text) -> properties.number(key)));
     object.put("flags", properties.set("flags"));
     object.put("retired", node.status().flags().contains(NodeFlag.RETIRED));
     List.of("paths", "online_paths").forEach(key -> object.replace(key, properties.words(key)));

@@ -28,13 +28,18 @@ import picocli.CommandLine.Parameters;
     name = "log",
     description = "Show what the kernel has done, and why it refused a command.",
     footerHeading = HelpOptions.EXAMPLES,
-    footer = {"  ctfs log -f", "  ctfs log c1t1d0s0", "  ctfs log 7c1d2a90 --mermaid"})
+    footer = {
+      "  ctfs log -f",
+      "  ctfs log c1t1d0s0",
+      "  ctfs log 41",
+      "  ctfs log 7c1d2a90 --mermaid"
+    })
 public final class LogCommand implements Callable<Integer> {
   @Parameters(
       arity = "0..1",
       paramLabel = "SUBJECT",
       description =
-          "A case's UUID or the start of it, a device, or another mount. Default: everything.")
+          "A contract's id, a device, a case's UUID or the start of it, or another mount. Default: all but the routine of contracts.")
   private @Nullable String subject;
 
   @Option(
@@ -56,7 +61,9 @@ public final class LogCommand implements Callable<Integer> {
     Optional<Ctfs> otherMount = subject == null ? Optional.empty() : mountAt(Path.of(subject));
     Ctfs ctfs = otherMount.isPresent() ? otherMount.get() : Mounts.connect();
     Predicate<FileRecord> wanted =
-        subject == null || otherMount.isPresent() ? entry -> true : LogFilter.about(ctfs, subject);
+        subject == null || otherMount.isPresent()
+            ? entry -> !entry.is("routine", "yes")
+            : LogFilter.about(ctfs, subject);
     Consumer<FileRecord> printer =
         mermaid
             ? new SequenceDiagram(System.out)
@@ -97,6 +104,7 @@ public final class LogCommand implements Callable<Integer> {
   private static void printJson(FileRecord entry) {
     Map<String, Object> object = new LinkedHashMap<>(entry.pairs());
     object.put("seq", entry.number("seq"));
+    object.computeIfPresent("ctid", (key, text) -> entry.number(key));
     System.out.println(Json.of(object));
   }
 }

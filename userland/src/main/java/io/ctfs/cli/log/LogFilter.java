@@ -14,8 +14,11 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
-/** Chooses the entries of the log that are about one device or one case. */
+/** Chooses the entries of the log that are about one device, contract or case. */
 final class LogFilter {
+  /** A number with fewer digits is taken for a contract, even if a case's UUID starts with it. */
+  private static final int SURE_UUID_START = 4;
+
   private LogFilter() {}
 
   /** A case lasts from its first ereport until it is resolved. */
@@ -31,6 +34,18 @@ final class LogFilter {
             .filter(event -> event.text("uuid").startsWith(subject.toLowerCase(Locale.ROOT)))
             .toList();
     long cases = events.stream().map(event -> event.text("uuid")).distinct().count();
+    if (subject.matches("[0-9]{1,10}") && (cases == 0 || subject.length() < SURE_UUID_START)) {
+      String id = Long.toString(Long.parseLong(subject));
+      if (isKnownContract(ctfs, id)) {
+        return entry -> entry.is("ctid", id);
+      }
+      if (cases == 0) {
+        throw new CommandFailure(
+            "'"
+                + subject
+                + "' is neither a device nor a case, and the log has nothing for you about such a contract");
+      }
+    }
     if (cases != 1) {
       throw new CommandFailure(
           cases == 0
@@ -48,6 +63,10 @@ final class LogFilter {
     Instant end = last.is("class", "list.resolved") ? last.time("time") : Instant.MAX;
     return concerning(tree, first.words("paths"))
         .and(entry -> !entry.time("time").isBefore(start) && !entry.time("time").isAfter(end));
+  }
+
+  private static boolean isKnownContract(Ctfs ctfs, String id) throws ContractException {
+    return ctfs.records("ctfs/log").stream().anyMatch(entry -> entry.is("ctid", id));
   }
 
   /**
