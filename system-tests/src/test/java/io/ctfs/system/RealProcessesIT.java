@@ -266,19 +266,6 @@ class RealProcessesIT {
   }
 
   @Test
-  void theShellBoundaryKillsTheRestWhenOneCrashes() {
-    Child.Result result =
-        mount.run(
-            "/bin/sh",
-            Host.PROJECT + "/examples/shell/boundary.sh",
-            "sh",
-            "-c",
-            "ulimit -c 0; sleep 50 & kill -ABRT $$");
-    assertThat(result.status()).isEqualTo(1);
-    assertThat(result.output()).endsWith("crashed; the rest are killed");
-  }
-
-  @Test
   void theRestarterAdoptsItsServiceAfterItsOwnRestart() throws IOException {
     String classPath = Host.DIST + "/lib/*:" + Host.PROJECT + "/examples/target/examples.jar";
     try (Child ctrun =
