@@ -24,7 +24,7 @@ final class TracedWorld {
   final FakePtrace linux = new FakePtrace();
   final CheckedReports reports = new CheckedReports(linux);
   private int waits;
-  private final LongSupplier clock = () -> Duration.ofSeconds(waits).toNanos();
+  private final LongSupplier clock = this::now;
   final Tracer tracer = new Tracer(linux, reports, clock);
 
   /** Things that happen once, at any moment. */
@@ -35,6 +35,10 @@ final class TracedWorld {
 
   /** How often a second may pass although threads could run. */
   int stalls;
+
+  private long now() {
+    return Duration.ofSeconds(waits).toNanos();
+  }
 
   /** Adds a thread that sleeps, and that is not traced. */
   FakeTask thread(int pid, int tid, String contract) {
