@@ -2,7 +2,6 @@ package io.ctfs.fuse.daemon;
 
 import io.ctfs.fuse.daemon.MountSearch.Place;
 import io.ctfs.fuse.linux.LoopDevices;
-import io.ctfs.fuse.linux.MountInfo;
 import io.ctfs.fuse.linux.SystemTool;
 import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.Visible;
@@ -109,7 +108,7 @@ final class DependentFileSystems {
   }
 
   /** btrfs gives its mounts device numbers of their own. */
-  static boolean isOn(MountInfo.Entry mount, LoopDevices.Device device) {
+  static boolean isOn(MountTable.Entry mount, LoopDevices.Device device) {
     return mount.device().equals(device.number())
         || (mount.type().equals("btrfs") && mount.source().equals(device.node().toString()));
   }

@@ -1,7 +1,7 @@
 package io.ctfs.fuse.daemon;
 
-import io.ctfs.fuse.linux.MountInfo;
 import io.ctfs.fuse.linux.ProcFs;
+import io.ctfs.kernel.host.MountTable;
 import io.ctfs.kernel.host.Threads;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -28,7 +28,7 @@ final class MountSearch {
    *
    * @param reach the path by which we get there, which differs for another mount namespace
    */
-  record Place(MountInfo.Entry mount, Path reach) {
+  record Place(MountTable.Entry mount, Path reach) {
     String describe() {
       return "the %s file system at %s%s"
           .formatted(
@@ -58,7 +58,7 @@ final class MountSearch {
   }
 
   /** A place for each of these that is found in time, in our own namespace if it is there. */
-  <T> Map<T, Place> find(List<T> sought, BiPredicate<MountInfo.Entry, T> matches) {
+  <T> Map<T, Place> find(List<T> sought, BiPredicate<MountTable.Entry, T> matches) {
     Map<T, Place> found = new ConcurrentHashMap<>();
     keep(own(), sought, matches, found);
     if (found.size() < sought.size()) {
@@ -75,7 +75,7 @@ final class MountSearch {
 
   /** It reads nothing that needs a process's memory, as its command line does. */
   private <T> void searchOthers(
-      List<T> sought, BiPredicate<MountInfo.Entry, T> matches, Map<T, Place> found) {
+      List<T> sought, BiPredicate<MountTable.Entry, T> matches, Map<T, Place> found) {
     Set<Path> namespaces = new HashSet<>();
     isNewNamespace(proc.resolve("self"), namespaces);
     for (int pid : ProcFs.processes(proc)) {
@@ -96,7 +96,7 @@ final class MountSearch {
   private static <T> void keep(
       List<Place> places,
       List<T> sought,
-      BiPredicate<MountInfo.Entry, T> matches,
+      BiPredicate<MountTable.Entry, T> matches,
       Map<T, Place> found) {
     for (T one : sought) {
       places.stream()
@@ -114,9 +114,9 @@ final class MountSearch {
     }
   }
 
-  private static List<MountInfo.Entry> mountsOf(Path process) {
+  private static List<MountTable.Entry> mountsOf(Path process) {
     try {
-      return MountInfo.of(process);
+      return MountTable.entriesOf(process);
     } catch (IOException | InvalidPathException goneOrUnreadable) {
       return List.of();
     }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.ctfs.kernel.host.Locations;
+import io.ctfs.kernel.host.MountTable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -32,9 +33,9 @@ public record Cgroup(Path path, long id) {
   /** The root of the hierarchy, if we can write to it. */
   public static Path root() throws IOException {
     Path root =
-        MountInfo.own().stream()
+        MountTable.entries().stream()
             .filter(mount -> mount.type().equals("cgroup2") && mount.isWhole() && mount.writable())
-            .map(MountInfo.Entry::point)
+            .map(MountTable.Entry::point)
             .findFirst()
             .orElseThrow(() -> new IOException("no writable cgroup v2 is mounted"));
     if (!Files.isWritable(root.resolve(PROCESSES))) {

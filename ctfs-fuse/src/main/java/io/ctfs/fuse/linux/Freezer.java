@@ -2,6 +2,7 @@ package io.ctfs.fuse.linux;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.ctfs.kernel.host.MountTable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
@@ -16,13 +17,15 @@ public final class Freezer {
       Pattern.compile("(?md)^\\d+:((?:[^:\n]*,)?freezer(?:,[^:\n]*)?|):/(.*)$");
 
   /** The hierarchies, which are mounted long before any daemon starts. */
-  private static final List<MountInfo.Entry> MOUNTS = mounts();
+  private static final List<MountTable.Entry> MOUNTS = mounts();
 
   private Freezer() {}
 
-  private static List<MountInfo.Entry> mounts() {
+  private static List<MountTable.Entry> mounts() {
     try {
-      return MountInfo.own().stream().filter(mount -> mount.type().startsWith("cgroup")).toList();
+      return MountTable.entries().stream()
+          .filter(mount -> mount.type().startsWith("cgroup"))
+          .toList();
     } catch (IOException noProc) {
       return List.of();
     }
@@ -36,7 +39,7 @@ public final class Freezer {
         .anyMatch(line -> MOUNTS.stream().anyMatch(mount -> isFreezing(line, mount)));
   }
 
-  private static boolean isFreezing(MatchResult line, MountInfo.Entry mount) {
+  private static boolean isFreezing(MatchResult line, MountTable.Entry mount) {
     boolean unified = line.group(1).isEmpty();
     if (unified != mount.type().equals("cgroup2")) {
       return false;

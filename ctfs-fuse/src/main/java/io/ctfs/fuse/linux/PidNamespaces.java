@@ -1,5 +1,6 @@
 package io.ctfs.fuse.linux;
 
+import io.ctfs.kernel.base.BoundedMap;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.process.ZoneHost;
 import java.io.IOException;
@@ -9,6 +10,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 
@@ -36,13 +38,13 @@ public final class PidNamespaces implements ZoneHost {
   private final Libc libc = Libc.get();
 
   /** The last init that was found for the name of a namespace. It is checked at each use. */
-  private final RecentMap<String, Integer> initByName = new RecentMap<>(1024);
+  private final Map<String, Integer> initByName = BoundedMap.forgettingUnused(1024);
 
   /** Processes that were in a namespace when last seen. It is only a hint. */
-  private final RecentMap<Integer, Boolean> inside = new RecentMap<>(16_384);
+  private final Map<Integer, Boolean> inside = BoundedMap.forgettingUnused(16_384);
 
   /** The pids of children that may be gone by the time that the kernel asks. */
-  private final RecentMap<Integer, List<Integer>> newborn = new RecentMap<>(16_384);
+  private final Map<Integer, List<Integer>> newborn = BoundedMap.forgettingUnused(16_384);
 
   private volatile long askedAt = System.nanoTime() - LATELY.toNanos();
 
@@ -68,7 +70,7 @@ public final class PidNamespaces implements ZoneHost {
   public void born(int parent, int child) {
     newborn.remove(child);
     inside.remove(child);
-    if (inside.get(parent).isPresent()) {
+    if (inside.get(parent) != null) {
       read(child)
           .filter(inner -> !inner.isEmpty())
           .ifPresent(
@@ -86,7 +88,7 @@ public final class PidNamespaces implements ZoneHost {
 
   @Override
   public Optional<List<Integer>> innerPids(int pid) {
-    Optional<List<Integer>> atBirth = newborn.remove(pid);
+    Optional<List<Integer>> atBirth = Optional.ofNullable(newborn.remove(pid));
     Optional<List<Integer>> inner = read(pid).or(() -> atBirth);
     if (inner.filter(List::isEmpty).isEmpty()) {
       askedAt = System.nanoTime();
@@ -147,8 +149,7 @@ public final class PidNamespaces implements ZoneHost {
       return 0;
     }
     Optional<Integer> init =
-        initByName
-            .get(name.get())
+        Optional.ofNullable(initByName.get(name.get()))
             .filter(pid -> isInitOf(name, depth, pid))
             .or(
                 () ->

@@ -72,7 +72,7 @@ final class ExitReporter {
       // If the kernel heard of the exit first, a child that is still owed would join no contract.
       if (source.owesReportsOf(process.pid())) {
         if (late) {
-          source.attention().exitIsOverdue(process.pid());
+          source.selection().exitIsOverdue(process.pid());
         }
       } else if (isKnown(process)
           || (late && process.history() == FollowedProcess.History.BROKEN)

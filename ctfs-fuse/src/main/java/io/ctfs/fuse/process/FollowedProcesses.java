@@ -55,7 +55,7 @@ final class FollowedProcesses {
       throw new ErrnoException(Errno.ESRCH, "process " + pid + " has exited");
     }
     if (!process.handle().announcesExit()
-        && (source.blindness().isPresent() || source.attention() != Attention.NOT_NEEDED)) {
+        && (source.blindness().isPresent() || source.selection() != ThreadSelection.NOT_NEEDED)) {
       remove(process);
       throw new ErrnoException(
           Errno.ENFILE, "the daemon has no descriptor left with which to watch process " + pid);

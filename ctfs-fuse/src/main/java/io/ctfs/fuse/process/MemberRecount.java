@@ -16,7 +16,7 @@ final class MemberRecount {
 
   private final ProcessSource source;
   private final Boundaries boundaries;
-  private final Attention attention;
+  private final ThreadSelection selection;
   private final HostProcesses host;
   private final FollowedProcesses followed;
   private final ThreadOwners owners;
@@ -43,7 +43,7 @@ final class MemberRecount {
       ProcessEvents kernel) {
     this.source = source;
     this.boundaries = source.boundaries();
-    this.attention = source.attention();
+    this.selection = source.selection();
     this.host = host;
     this.followed = followed;
     this.owners = owners;
@@ -203,7 +203,7 @@ final class MemberRecount {
       }
       return;
     }
-    if (!attention.attendToMember(member.pid())) {
+    if (!selection.selectMember(member.pid())) {
       member.reportsLost();
     }
     placement.add(member);

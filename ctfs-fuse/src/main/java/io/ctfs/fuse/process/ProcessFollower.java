@@ -51,7 +51,7 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
   private final HostProcesses host;
   private final FollowedProcesses followed;
   private final MemberPlacement placement;
-  private final Attention attention;
+  private final ThreadSelection selection;
   private final TemplateUsers templateUsers;
   private final ThreadOwners owners;
   private final Queue<Signal> toSend = new ConcurrentLinkedQueue<>();
@@ -67,8 +67,8 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
     this.host = host;
     this.owners = new ThreadOwners(host);
     this.followed = new FollowedProcesses(source, host);
-    this.attention = source.attention();
-    this.templateUsers = new TemplateUsers(attention, followed);
+    this.selection = source.selection();
+    this.templateUsers = new TemplateUsers(selection, followed);
     this.placement = new MemberPlacement(source.boundaries(), host, followed);
   }
 
@@ -259,7 +259,7 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
 
   @Override
   public int tracer() {
-    return attention == Attention.NOT_NEEDED ? 0 : host.self();
+    return selection == ThreadSelection.NOT_NEEDED ? 0 : host.self();
   }
 
   @Override
@@ -278,7 +278,7 @@ public final class ProcessFollower implements ProcessHost, AutoCloseable {
     process.join(contract);
     owners.started(pid, process);
     if (process.isMember()) {
-      attention.enrolled(pid);
+      selection.enrolled(pid);
     }
     return !process.handle().cameTooLate();
   }

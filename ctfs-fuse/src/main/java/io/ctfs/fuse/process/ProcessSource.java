@@ -16,8 +16,8 @@ public interface ProcessSource extends AutoCloseable {
   String name();
 
   /** For a source that hears only of the threads that it is told to. */
-  default Attention attention() {
-    return Attention.NOT_NEEDED;
+  default ThreadSelection selection() {
+    return ThreadSelection.NOT_NEEDED;
   }
 
   /** Why it reports nothing, if that is so. */

@@ -16,7 +16,9 @@ public sealed interface Report {
 
   record ThreadStarted(ThreadId thread, long nanos) implements Report {}
 
-  /** If it is held, the process waits until {@link Attention} is told to keep or release it. */
+  /**
+   * If it is held, the process waits until {@link ThreadSelection} is told to keep or release it.
+   */
   record Executed(int pid, boolean held) implements Report {}
 
   /** It has begun to write its core, and may have ended by now. */

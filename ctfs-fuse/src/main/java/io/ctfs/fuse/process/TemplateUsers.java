@@ -15,7 +15,7 @@ import java.util.function.IntConsumer;
  * which thread makes a child. A thread that has none, and is no member's, is released.
  */
 final class TemplateUsers {
-  private final Attention attention;
+  private final ThreadSelection selection;
   private final FollowedProcesses followed;
   private final Map<Integer, Set<Long>> byProcess = new HashMap<>();
   private final Queue<ThreadId> cleared = new ConcurrentLinkedQueue<>();
@@ -23,8 +23,8 @@ final class TemplateUsers {
   /** Keeps a release from coming after the start of that thread's next activation. */
   private final Object releasing = new Object();
 
-  TemplateUsers(Attention attention, FollowedProcesses followed) {
-    this.attention = attention;
+  TemplateUsers(ThreadSelection selection, FollowedProcesses followed) {
+    this.selection = selection;
     this.followed = followed;
   }
 
@@ -35,7 +35,7 @@ final class TemplateUsers {
       added = add(thread);
     }
     try {
-      attention.attendTo(thread);
+      selection.select(thread);
     } catch (ErrnoException e) {
       if (added) {
         remove(thread);
@@ -52,7 +52,7 @@ final class TemplateUsers {
   synchronized void remove(ThreadId thread) {
     byProcess.computeIfPresent(
         thread.pid(), (pid, tids) -> tids.remove(thread.tid()) && tids.isEmpty() ? null : tids);
-    if (attention != Attention.NOT_NEEDED) {
+    if (selection != ThreadSelection.NOT_NEEDED) {
       cleared.add(thread);
     }
   }
@@ -73,16 +73,16 @@ final class TemplateUsers {
   void releaseCleared() {
     for (ThreadId thread = cleared.poll(); thread != null; thread = cleared.poll()) {
       if (followed.member(thread.pid()).isPresent()) {
-        unlessActive(thread, attention::templatesCleared);
+        unlessActive(thread, selection::templatesCleared);
       } else {
-        unlessActive(thread, attention::release);
+        unlessActive(thread, selection::release);
       }
     }
   }
 
   void releaseIfUnneeded(ThreadId thread) {
-    if (attention != Attention.NOT_NEEDED && followed.member(thread.pid()).isEmpty()) {
-      unlessActive(thread, attention::release);
+    if (selection != ThreadSelection.NOT_NEEDED && followed.member(thread.pid()).isEmpty()) {
+      unlessActive(thread, selection::release);
     }
   }
 
@@ -100,8 +100,8 @@ final class TemplateUsers {
   /** Answers for a process that is held after an exec, in one way or the other. */
   void keepOrRelease(int pid) {
     if (followed.member(pid).isPresent()
-        || !unlessActive(new ThreadId(pid, pid), attention::release)) {
-      attention.keepAfterExec(pid);
+        || !unlessActive(new ThreadId(pid, pid), selection::release)) {
+      selection.keepAfterExec(pid);
     }
   }
 }

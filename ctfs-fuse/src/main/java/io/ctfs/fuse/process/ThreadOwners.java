@@ -1,5 +1,6 @@
 package io.ctfs.fuse.process;
 
+import io.ctfs.kernel.base.BoundedMap;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -15,7 +16,7 @@ final class ThreadOwners {
 
   private final HostProcesses host;
   private final Map<Integer, FollowedProcess> living = new HashMap<>();
-  private final Map<Integer, Exit> exited = new BoundedMap<>(REMEMBERED);
+  private final Map<Integer, Exit> exited = BoundedMap.forgettingOldest(REMEMBERED);
 
   ThreadOwners(HostProcesses host) {
     this.host = host;

@@ -1,7 +1,7 @@
 package io.ctfs.fuse.wire;
 
-import io.ctfs.fuse.linux.MountInfo;
 import io.ctfs.fuse.linux.SystemTool;
+import io.ctfs.kernel.host.MountTable;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -65,7 +65,7 @@ final class KillGuard {
 
   /** It is the minor number of the mount's device. */
   private String connectionNumber() throws IOException {
-    return MountInfo.own().stream()
+    return MountTable.entries().stream()
         .filter(mount -> mount.point().equals(point))
         .reduce((lower, upper) -> upper)
         .map(mount -> mount.device().substring(mount.device().indexOf(':') + 1))

@@ -52,7 +52,7 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   /** The threads whose handles have fired since the last poll. */
   final List<ThreadId> exitedThreads = new ArrayList<>();
 
-  Optional<Attention> attention = Optional.empty();
+  Optional<ThreadSelection> selection = Optional.empty();
   boolean tellsStatuses;
   boolean hasDescriptors = true;
   boolean listening;
@@ -105,8 +105,8 @@ final class ScriptedLinux implements ProcessSource, HostProcesses, Boundaries {
   }
 
   @Override
-  public Attention attention() {
-    return attention.orElse(Attention.NOT_NEEDED);
+  public ThreadSelection selection() {
+    return selection.orElse(ThreadSelection.NOT_NEEDED);
   }
 
   @Override

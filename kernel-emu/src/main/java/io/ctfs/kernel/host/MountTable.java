@@ -6,23 +6,29 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The ctfs mounts of this mount namespace. Reading it never touches a mount, so it cannot hang. */
+/**
+ * The table of mounts, and the ctfs mounts in it. Reading it never touches a mount, so it cannot
+ * hang.
+ */
 public final class MountTable {
   public static final String SUBTYPE = "ctfs";
   public static final String VOLUME_SUBTYPE = "ctfs-volume";
 
-  /** In a path Linux escapes blanks, tabs and newlines, and no other kind of space or line end. */
-  private static final Pattern CTFS_LINE =
-      Pattern.compile(
-          "(?s)\\S+ \\S+ (\\S+) / ([^ ]+) .* - fuse\\.("
-              + SUBTYPE
-              + "[-a-z]*) .*user_id=([0-9]+).*");
+  private static final Path SELF = Path.of("/proc/self");
 
+  /** Only a blank parts fields, and only a newline lines: Linux escapes no other kind of space. */
+  private static final Pattern LINE =
+      Pattern.compile(
+          "(?md)^\\d+ \\d+ (\\d+:\\d+) ([^ ]+) ([^ ]+) (r[ow]).*? - ([^ ]+) ([^ ]*) (.*)");
+
+  private static final Pattern OWNER = Pattern.compile("user_id=([0-9]+)");
   private static final Pattern ESCAPE = Pattern.compile("\\\\([0-7]{3})");
 
   /**
@@ -33,9 +39,53 @@ public final class MountTable {
    */
   public record Mount(Path point, String device, int owner) {}
 
+  /**
+   * A mount of any type.
+   *
+   * @param device its major and minor numbers, as in {@code 7:0}
+   * @param isWhole whether it shows its file system from the top
+   * @param options those of its file system
+   */
+  public record Entry(
+      String device,
+      boolean isWhole,
+      Path point,
+      boolean writable,
+      String type,
+      String source,
+      String options) {}
+
   private MountTable() {}
 
-  /** All of them, but for bind mounts of a part. */
+  /** Every mount of this mount namespace. */
+  public static List<Entry> entries() throws IOException {
+    return entriesOf(SELF);
+  }
+
+  /** Every mount that a process sees, given its folder in /proc. */
+  public static List<Entry> entriesOf(Path process) throws IOException {
+    return read(process, type -> true);
+  }
+
+  /** The type is checked first, as a JVM's locale may be unable to name the other mount points. */
+  private static List<Entry> read(Path process, Predicate<String> ofType) throws IOException {
+    return LINE.matcher(new String(Files.readAllBytes(process.resolve("mountinfo")), UTF_8))
+        .results()
+        .filter(line -> ofType.test(line.group(5)))
+        .map(
+            line ->
+                new Entry(
+                    line.group(1),
+                    line.group(2).equals("/"),
+                    Path.of(unescape(line.group(3))),
+                    line.group(4).equals("rw"),
+                    line.group(5),
+                    unescape(line.group(6)),
+                    line.group(7)))
+        .toList();
+  }
+
+  /** The ctfs mounts of this mount namespace, but for bind mounts of a part. */
   public static List<Mount> all() {
     return ofSubtypes(List.of(SUBTYPE));
   }
@@ -47,17 +97,16 @@ public final class MountTable {
 
   private static List<Mount> ofSubtypes(List<String> subtypes) {
     try {
-      return Pattern.compile("\n")
-          .splitAsStream(new String(Files.readAllBytes(Path.of("/proc/self/mountinfo")), UTF_8))
-          .map(CTFS_LINE::matcher)
-          .filter(m -> m.matches() && subtypes.contains(m.group(3)))
-          .map(
-              m ->
-                  new Mount(
-                      Path.of(unescape(m.group(2))),
-                      m.group(1),
-                      Integer.parseUnsignedInt(m.group(4))))
-          .toList();
+      List<String> types = subtypes.stream().map(subtype -> "fuse." + subtype).toList();
+      List<Mount> mounts = new ArrayList<>();
+      for (Entry entry : read(SELF, types::contains)) {
+        Matcher owner = OWNER.matcher(entry.options());
+        if (entry.isWhole() && owner.find()) {
+          mounts.add(
+              new Mount(entry.point(), entry.device(), Integer.parseUnsignedInt(owner.group(1))));
+        }
+      }
+      return List.copyOf(mounts);
     } catch (IOException e) {
       throw new UncheckedIOException("a ctfs mount needs Linux, with /proc", e);
     }
@@ -99,7 +148,7 @@ public final class MountTable {
   }
 
   /** A field of mountinfo, without its octal escapes. */
-  public static String unescape(String field) {
+  private static String unescape(String field) {
     return ESCAPE
         .matcher(field)
         .replaceAll(

@@ -1,6 +1,6 @@
 package io.ctfs.fuse.process.connector;
 
-import io.ctfs.fuse.process.BoundedMap;
+import io.ctfs.kernel.base.BoundedMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -22,7 +22,7 @@ final class SignalFloods {
   /** A signal, and the thread that it is aimed at. */
   record Target(int tid, int signal) {}
 
-  private final Map<Target, Integer> counts = new BoundedMap<>(1024);
+  private final Map<Target, Integer> counts = BoundedMap.forgettingOldest(1024);
   private final Set<Target> muted = new LinkedHashSet<>();
 
   void count(Target target) {

@@ -1,9 +1,9 @@
 package io.ctfs.fuse.process.connector;
 
-import io.ctfs.fuse.process.BoundedMap;
 import io.ctfs.fuse.process.ProcessSource;
 import io.ctfs.fuse.process.SignalOrigin;
 import io.ctfs.fuse.process.connector.SignalFloods.Target;
+import io.ctfs.kernel.base.BoundedMap;
 import io.ctfs.kernel.text.Signals;
 import java.util.Comparator;
 import java.util.List;
@@ -74,10 +74,10 @@ final class SignalHistory {
 
   private record OomKill(int victim, int killer) {}
 
-  private final Map<Target, Pending> signals = new BoundedMap<>(SIGNALS_REMEMBERED);
-  private final Map<Integer, Long> exiting = new BoundedMap<>(THREADS_REMEMBERED);
-  private final Map<OomKill, Long> oomKills = new BoundedMap<>(THREADS_REMEMBERED);
-  private final Map<Integer, Long> memoryFailures = new BoundedMap<>(THREADS_REMEMBERED);
+  private final Map<Target, Pending> signals = BoundedMap.forgettingOldest(SIGNALS_REMEMBERED);
+  private final Map<Integer, Long> exiting = BoundedMap.forgettingOldest(THREADS_REMEMBERED);
+  private final Map<OomKill, Long> oomKills = BoundedMap.forgettingOldest(THREADS_REMEMBERED);
+  private final Map<Integer, Long> memoryFailures = BoundedMap.forgettingOldest(THREADS_REMEMBERED);
   private final SignalFloods floods = new SignalFloods();
   private long latest;
 

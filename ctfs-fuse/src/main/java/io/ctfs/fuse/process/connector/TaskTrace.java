@@ -3,7 +3,7 @@ package io.ctfs.fuse.process.connector;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.ctfs.fuse.process.BoundedMap;
+import io.ctfs.kernel.base.BoundedMap;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -40,7 +40,7 @@ final class TaskTrace implements AutoCloseable {
   private record Move(long cgroup, String pathAndProcess, long micros) {}
 
   private final TraceInstance instance;
-  private final Map<Integer, Birth> births = new BoundedMap<>(BIRTHS_REMEMBERED);
+  private final Map<Integer, Birth> births = BoundedMap.forgettingOldest(BIRTHS_REMEMBERED);
   private final Deque<Move> moves = new ArrayDeque<>();
 
   TaskTrace(String name) throws IOException {

@@ -1,8 +1,8 @@
 package io.ctfs.fuse.process.core;
 
-import io.ctfs.fuse.linux.MountInfo;
 import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.fuse.process.HostProcesses.Dump;
+import io.ctfs.kernel.host.MountTable;
 import io.ctfs.kernel.process.Death;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -39,9 +39,9 @@ public final class CoreFileSearch {
   /** The daemon must not use its own mount, nor wait for a file system that a user serves. */
   private static Predicate<Path> outsideFuse() throws IOException {
     List<Path> points =
-        MountInfo.own().stream()
+        MountTable.entries().stream()
             .filter(mount -> mount.type().startsWith("fuse"))
-            .map(MountInfo.Entry::point)
+            .map(MountTable.Entry::point)
             .toList();
     return path -> points.stream().noneMatch(path.normalize()::startsWith);
   }

@@ -3,11 +3,11 @@ package io.ctfs.fuse.process.ptrace;
 import io.ctfs.fuse.linux.Libc;
 import io.ctfs.fuse.linux.ProcFs;
 import io.ctfs.fuse.linux.Ptrace;
-import io.ctfs.fuse.process.Attention;
 import io.ctfs.fuse.process.Boundaries;
 import io.ctfs.fuse.process.ProcessSource;
 import io.ctfs.fuse.process.Report;
 import io.ctfs.fuse.process.SignalOrigin;
+import io.ctfs.fuse.process.ThreadSelection;
 import io.ctfs.fuse.process.pidfd.PidfdProcesses;
 import io.ctfs.kernel.base.Errno;
 import io.ctfs.kernel.base.ErrnoException;
@@ -48,7 +48,7 @@ public final class PtraceSource implements ProcessSource {
   }
 
   @Override
-  public Attention attention() {
+  public ThreadSelection selection() {
     return new Seizing();
   }
 
@@ -96,9 +96,9 @@ public final class PtraceSource implements ProcessSource {
     tracing.close();
   }
 
-  private final class Seizing implements Attention {
+  private final class Seizing implements ThreadSelection {
     @Override
-    public void attendTo(ThreadId thread) throws ErrnoException {
+    public void select(ThreadId thread) throws ErrnoException {
       CompletableFuture<Optional<String>> refusal = seize(() -> seizeAuthor(thread));
       long deadline = System.nanoTime() + LONGEST_SEIZE.toNanos();
       while (!TracingThread.await(refusal, LOOK_AGAIN)) {
@@ -146,7 +146,7 @@ public final class PtraceSource implements ProcessSource {
     }
 
     @Override
-    public boolean attendToMember(int pid) {
+    public boolean selectMember(int pid) {
       CompletableFuture<Boolean> seized = seize(() -> tracer.seizeMember(pid));
       return TracingThread.await(seized, Duration.ofSeconds(1)) && seized.join();
     }

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** Which threads a source that must be told is asked to keep, and to let go. 10 has a template. */
-class AttentionTest {
+class ThreadSelectionTest {
   private static final ThreadId AUTHOR = new ThreadId(10, 10);
 
   private final List<String> asked = new ArrayList<>();
@@ -21,11 +21,11 @@ class AttentionTest {
 
   @BeforeEach
   void activate() throws ErrnoException {
-    linux.attention =
+    linux.selection =
         Optional.of(
-            new Attention() {
+            new ThreadSelection() {
               @Override
-              public void attendTo(ThreadId thread) {
+              public void select(ThreadId thread) {
                 asked.add("attend " + thread.tid());
               }
 

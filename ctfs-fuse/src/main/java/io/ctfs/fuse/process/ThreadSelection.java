@@ -7,15 +7,15 @@ import io.ctfs.kernel.base.ThreadId;
  * How a source that hears only of chosen threads is told which. It also hears of all that those
  * threads start, until they are released.
  */
-public interface Attention {
+public interface ThreadSelection {
   /** For a source that hears of every thread, or of none. */
-  Attention NOT_NEEDED = new Attention() {};
+  ThreadSelection NOT_NEEDED = new ThreadSelection() {};
 
   /** Hears of a thread from now on. The thread is waiting for our answer. Any thread may call. */
-  default void attendTo(ThreadId thread) throws ErrnoException {}
+  default void select(ThreadId thread) throws ErrnoException {}
 
   /** Hears of every thread of a member that has been found running. Returns whether it can. */
-  default boolean attendToMember(int pid) {
+  default boolean selectMember(int pid) {
     return true;
   }
 
