@@ -27,5 +27,12 @@
       <!-- The application's build chooses the version. -->
       <scope>provided</scope>
     </dependency>
+    <dependency>
+      <groupId>org.apache.lucene</groupId>
+      <artifactId>lucene-core</artifactId>
+      <!-- The last that runs on Java 17. -->
+      <version>9.12.3</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

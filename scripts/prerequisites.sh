@@ -22,7 +22,7 @@ find_jdk() {
     return 1
 }
 
-# A need is "jdk", "libfuse", "fusermount", "libfuse3-dev", "libc" (its headers),
+# A need is "jdk", "libfuse", "fusermount", "libfuse3-dev", "postgresql", "python3-lmdb", "libc" (its headers),
 # "headers-amd64", "headers-arm64", or COMMAND=PACKAGE.
 is_met() {
     case $1 in
@@ -30,6 +30,8 @@ is_met() {
     libfuse) [[ $(ldconfig -p 2>/dev/null) == *libfuse.so.2* ]] ;;
     fusermount) command -v fusermount3 >/dev/null || command -v fusermount >/dev/null ;;
     libfuse3-dev) [[ -e /usr/include/fuse3/fuse_lowlevel.h ]] ;;
+    postgresql) compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null ;;
+    python3-lmdb) /usr/bin/python3 -c 'import lmdb' 2>/dev/null ;;
     libc) [[ -e /usr/include/stdio.h ]] ;;
     headers-amd64) [[ -e /usr/x86_64-linux-gnu/include/stdio.h ]] ;;
     headers-arm64) [[ -e /usr/aarch64-linux-gnu/include/stdio.h ]] ;;

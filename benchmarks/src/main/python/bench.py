@@ -16,14 +16,15 @@ from mounts import scratch
 from process_rows import detach, inside, leftovers, outside, traced
 from processes import BUILT, Failure
 from scale_rows import crowd, listing, negotiation, nexus, resync
+from volume_rows import volume
 from waiting_rows import waiting
 
 ROWS = {
     row.__name__: row
     for row in (
-        status, wake, waiting, io, random, mirror, resync, inside, traced, leftovers, outside,
-        detach, ctstat, commands, ctrun, crowd, negotiation, listing, nexus, embedded, idle, heap,
-        start,
+        status, wake, waiting, io, random, mirror, resync, volume, inside, traced, leftovers,
+        outside, detach, ctstat, commands, ctrun, crowd, negotiation, listing, nexus, embedded,
+        idle, heap, start,
     )
 }
 ENDING_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP

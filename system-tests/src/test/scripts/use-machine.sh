@@ -19,6 +19,19 @@ for minor in devices/pci@0/scsi@[13]/*:? devices/scsi_vhci/*:a devices/pci@0/wid
     printf 'data-%s\n%3000s\n' $((++number)) "of ${minor##*/}" >"$minor"
 done
 
+# The volume gets each kind of file and of record.
+(
+    cd "$(sed -n 's/.* volume=//p' ctfs/minors)"
+    mkdir -m 2750 folder
+    echo data >folder/file
+    ln folder/file 'two%20=é'
+    ln -s folder/file link
+    mkfifo fifo
+    echo far | dd of=sparse bs=4K seek=3 status=none
+    chown 1234:5678 sparse
+    touch -d @-1.5 empty
+)
+
 # The mirror's first side misses a write, and is there again at the next mount.
 echo offline >devices/pci@0/scsi@2/sd@0,0/ctl
 echo newer-than-the-first-side >dev/md/d0

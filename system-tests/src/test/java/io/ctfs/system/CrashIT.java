@@ -11,6 +11,8 @@ import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -56,6 +58,12 @@ class CrashIT {
   private final AtomicLong changes = new AtomicLong();
   private final AtomicLong writes = new AtomicLong();
 
+  private final Path volume = mount.folder.resolve("data");
+  private final String[] options = {"--volume", volume.toString()};
+
+  /** The last version of the volume's file whose replacement has been synced. */
+  private final AtomicLong saved = new AtomicLong();
+
   @AfterEach
   void cleanUp() {
     workers.shutdownNow();
@@ -67,10 +75,11 @@ class CrashIT {
   void whatWasReportedDoneHolds() throws Exception {
     Host.requireProcessContracts();
     var random = new Random(Long.getLong("ctfs.seed", 1));
-    mount.start();
+    mount.start(options);
     for (int crash = 0; crash < Integer.getInteger("ctfs.crashes", 5); crash++) {
       workAndCrash(random);
-      mount.start();
+      mount.start(options);
+      checkVolume();
       checkDevices();
       checkData();
       checkServices();
@@ -80,13 +89,18 @@ class CrashIT {
   private void workAndCrash(Random random) throws Exception {
     long enoughChanges = changes.get() + 1 + random.nextInt(4);
     long enoughWrites = writes.get() + 2;
+    long enoughSaved = saved.get() + 2;
     List<Future<Void>> work =
         new ArrayList<>(
             List.of(workers.submit(this::failAndRepair), workers.submit(this::replaceServices)));
+    Path draft = Files.createDirectories(volume.resolve("drafts")).resolve("draft");
+    work.add(workers.submit(() -> replaceFile(draft)));
     synced.keySet().forEach(device -> work.add(workers.submit(() -> write(device))));
     Child.until(
         () ->
-            (changes.get() >= enoughChanges && writes.get() >= enoughWrites)
+            (changes.get() >= enoughChanges
+                    && writes.get() >= enoughWrites
+                    && saved.get() >= enoughSaved)
                 || work.stream().anyMatch(Future::isDone));
     for (Future<Void> worker : work) {
       if (worker.isDone()) {
@@ -154,6 +168,24 @@ class CrashIT {
         synced.get(device).put(block, stamp);
       }
     }
+  }
+
+  /** The draft's folder is gone with the mount, so nothing lands in the host's. */
+  private Void replaceFile(Path draft) throws IOException {
+    try (FileChannel folder = FileChannel.open(volume)) {
+      while (true) {
+        Files.write(
+            draft, blockOf(saved.get() + 1), StandardOpenOption.CREATE, StandardOpenOption.DSYNC);
+        Files.move(draft, volume.resolve("file"), StandardCopyOption.ATOMIC_MOVE);
+        folder.force(true);
+        saved.incrementAndGet();
+      }
+    }
+  }
+
+  private void checkVolume() throws IOException {
+    assertThat(Files.readAllBytes(volume.resolve("file")))
+        .isIn(blockOf(saved.get()), blockOf(saved.get() + 1));
   }
 
   private static byte[] blockOf(long stamp) {

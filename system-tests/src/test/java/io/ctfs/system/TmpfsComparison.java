@@ -178,6 +178,10 @@ final class TmpfsComparison {
         options.add(OPEN_OPTIONS.get(i));
       }
     }
+    if (options.contains(StandardOpenOption.CREATE_NEW)) {
+      // Otherwise the JDK ignores it, and yet takes it for a reason to ignore NOFOLLOW_LINKS too.
+      options.add(StandardOpenOption.WRITE);
+    }
     lastCall += " " + options;
     int slot = dice.nextInt(channels.length);
     FileChannel opened = FileChannel.open(path, options);

@@ -43,6 +43,7 @@ final class UsedMachine implements AutoCloseable {
     Child.until(() -> mount.status("/pseudo/mirror@0").contains("state=online"));
 
     List<String> lines = new ArrayList<>(MountListing.devices(mount));
+    lines.replaceAll(line -> line.replace("volume=" + mount.folder + "/", "volume="));
     for (String file : List.of("fm/faulty", "fm/errlog", "fm/fltlog")) {
       lines.addAll(MountListing.records(mount, file));
     }
@@ -96,6 +97,11 @@ final class UsedMachine implements AutoCloseable {
     }
     List<String> lines = new ArrayList<>();
     for (String minor : Files.readAllLines(mount.point.resolve("ctfs/minors"))) {
+      List<String> volume = values(minor, "volume");
+      if (!volume.isEmpty()) {
+        lines.addAll(filesOf(volume.get(0)));
+        continue;
+      }
       String name = "devices" + values(minor, "path").get(0) + ":" + values(minor, "name").get(0);
       byte[] data = Files.readAllBytes(mount.point.resolve(name));
       var sum = new CRC32();
@@ -109,6 +115,16 @@ final class UsedMachine implements AutoCloseable {
                   HexFormat.of().toHexDigits((int) sum.getValue())));
     }
     return lines;
+  }
+
+  /** Each name, with its attributes and the sum of its data. */
+  private static List<String> filesOf(String volume) {
+    String list =
+"""
+cd "$0"; find . -printf 'volume:%p type=%y mode=%m owner=%U group=%G links=%n size=%s blocks=%b mtime=%T@ to=%l\\n'
+find . -type f -exec sh -c 'echo "volume:$0 crc=$(cksum <"$0")"' {} ';'
+""";
+    return Child.ok("sh", "-ec", list, volume).lines().sorted().toList();
   }
 
   private long newContractId() throws IOException {

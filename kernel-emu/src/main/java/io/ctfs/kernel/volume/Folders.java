@@ -40,18 +40,28 @@ final class Folders {
 
   /** What has a name in a folder, if anything does. */
   @Nullable Inode find(Inode folder, String name) throws ErrnoException {
+    Inode found = findOnTheWay(folder, name);
+    requireShort(name);
+    return found;
+  }
+
+  /** The same, but a name that is too long is only absent. Linux finds that out later. */
+  @Nullable Inode findOnTheWay(Inode folder, String name) throws ErrnoException {
     if (!folder.isFolder()) {
       throw new ErrnoException(ENOTDIR, "what should hold " + name + " is not a folder");
     }
     if (!inodes.contains(folder) || !folder.hasName()) {
       throw new ErrnoException(ENOENT, "the folder of " + name + " has been removed");
     }
+    return folder.entries.get(name);
+  }
+
+  static void requireShort(String name) throws ErrnoException {
     // No character takes more than three bytes.
     if (name.length() > VolumeLimits.NAME_BYTES / 3
         && Percent.bytes(name).length > VolumeLimits.NAME_BYTES) {
       throw new ErrnoException(ENAMETOOLONG, "a name has at most 255 bytes");
     }
-    return folder.entries.get(name);
   }
 
   Inode get(Inode folder, String name) throws ErrnoException {

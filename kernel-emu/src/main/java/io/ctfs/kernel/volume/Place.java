@@ -21,6 +21,7 @@ public record Place(Inode folder, String name, @Nullable Inode inode) {
 
   public Inode existing() throws ErrnoException {
     if (inode == null) {
+      Folders.requireShort(name);
       throw new ErrnoException(ENOENT, "there is no " + name);
     }
     return inode;
@@ -40,7 +41,7 @@ public record Place(Inode folder, String name, @Nullable Inode inode) {
     for (int links = 0; !ahead.isEmpty(); ) {
       Inode folder = place.existing();
       String name = ahead.pop();
-      Inode found = folders.find(folder, name);
+      Inode found = folders.findOnTheWay(folder, name);
       if (found != null && found.kind == Inode.Kind.SYMLINK && (followLast || !ahead.isEmpty())) {
         if (++links > MOST_LINKS) {
           throw new ErrnoException(ELOOP, "there are too many symbolic links on the way");

@@ -1,6 +1,7 @@
 package io.ctfs.kernel.powercut;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 
 import io.ctfs.kernel.powercut.Promises.Fact;
 import io.ctfs.kernel.powercut.Story.Moment;
@@ -11,6 +12,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
@@ -18,6 +20,7 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.UUID;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -91,7 +94,27 @@ class PowerCutTest {
     assertThat(firstBreachAfterAKill(play(""), "")).isEmpty();
   }
 
-  /** This tests the two above, and shows that the kernel waits for the disk only where it must. */
+  @Test
+  void soDoesWhatWasSyncedOnAVolume() throws Exception {
+    List<VolumeStory.Moment> moments = new ArrayList<>();
+    inFolder(
+        folder -> moments.addAll(VolumeStory.playOn(new SimulatedDisk(folder, new DiskState()))));
+    assertThat(moments).hasSizeGreaterThan(80);
+    for (VolumeStory.Moment moment : moments) {
+      for (SortedMap<String, String> remains :
+          new LinkedHashSet<>(outcomesOf(moment.disk(), 4 * RANDOM_CUTS))) {
+        assertThatCode(
+                () ->
+                    inFolder(
+                        folder ->
+                            VolumeStory.check(SimulatedDisk.holding(folder, remains), moment)))
+            .as("cut at %s", moment.step())
+            .doesNotThrowAnyException();
+      }
+    }
+  }
+
+  /** This tests the first two, and shows that the kernel waits for the disk only where it must. */
   @Test
   void noSyncCanBeLeftOut() throws Exception {
     assertThat(firstBreach(play(""), 0)).isEmpty();
@@ -156,17 +179,21 @@ class PowerCutTest {
   }
 
   /** Of what was not synced it keeps nothing, the names, the data, all, and random parts. */
-  private Optional<String> cutPower(Moment moment, int randomCuts) throws Exception {
+  private List<SortedMap<String, String>> outcomesOf(DiskState disk, int randomCuts) {
     List<SortedMap<String, String>> outcomes = new ArrayList<>();
     for (boolean names : List.of(false, true)) {
       for (boolean data : List.of(false, true)) {
-        outcomes.add(moment.disk().remains(() -> names, () -> data));
+        outcomes.add(disk.remains(() -> names, () -> data));
       }
     }
     for (int i = 0; i < randomCuts; i++) {
-      outcomes.add(moment.disk().remains(random::nextBoolean, random::nextBoolean));
+      outcomes.add(disk.remains(random::nextBoolean, random::nextBoolean));
     }
-    for (SortedMap<String, String> remains : outcomes) {
+    return outcomes;
+  }
+
+  private Optional<String> cutPower(Moment moment, int randomCuts) throws Exception {
+    for (SortedMap<String, String> remains : outcomesOf(moment.disk(), randomCuts)) {
       var cut = new Cut(remains, moment.promises());
       try {
         if (!survived.contains(cut.essence())) {

@@ -89,8 +89,13 @@ final class ReportingChannel extends FileChannel {
   }
 
   @Override
-  public FileChannel truncate(long size) {
-    throw new UnsupportedOperationException();
+  public FileChannel truncate(long size) throws IOException {
+    if (size > 0) {
+      throw new UnsupportedOperationException();
+    }
+    real.truncate(0);
+    disk.step("empty " + name, state -> state.empty(inode));
+    return this;
   }
 
   @Override
