@@ -34,8 +34,8 @@ def traced(bench: Bench) -> Iterator[Result]:
 
 def leftovers(bench: Bench) -> Iterator[Result]:
     """Each side is started once, so that the daemon's start is not timed."""
-    script = 'while read -r count; do "$0" "$count" || exit; done; sleep 5 >&- 2>&- & echo $!'
-    command = "sh", "-c", script, BUILT / "forks"
+    loop = 'while read -r count; do "$0" "$count" || exit; done'
+    leave_one = "; sleep 5 >&- 2>&- & echo $!"
 
     def ask(shell: "subprocess.Popen[str]") -> float:
         assert shell.stdin and shell.stdout
@@ -44,9 +44,11 @@ def leftovers(bench: Bench) -> Iterator[Result]:
         require(answer != "", "the fork loop has failed")
         return float(answer)
 
+    wrapper = bench.dist / "bin/ctfs", "run", "--kill-leftovers", "--"
+    silently = "sh", "-c", 'exec "$@" 2>/dev/null', "sh"
     with (
-        started(bench.dist / "bin/ctfs", "run", "--kill-leftovers", "--", *command) as ours,
-        started("tini", "-s", "--", *command) as theirs,
+        started(*silently, *wrapper, "sh", "-c", loop + leave_one, BUILT / "forks") as ours,
+        started("tini", "-s", "--", "sh", "-c", loop, BUILT / "forks") as theirs,
     ):
         warm_up(partial(ask, ours), partial(ask, theirs))
         figures = bench.times(MORE_ROUNDS).alternate(partial(ask, ours), partial(ask, theirs))
