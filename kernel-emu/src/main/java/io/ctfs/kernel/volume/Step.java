@@ -35,15 +35,8 @@ public sealed interface Step {
       implements Step {
     /** The same with only one of the pieces in which {@link PendingChanges} has left it. */
     public Data piece(Change.OfData piece) {
-      int start = (int) (piece.offset() - change.offset());
-      return piece instanceof Change.Write
-          ? new Data(
-              piece,
-              synchronous,
-              bytes.slice(start, (int) (piece.end() - piece.offset())),
-              time,
-              paths)
-          : this;
+      ByteBuffer part = piece instanceof Change.Write ? bytes.slice((int) (piece.offset() - change.offset()), (int) (piece.end() - piece.offset())) : bytes.slice(0, 0);
+return new Data(piece, synchronous, part, time, paths);
     }
   }
 

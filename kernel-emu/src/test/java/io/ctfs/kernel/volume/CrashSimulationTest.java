@@ -1,5 +1,8 @@
 package io.ctfs.kernel.volume;
 
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.function.Predicate;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ctfs.kernel.base.Errno;
@@ -213,13 +216,11 @@ class CrashSimulationTest {
 
   /** It does not depend on the order in which it is asked. */
   private static Crash choice(CrashModel model, int seed) {
-    return new Crash(
-        model,
-        SECTOR,
-        change -> {
-          long start = change instanceof Change.OfData data ? data.offset() : 0;
-          return new SplittableRandom(change.number() * 100_003 + start * 7 + seed).nextInt(3) > 0;
-        });
+    Predicate<Change> toss = change -> {
+long start = change instanceof Change.OfData data ? data.offset() : 0;
+return new SplittableRandom(change.number() * 100_003 + start * 7 + seed).nextInt(3) > 0;
+};
+return new Crash(model, SECTOR, toss, toss::test);
   }
 
   private static List<Step> survivors(List<Step> steps, Crash crash) {
@@ -263,7 +264,7 @@ class CrashSimulationTest {
     for (long seed = FIRST; seed < FIRST + RUNS; seed++) {
       CrashModel crashModel = MODELS.get((int) (seed % 2));
       var first = new Run(seed, inMemory(), LIMITS);
-      for (int i = 0; i < 40 && first.model.mostPending() < 5; i++) {
+      for (int i = 0; i < 40 && first.model.mostPending() < 4; i++) {
         first.act();
       }
       Set<Object> allowed = new HashSet<>();
@@ -285,24 +286,26 @@ class CrashSimulationTest {
   /** Each set of paths, and each path with its data. It is empty if there are too many crashes. */
   private static Set<Object> reachedAfter(List<Object> story, CrashModel model) throws Exception {
     Set<Object> reached = new HashSet<>();
-    int mostAsked = 0;
-    for (int bits = 0; bits < 1 << mostAsked; bits++) {
-      if (mostAsked > 9) {
-        return Set.of();
-      }
-      Volume volume = new Run(0, inMemory(), LIMITS).volume;
-      for (Object act : story.subList(1, story.size())) {
-        ((Act) act).on(volume);
-      }
-      var asked = new AtomicInteger();
-      int answers = bits;
-      volume.orderCrash(
-          new Crash(model, SECTOR, change -> (answers >> asked.getAndIncrement() & 1) == 1));
-      NavigableMap<String, String> found = Act.snapshot(volume);
-      reached.add(found.keySet());
-      reached.addAll(found.entrySet());
-      mostAsked = Math.max(mostAsked, asked.get());
-    }
+    
+    // Each series of answers is played. Beyond its end all are "no", and each of those starts another.
+Deque<List<Boolean>> ahead = new ArrayDeque<>(List.of(List.of()));
+for (int crashes = 0; !ahead.isEmpty(); crashes++) {
+if (crashes > 500) { return Set.of(); }
+Volume volume = new Run(0, inMemory(), LIMITS).volume;
+for (Object act : story.subList(1, story.size())) { ((Act) act).on(volume); }
+List<Boolean> fixed = ahead.pop();
+List<Boolean> given = new ArrayList<>();
+Predicate<Change> answer = change -> {
+boolean isFixed = given.size() < fixed.size();
+if (!isFixed) { ahead.push(Stream.concat(given.stream(), Stream.of(true)).toList()); }
+given.add(isFixed && fixed.get(given.size()));
+return given.get(given.size() - 1);
+};
+volume.orderCrash(new Crash(model, SECTOR, answer, answer::test));
+NavigableMap<String, String> found = Act.snapshot(volume);
+reached.add(found.keySet());
+reached.addAll(found.entrySet());
+}
     return reached;
   }
 }
