@@ -4,7 +4,7 @@
 After each cut it repairs the file system, and checks that every transaction that SQLite called
 committed is still there. It prints a verdict for each crash point, and exits with 1 if any is bad.
 It starts a machine of its own in a temporary folder, so it touches none of your disks.
-Without root it mounts with fuse2fs, which does not use the journal: see docs/rehearsal.md.
+It needs root, for a loop device.
 
 Try: crash_points.py FULL; crash_points.py OFF
 """
@@ -42,12 +42,11 @@ def wait_until(condition: Callable[[], bool], what: str) -> None:
 
 
 class Disk:
-    def __init__(self, mount: Path, folder: Path, use_loop: bool) -> None:
+    def __init__(self, mount: Path, folder: Path) -> None:
         self.file = mount / "devices/sd@0:a"
         self.node = mount / "devices/sd@0"
         self.rules = mount / "fm/rules"
         self.folder = folder
-        self.use_loop = use_loop
 
     def tell(self, command: str) -> None:
         (self.node / "ctl").write_text(command)
@@ -58,15 +57,11 @@ class Disk:
 
     @contextmanager
     def mounted(self) -> Iterator[Path]:
-        if self.use_loop:
-            run("mount", "-o", "loop", self.file, self.folder)
-        else:
-            run("fuse2fs", self.file, self.folder)
+        run("mount", "-o", "loop", self.file, self.folder)
         try:
-            os.statvfs(self.folder)  # fuse2fs answers only when it has done its first writes.
             yield self.folder
         finally:
-            run(*(["umount"] if self.use_loop else ["fusermount", "-u"]), self.folder)
+            run("umount", self.folder)
             status = self.node / "status"
             wait_until(lambda: "opens=0" in status.read_text().split(), "the disk is closed")
 
@@ -82,8 +77,7 @@ def connect(folder: Path, synchronous: str) -> sqlite3.Connection:
 
 def make_image(disk: Disk) -> bytes:
     """A file system with an empty table, from which each crash point starts."""
-    options = f"root_owner={os.getuid()}:{os.getgid()},lazy_itable_init=0,lazy_journal_init=0"
-    run("mkfs.ext4", "-q", "-E", options, disk.file)
+    run("mkfs.ext4", "-q", "-E", "lazy_itable_init=0,lazy_journal_init=0", disk.file)
     with disk.mounted() as folder, closing(connect(folder, "FULL")) as db:
         db.execute("CREATE TABLE orders (id INTEGER PRIMARY KEY)")
     return disk.file.read_bytes()
@@ -146,11 +140,11 @@ def visit_all(disk: Disk, synchronous: str, keep: str) -> int:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("synchronous", type=str.upper, choices=["OFF", "NORMAL", "FULL", "EXTRA"])
-    parser.add_argument("--fuse2fs", action="store_true", default=os.geteuid() != 0,
-                        help="mount with fuse2fs; the default, except that root uses a loop device")
     parser.add_argument("--keep", choices=["none", "all", "random"], default="none",
                         help="what a cut leaves of the disk's write cache (default: none)")
     given = parser.parse_args()
+    if os.geteuid() != 0:
+        raise OSError("a loop device needs root; without it, use a volume: see docs/volumes.md")
     os.environ["PATH"] += ":/usr/sbin:/sbin"
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 
@@ -161,7 +155,7 @@ def main() -> int:
         run("ctfs", "mount", top / "ctfs", "--daemon", "--config", top / "machine.toml",
             "--state-dir", top / "state")
         try:
-            disk = Disk(top / "ctfs", top / "files", use_loop=not given.fuse2fs)
+            disk = Disk(top / "ctfs", top / "files")
             return 1 if visit_all(disk, given.synchronous, given.keep) else 0
         finally:
             run("ctfs", "unmount", top / "ctfs")

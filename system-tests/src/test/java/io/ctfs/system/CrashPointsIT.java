@@ -1,5 +1,6 @@
 package io.ctfs.system;
 
+import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -10,29 +11,24 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/**
- * The example that cuts the power under SQLite: as root on a loop device, and as a user on fuse2fs.
- */
+/** The example that cuts the power under SQLite, on ext4 on a loop device. */
 class CrashPointsIT {
   static final String EXAMPLE = "examples/python/crash_points.py ";
 
   @TempDir Path folder;
 
-  @ParameterizedTest
-  @ValueSource(ints = {0, 65534})
-  void itFindsTheLossUnderSynchronousOffAndNoneUnderFull(int uid) throws IOException {
-    Host.requireRoot("to mount a loop device, and to act as another user");
-    Host.require(uid != 0 || Files.exists(Path.of("/dev/loop-control")), "loop devices");
-    Host.require(
-        uid == 0 || Child.run("sh", "-c", "PATH=$PATH:/usr/sbin; command -v fuse2fs").status() == 0,
-        "fuse2fs");
+  @Test
+  void itFindsTheLossUnderSynchronousOffAndNoneUnderFull() throws IOException {
+    Host.requireRoot("to mount a loop device");
+    Host.require(Files.exists(Path.of("/dev/loop-control")), "loop devices");
+    
     Child.ok(
         "cp", "-r", Host.DIST.toString(), Host.PROJECT + "/examples/python", folder.toString());
     Child.ok("chmod", "-R", "a+rX", folder.toString());
 
-    // Only a journal, which fuse2fs does not use, can make up for torn writes.
-    try (Child full = start(uid, "FULL", uid == 0 ? "random" : "none");
-        Child off = start(uid, "OFF", "none")) {
+    
+    try (Child full = start("FULL", "random");
+        Child off = start("OFF", "none")) {
       Child.Result safe = full.finishWhileItPrints();
       assertThat(safe.output())
           .contains(
@@ -54,7 +50,7 @@ class CrashPointsIT {
   }
 
   /** All that it starts and mounts ends with its namespaces. */
-  private Child start(int uid, String synchronous, String keep) throws IOException {
+  private Child start( String synchronous, String keep) throws IOException {
     return Child.start(
         "unshare",
         "--mount",
@@ -64,10 +60,7 @@ class CrashPointsIT {
         "--mount-proc",
         Host.script("private-root.sh"),
         Files.createDirectory(folder.resolve(synchronous)).toString(),
-        "setpriv",
-        "--reuid=" + uid,
-        "--regid=" + uid,
-        "--clear-groups",
+        
         "env",
         "PATH=" + folder + "/dist/bin:" + System.getenv("PATH"),
         Host.PYTHON,

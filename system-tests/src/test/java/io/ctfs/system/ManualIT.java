@@ -84,8 +84,8 @@ class ManualIT {
     if (page.name().equals("docs/rehearsal.md")) {
       String tools = "PATH=$PATH:/usr/sbin; for t; do command -v $t || exit; done; losetup --find";
       Host.require(
-          Child.run("sh", "-c", tools, "sh", "fuse2fs", "sqlite3", "fio", "mkfs.xfs").status() == 0,
-          "fuse2fs, sqlite3, fio, mkfs.xfs and a loop device");
+          Child.run("sh", "-c", tools, "sh", "sqlite3", "fio", "mkfs.xfs").status() == 0,
+          "sqlite3, fio, mkfs.xfs and a loop device");
     }
     copyTheBuildOnce();
     try (var root = new PastedPage(checkout, page, pasted(page), 0);

@@ -45,6 +45,7 @@ class SnippetsIT {
       import static org.junit.jupiter.api.Assertions.*;
       import io.ctfs.contract.*;
       import io.ctfs.junit.*;
+      import java.nio.file.*;
       import java.time.*;
       import org.junit.jupiter.api.*;
       import org.junit.jupiter.api.extension.*;
