@@ -15,6 +15,7 @@
     <!-- Seconds after which the integration tests count as hung, which leaves room for a slow machine.
          Raise it along with ctfs.crashes, ctfs.churn or ctfs.unmounts. -->
     <ctfs.timeout>1800</ctfs.timeout>
+    <ctfs.forks>3</ctfs.forks>
   </properties>
 
   <dependencies>
@@ -97,7 +98,9 @@
             <ctfs.version>${project.version}</ctfs.version>
             <ctfs.repository>${settings.localRepository}</ctfs.repository>
           </systemPropertyVariables>
-          <argLine>-XX:+IgnoreUnrecognizedVMOptions --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</argLine>
+          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+IgnoreUnrecognizedVMOptions --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</argLine>
+          <!-- Classes run side by side, each in a JVM that it has to itself for that time. -->
+          <forkCount>${ctfs.forks}</forkCount>
           <forkedProcessTimeoutInSeconds>${ctfs.timeout}</forkedProcessTimeoutInSeconds>
         </configuration>
         <executions>

@@ -18,7 +18,7 @@ final class Mount implements AutoCloseable {
   static final String DISK = "/pci@0/scsi@1/sd@1,0";
   static final String WIDGET = "/pci@0/widget@6";
 
-  /** What every new mount is given. Tests run one at a time. */
+  /** What every new mount is given. A JVM runs one test at a time. */
   static String processSource = "auto";
 
   final Path folder;
