@@ -16,6 +16,8 @@ open module io.ctfs.kernel {
       io.ctfs.contract;
   exports io.ctfs.kernel.base to
       io.ctfs.contract;
+  exports io.ctfs.kernel.crashtest to
+      io.ctfs.junit;
   exports io.ctfs.kernel.fm to
       io.ctfs.contract;
   exports io.ctfs.kernel.fs to
@@ -36,5 +38,6 @@ open module io.ctfs.kernel {
   exports io.ctfs.kernel.vfs to
       io.ctfs.contract;
   exports io.ctfs.kernel.volume to
-      io.ctfs.contract;
+      io.ctfs.contract,
+      io.ctfs.junit;
 }

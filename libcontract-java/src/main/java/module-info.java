@@ -13,7 +13,11 @@ module io.ctfs.contract {
   exports io.ctfs.contract;
   exports io.ctfs.contract.internal to
       io.ctfs.junit;
+  exports io.ctfs.contract.nio to
+      io.ctfs.junit;
 
   // jnr-ffi implements Libc in a class loader of its own.
   opens io.ctfs.contract.internal;
+  // A build tool may leave ctfs-junit on the class path, where no qualified export reaches it.
+  opens io.ctfs.contract.nio;
 }

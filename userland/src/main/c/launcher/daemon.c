@@ -43,12 +43,11 @@ static char **mount_words(const struct place *place, char **options, const char 
 }
 
 /* In the daemon's process. It gets SIGTERM if we are killed. */
-static void detach(pid_t parent, int output, int log)
+static void detach(pid_t parent, int input, int output, int log)
 {
     sigset_t none;
     sigemptyset(&none);
-    int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
-    if (setsid() < 0 || nothing < 0 || dup2(nothing, STDIN_FILENO) < 0 ||
+    if (setsid() < 0 || input < 0 || dup2(input, STDIN_FILENO) < 0 ||
         dup2(output, STDOUT_FILENO) < 0 || dup2(log, STDERR_FILENO) < 0)
         fail("cannot start the daemon: %s", strerror(errno));
     signal(SIGTERM, SIG_DFL);
@@ -56,6 +55,16 @@ static void detach(pid_t parent, int output, int log)
     prctl(PR_SET_PDEATHSIG, SIGTERM, 0, 0, 0);
     if (getppid() != parent)
         _exit(failure_status);
+}
+
+__attribute__((noreturn)) static void exec_daemon(const char *home, char **words, const struct place *place)
+{
+    if (place->is_temporary)
+        fcntl(place->in_use, F_SETFD, 0);
+    /* Java needs a folder with a path. In this one, a relative name can make no file. */
+    if (!place->has_folder && chdir("/proc") != 0)
+        fail("cannot enter /proc: %s", strerror(errno));
+    exec_java(home, "ctfs", words);
 }
 
 /* Passes on the warnings since the last call, such as of a file system on a disk; or every line. */
@@ -172,13 +181,8 @@ void start_daemon(struct daemon *daemon, const char *home, char **options, const
         pipe2(output, O_CLOEXEC) != 0 || (daemon->pid = fork()) < 0)
         fail("cannot start the daemon: %s", strerror(errno));
     if (daemon->pid == 0) {
-        detach(parent, output[1], daemon->log);
-        if (place->is_temporary)
-            fcntl(place->in_use, F_SETFD, 0);
-        /* Java needs a folder with a path. In this one, a relative name can make no file. */
-        if (!place->has_folder && chdir("/proc") != 0)
-            fail("cannot enter /proc: %s", strerror(errno));
-        exec_java(home, "ctfs", words);
+        detach(parent, open("/dev/null", O_RDONLY | O_CLOEXEC), output[1], daemon->log);
+        exec_daemon(home, words, place);
     }
     close(output[1]);
     if (!await_mounted(daemon, output[0])) {
@@ -193,4 +197,17 @@ void start_daemon(struct daemon *daemon, const char *home, char **options, const
     relay(daemon, false);
     if (pid_file)
         write_pid_file(daemon, pid_file);
+}
+
+void start_talking_daemon(struct daemon *daemon, const char *home, char **words, const struct place *place,
+                          int input)
+{
+    pid_t parent = getpid();
+    daemon->log = -1;
+    if ((daemon->pid = fork()) < 0)
+        fail("cannot start the daemon: %s", strerror(errno));
+    if (daemon->pid == 0) {
+        detach(parent, input, STDOUT_FILENO, STDERR_FILENO);
+        exec_daemon(home, words, place);
+    }
 }

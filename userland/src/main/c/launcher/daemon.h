@@ -18,6 +18,10 @@ struct daemon {
 /* Returns once the mount answers. If it never does, or an ending signal comes, the process ends. */
 void start_daemon(struct daemon *daemon, const char *home, char **options, const struct place *place);
 
+/* Returns at once. This one has our standard output and error, and so no log. */
+void start_talking_daemon(struct daemon *daemon, const char *home, char **words, const struct place *place,
+                          int input);
+
 /* Returns when it has ended, and its warnings have been passed on. */
 void stop_daemon(struct daemon *daemon);
 

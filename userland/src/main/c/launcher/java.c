@@ -126,7 +126,7 @@ void exec_java(const char *home, const char *name, char **words)
     prepare_environment();
 
     add_word(&command, java);
-    if (is_ctfs && *words && strcmp(*words, "mount") == 0) {
+    if (is_ctfs && *words && (strcmp(*words, "mount") == 0 || strcmp(*words, "crashtest") == 0)) {
         /* With a smaller young generation, a collection would delay one event in a hundred. */
         add_split(&command, "-Xms24m -Xmn16m");
     } else {

@@ -13,7 +13,7 @@
 #include "message.h"
 #include "parent.h"
 
-enum { USUAL_GRACE_MILLISECONDS = 5000, MOST_DIGITS = 9 };
+enum { MOST_DIGITS = 9 };
 
 /* The value with which the first process passes on a signal that its whole group has had. */
 enum { FROM_TERMINAL = 0x747479 };

@@ -11,6 +11,8 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
+enum { USUAL_GRACE_MILLISECONDS = 5000 };
+
 struct cleanup {
     bool kills_leftovers;
     long long grace_milliseconds;

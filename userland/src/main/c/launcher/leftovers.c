@@ -39,6 +39,14 @@ struct processes {
     size_t count, room;
 };
 
+static bool naming = true;
+static int ending_signal;
+
+void name_leftovers(bool wanted)
+{
+    naming = wanted;
+}
+
 void adopt_orphans(void)
 {
     if (prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0) != 0)
@@ -189,7 +197,7 @@ static void signal_all(struct processes *leftovers, int sig, bool only_orphans, 
             add(&told, *process);
         }
     }
-    for (size_t i = 0; i < told.count && can_print(deadline); i++)
+    for (size_t i = 0; naming && i < told.count && can_print(deadline); i++)
         complain(told.list[i].refused ? "warning: may not send %s to leftover process %d (%s)"
                                       : "sent %s to leftover process %d (%s)",
                  sig == SIGTERM ? "SIGTERM" : "SIGKILL", told.list[i].pid, told.list[i].name);
@@ -219,8 +227,11 @@ static bool are_beyond_reach(const struct processes *leftovers)
 static bool take_sigint(void)
 {
     bool any = false;
-    for (struct signalfd_siginfo info; take_signal(&info);)
+    for (struct signalfd_siginfo info; take_signal(&info);) {
         any |= info.ssi_signo == SIGINT;
+        if (is_ending((int)info.ssi_signo))
+            ending_signal = (int)info.ssi_signo;
+    }
     return any;
 }
 
@@ -245,11 +256,13 @@ static bool end_with(int sig, long long milliseconds, struct processes *leftover
     }
 }
 
-void end_leftovers(long long grace_milliseconds, pid_t spared)
+int end_leftovers(long long grace_milliseconds, pid_t spared)
 {
     struct processes leftovers = {0};
+    ending_signal = 0;
     if (!end_with(SIGTERM, grace_milliseconds, &leftovers, spared) &&
         !end_with(SIGKILL, DYING_TIME, &leftovers, spared) && can_print(0))
         complain("warning: some leftovers are still there %d s after their SIGKILL", DYING_TIME / 1000);
     free(leftovers.list);
+    return ending_signal;
 }

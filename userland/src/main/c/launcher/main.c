@@ -1,6 +1,6 @@
 /*
  * Starts the command that this file is named after, from the tree that it is in, wherever that has
- * been moved or linked. Only `ctfs run` stays in C.
+ * been moved or linked. Only `ctfs run` and `ctfs crashtest` stay in C.
  */
 #include <errno.h>
 #include <stdbool.h>
@@ -8,6 +8,7 @@
 #include <string.h>
 #include <sys/auxv.h>
 
+#include "crashtest.h"
 #include "java.h"
 #include "message.h"
 #include "run.h"
@@ -32,6 +33,7 @@ static const char *cut_last(char *path)
 int main(int argc, char **argv)
 {
     static const char *const QUESTIONS[] = {"-h", "--help", "-V", "--version", NULL};
+    static const char *const PARENTS[] = {"run", "crashtest", NULL};
 
     char *home = realpath("/proc/self/exe", NULL);
     if (!home && !(home = realpath((const char *)getauxval(AT_EXECFN), NULL)))
@@ -42,11 +44,11 @@ int main(int argc, char **argv)
         program_name = name;
 
     /* Java answers the questions, and explains the usage if no command follows a --. */
-    if (strcmp(program_name, "ctfs") == 0 && argc > 1 && strcmp(argv[1], "run") == 0) {
+    if (strcmp(program_name, "ctfs") == 0 && argc > 1 && is_one_of(argv[1], PARENTS)) {
         for (int i = 2; i + 1 < argc && !is_one_of(argv[i], QUESTIONS); i++) {
             if (strcmp(argv[i], "--") == 0) {
                 argv[i] = NULL;
-                return run(home, argv + 2, argv + i + 1);
+                return (strcmp(argv[1], "run") == 0 ? run : crashtest)(home, argv + 2, argv + i + 1);
             }
         }
     }

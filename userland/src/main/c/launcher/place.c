@@ -99,6 +99,19 @@ void enter_place(const struct place *place, pid_t daemon)
     }
 }
 
+void add_library_folder(const char *home, const struct place *place)
+{
+    const char *folder = text("%s/lib", home), *given = getenv("LD_LIBRARY_PATH");
+    /* The loader gives these characters a meaning, and has no way to quote them. */
+    const char *link = text("%slib", place->own_prefix);
+    if (strpbrk(folder, ":;$") && symlink(folder, link) == 0)
+        folder = link;
+    if (!given || !*given)
+        setenv("LD_LIBRARY_PATH", folder, 1);
+    else if (!strstr(text(":%s:", given), text(":%s:", folder)))
+        setenv("LD_LIBRARY_PATH", text("%s:%s", given, folder), 1);
+}
+
 void leave_place(const struct place *place)
 {
     if (place->is_temporary) {

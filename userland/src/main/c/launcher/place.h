@@ -25,6 +25,9 @@ void make_place(struct place *place);
 /* In the command's process: lets it find the machine, and gives it back the user's own ids. */
 void enter_place(const struct place *place, pid_t daemon);
 
+/* Makes libcontract.so.1 findable by name, after any that the user has chosen. */
+void add_library_folder(const char *home, const struct place *place);
+
 /* Once the daemon has ended. Returns when nothing is left. */
 void leave_place(const struct place *place);
 

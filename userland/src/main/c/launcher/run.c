@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -14,20 +13,6 @@
 #include "place.h"
 
 enum { NO_MACHINE = 125 };
-
-/* Makes libcontract.so.1 findable by name, after any that the user has chosen. */
-static void add_library_folder(const char *home, const struct place *place)
-{
-    const char *folder = text("%s/lib", home), *given = getenv("LD_LIBRARY_PATH");
-    /* The loader gives these characters a meaning, and has no way to quote them. */
-    const char *link = text("%slib", place->own_prefix);
-    if (strpbrk(folder, ":;$") && symlink(folder, link) == 0)
-        folder = link;
-    if (!given || !*given)
-        setenv("LD_LIBRARY_PATH", folder, 1);
-    else if (!strstr(text(":%s:", given), text(":%s:", folder)))
-        setenv("LD_LIBRARY_PATH", text("%s:%s", given, folder), 1);
-}
 
 static void start_command(const char *home, const struct place *place, pid_t daemon, char **words)
 {

@@ -52,6 +52,7 @@ class ArchitectureTest {
           "machine",
           "storage",
           "volume",
+          "crashtest",
           "contract",
           "process",
           "devinfo",
@@ -77,6 +78,7 @@ class ArchitectureTest {
           "status", List.of("device"),
           "daemon", List.of(),
           "fault", List.of("device"),
+          "crashtest", List.of("daemon"),
           "demo", List.of("contract", "daemon"));
 
   /** All that the commands which start and stop the daemon know of the kernel. */
@@ -284,7 +286,8 @@ class ArchitectureTest {
         .that()
         .resideInAPackage("io.ctfs.cli..")
         .and()
-        .resideOutsideOfPackages("io.ctfs.cli.daemon", "io.ctfs.cli.manual")
+        .resideOutsideOfPackages(
+            "io.ctfs.cli.daemon", "io.ctfs.cli.crashtest", "io.ctfs.cli.manual")
         .should()
         .dependOnClassesThat(internal)
         .check(PRODUCT);
@@ -293,6 +296,16 @@ class ArchitectureTest {
         .resideInAPackage("io.ctfs.cli.daemon")
         .should()
         .dependOnClassesThat(internal.and(not(belongToAnyOf(SEAM_TO_THE_DAEMON))))
+        .check(PRODUCT);
+    // The test runs inside its own daemon, beside the volume.
+    noClasses()
+        .that()
+        .resideInAPackage("io.ctfs.cli.crashtest")
+        .should()
+        .dependOnClassesThat(
+            internal
+                .and(not(belongToAnyOf(SEAM_TO_THE_DAEMON)))
+                .and(resideOutsideOfPackages("io.ctfs.kernel.crashtest", "io.ctfs.kernel.volume")))
         .check(PRODUCT);
     // The build copies the words of a node's ctl file into the shell's completion.
     noClasses()

@@ -3,6 +3,7 @@ package io.ctfs.cli;
 import io.ctfs.cli.common.ExitStatus;
 import io.ctfs.cli.common.HelpOptions;
 import io.ctfs.cli.common.OptionParser;
+import io.ctfs.cli.crashtest.CrashtestCommand;
 import io.ctfs.cli.daemon.DoctorCommand;
 import io.ctfs.cli.daemon.MountCommand;
 import io.ctfs.cli.daemon.RunCommand;
@@ -32,6 +33,7 @@ import picocli.CommandLine.ScopeType;
       UnmountCommand.class,
       WhereCommand.class,
       RunCommand.class,
+      CrashtestCommand.class,
       StatusCommand.class,
       InjectCommand.class,
       CtlCommand.class,

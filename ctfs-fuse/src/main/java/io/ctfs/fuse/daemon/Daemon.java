@@ -28,6 +28,7 @@ import java.nio.file.Path;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Semaphore;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -57,6 +58,19 @@ final class Daemon {
   }
 
   void run(Runnable ready) throws SetupException {
+    runFor(
+        started -> {
+          ready.run();
+          if (plan.detach()) {
+            DaemonLog.takeOutput(MountTable.canonical(plan.stateFolder()));
+          }
+          Threads.start("ctfs-console", () -> started.followAnnouncements(LOG::info));
+          stopping.acquireUninterruptibly();
+        });
+  }
+
+  /** Serves for as long as the task runs. */
+  void runFor(Consumer<Kernel> task) throws SetupException {
     check();
     if (plan.detach()) {
       Libc.get().setsid();
@@ -71,13 +85,7 @@ final class Daemon {
             });
     Runtime.getRuntime().addShutdownHook(onSignal);
     try {
-      Kernel started = start();
-      ready.run();
-      if (plan.detach()) {
-        DaemonLog.takeOutput(MountTable.canonical(plan.stateFolder()));
-      }
-      Threads.start("ctfs-console", () -> started.followAnnouncements(LOG::info));
-      stopping.acquireUninterruptibly();
+      task.accept(start());
     } finally {
       stop();
       try {

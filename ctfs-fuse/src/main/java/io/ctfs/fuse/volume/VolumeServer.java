@@ -76,6 +76,7 @@ public final class VolumeServer {
   }
 
   private void serve(FuseRequest request, RequestBuffer buffer) throws ErrnoException {
+    Requesters.serving(request, buffer);
     long node = request.header().node();
     switch (request.header().opcode()) {
       case READ, WRITE, READDIR, FSYNC, FSYNCDIR, FALLOCATE, LSEEK, FLUSH, RELEASE, RELEASEDIR ->

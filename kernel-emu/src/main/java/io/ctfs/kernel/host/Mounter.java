@@ -2,12 +2,16 @@ package io.ctfs.kernel.host;
 
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.base.Timing;
+import io.ctfs.kernel.crashtest.Workload;
 import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.machine.RetirePolicy;
+import io.ctfs.kernel.volume.Volume;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /**
  * Serves a kernel's tree as a file system of the host. The commands find it through {@link
@@ -55,6 +59,12 @@ public interface Mounter {
    * takes over the process: SIGTERM and SIGINT unmount, and end it with status 0.
    */
   void serve(Plan plan, Runnable ready) throws SetupException;
+
+  /**
+   * Mounts a machine that has one volume, runs a task, and unmounts. It takes over the process as
+   * {@link #serve} does. The task gets the volume, and a way to ask who takes a step on it.
+   */
+  void serveFor(Plan plan, BiConsumer<Volume, Supplier<Workload.Actor>> task) throws SetupException;
 
   /**
    * Stops the daemon of a mount, or clears a mount whose daemon has died.

@@ -122,7 +122,9 @@ final class Durability {
         () -> {
           List<String> paths =
               Stream.of(from, to).filter(Objects::nonNull).map(Inode.Link::path).toList();
-          return new Step.Names(change, inode.kind, inode.target, inode.ownership, now, paths);
+          boolean isLink = from == null && inode.hasName();
+          return new Step.Names(
+              change, inode.kind, inode.target, inode.ownership, now, isLink, paths);
         });
     if (from != null) {
       from.folder().setEntry(from.name(), null);

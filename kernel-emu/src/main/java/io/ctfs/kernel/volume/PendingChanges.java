@@ -96,9 +96,15 @@ public final class PendingChanges {
     return drop(file);
   }
 
-  /** An fsync of a file has failed. Its writes are no longer pending, and will never survive. */
-  public void failSync(long file) {
-    data.getOrDefault(file, new ArrayList<>()).removeIf(Write.class::isInstance);
+  /**
+   * An fsync of a file has failed. Its writes are no longer pending, and will never survive. It
+   * returns them.
+   */
+  public List<OfData> failSync(long file) {
+    List<OfData> changes = data.getOrDefault(file, new ArrayList<>());
+    List<OfData> writes = changes.stream().filter(Write.class::isInstance).toList();
+    changes.removeIf(Write.class::isInstance);
+    return writes;
   }
 
   /** Forgets a file that no crash can bring back. Returns what was pending. */
@@ -146,12 +152,17 @@ public final class PendingChanges {
     return steps.size();
   }
 
+  /** Whether a change of names is safe under this model, even if its folder is not synced. */
+  public boolean isSyncedByOrder(Change change, CrashModel model) {
+    return model == CrashModel.ORDERED && change.number() <= newestNameAtLastSync;
+  }
+
   /** Says what a crash would leave now, and changes nothing. */
   public Survivors survivorsOf(Crash crash) {
     Set<Step> kept = new LinkedHashSet<>();
     for (Step step : steps) {
       if (crash.model() == CrashModel.ORDERED) {
-        if (step.change.number() > newestNameAtLastSync && !crash.spares().test(step.change)) {
+        if (!isSyncedByOrder(step.change, crash.model()) && !crash.spares().test(step.change)) {
           break;
         }
         kept.add(step);

@@ -13,6 +13,7 @@ public sealed interface Step {
   /**
    * A change of names, with what its inode is like if the change has made it.
    *
+   * @param isLink whether it gives the inode a name besides those that it has
    * @param paths the name that is lost, and then the one that is gained, as far as it has them
    */
   record Names(
@@ -21,6 +22,7 @@ public sealed interface Step {
       String target,
       Ownership ownership,
       Instant time,
+      boolean isLink,
       List<String> paths)
       implements Step {}
 
@@ -41,7 +43,7 @@ return new Data(piece, synchronous, part, time, paths);
   }
 
   /** A new owner, mode or time. No crash loses it. */
-  record Attributes(long inode, Inode.Attributes attributes) implements Step {}
+  record Attributes(long inode, Inode.Attributes attributes, List<String> paths) implements Step {}
 
   /** An fsync, which a rule may have failed. */
   record Sync(long inode, boolean isFolder, boolean failed, List<String> paths) implements Step {}

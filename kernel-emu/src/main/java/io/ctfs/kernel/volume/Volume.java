@@ -23,6 +23,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -212,6 +213,12 @@ public final class Volume {
     return call(inode::stat);
   }
 
+  /** The inode that a step names by this number, if users can reach it. */
+  public Optional<Stat> find(long number) throws ErrnoException {
+    return call(
+        () -> Optional.ofNullable(inodes.find(number)).filter(Inode::isAlive).map(Inode::stat));
+  }
+
   public String readLink(Inode link) throws ErrnoException {
     if (link.kind != Inode.Kind.SYMLINK) {
       throw new ErrnoException(EINVAL, "it is not a symbolic link");
@@ -263,7 +270,8 @@ public final class Volume {
           inodes.touchStatus(alive(inode), clock.get());
           change.run();
           inode.recordIsDue = true;
-          durability.record(() -> new Step.Attributes(inode.number, inode.attributes()));
+          durability.record(
+              () -> new Step.Attributes(inode.number, inode.attributes(), inode.paths()));
         });
   }
 

@@ -54,11 +54,19 @@ final class AttributeView implements PosixFileAttributeView {
     Instant newAccessed = accessed == null ? null : accessed.toInstant();
     Instant newModified = modified == null ? null : modified.toInstant();
     provider.perform(
-        path, null, () -> calls.volume().files().setTimes(inode(), newAccessed, newModified));
+        path,
+        null,
+        () ->
+            calls.changeAttributes(
+                () -> calls.volume().files().setTimes(inode(), newAccessed, newModified)));
   }
 
   void changeOwnership(UnaryOperator<Ownership> change) throws IOException {
-    provider.perform(path, null, () -> calls.volume().files().changeOwnership(inode(), change));
+    provider.perform(
+        path,
+        null,
+        () ->
+            calls.changeAttributes(() -> calls.volume().files().changeOwnership(inode(), change)));
   }
 
   @Override

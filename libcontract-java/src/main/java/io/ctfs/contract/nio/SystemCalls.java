@@ -1,10 +1,12 @@
 package io.ctfs.contract.nio;
 
 import static io.ctfs.kernel.base.Errno.EEXIST;
+import static io.ctfs.kernel.base.Errno.EIO;
 import static io.ctfs.kernel.base.Errno.ENOTDIR;
 
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.JavaSleeper;
+import io.ctfs.kernel.base.KernelLock;
 import io.ctfs.kernel.base.OpenMode;
 import io.ctfs.kernel.base.Ownership;
 import io.ctfs.kernel.vfs.MountedVolume;
@@ -20,6 +22,8 @@ import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Set;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
 
 /** The system calls that take a path, on a volume. Each sleeps for as long as a rule holds it. */
 final class SystemCalls {
@@ -29,6 +33,8 @@ final class SystemCalls {
 
   private final MountedVolume volume;
   private final String opener;
+  private final ReadWriteLock inUse = new ReentrantReadWriteLock();
+  private boolean revoked;
 
   SystemCalls(MountedVolume volume, String opener) {
     this.volume = volume;
@@ -43,8 +49,49 @@ final class SystemCalls {
     return volume;
   }
 
+  /** The same for another user, who is not revoked with this one. */
+  SystemCalls another() {
+    return new SystemCalls(volume, opener);
+  }
+
+  /** Waits for the calls in progress, and has all later ones fail. */
+  void revoke() {
+    inUse.writeLock().lock();
+    try {
+      revoked = true;
+    } finally {
+      inUse.writeLock().unlock();
+    }
+  }
+
+  <T> T unlessRevoked(KernelLock.Call<T> call) throws ErrnoException {
+    inUse.readLock().lock();
+    try {
+      if (revoked) {
+        throw new ErrnoException(EIO, "this path was for a setup, work or check that has ended");
+      }
+      return call.run();
+    } finally {
+      inUse.readLock().unlock();
+    }
+  }
+
+  /** chmod, chown and utimes. */
+  void changeAttributes(KernelLock.Action change) throws ErrnoException {
+    unlessRevoked(
+        () -> {
+          change.run();
+          return true;
+        });
+  }
+
+  private VolumeFile open(Inode inode, OpenMode mode) throws ErrnoException {
+    return unlessRevoked(() -> volume.open(inode, mode, opener, ROOT));
+  }
+
   Place resolve(Path path, boolean follow) throws ErrnoException {
-    return volume.files().resolve(volume.mountPoint(), path.toString(), follow);
+    return unlessRevoked(
+        () -> volume.files().resolve(volume.mountPoint(), path.toString(), follow));
   }
 
   Stat stat(Path path, boolean follow) throws ErrnoException {
@@ -55,7 +102,7 @@ final class SystemCalls {
   private Stat change(NameChange change) throws ErrnoException {
     boolean interrupted = Thread.interrupted();
     try {
-      return await(volume.change(change, ROOT), VolumeCall.NO_DATA);
+      return unlessRevoked(() -> await(volume.change(change, ROOT), VolumeCall.NO_DATA));
     } finally {
       if (interrupted) {
         Thread.currentThread().interrupt();
@@ -120,11 +167,7 @@ final class SystemCalls {
     }
     boolean reads = options.contains(StandardOpenOption.READ);
     VolumeFile file =
-        volume.open(
-            inode,
-            !writes ? OpenMode.READ : reads ? OpenMode.READ_WRITE : OpenMode.WRITE,
-            opener,
-            ROOT);
+        open(inode, !writes ? OpenMode.READ : reads ? OpenMode.READ_WRITE : OpenMode.WRITE);
     try {
       if (writes && at.inode() != null && options.contains(StandardOpenOption.TRUNCATE_EXISTING)) {
         await(file.truncate(0), VolumeCall.NO_DATA);
@@ -144,6 +187,6 @@ final class SystemCalls {
     if (!inode.isFolder()) {
       throw new ErrnoException(ENOTDIR, "it is not a folder");
     }
-    return volume.open(inode, OpenMode.READ, opener, ROOT);
+    return open(inode, OpenMode.READ);
   }
 }

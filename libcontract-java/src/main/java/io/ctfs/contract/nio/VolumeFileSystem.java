@@ -2,6 +2,7 @@ package io.ctfs.contract.nio;
 
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.vfs.MountedVolume;
+import io.ctfs.kernel.volume.Volume;
 import java.io.IOException;
 import java.nio.file.FileStore;
 import java.nio.file.FileSystem;
@@ -19,11 +20,15 @@ import java.util.stream.Stream;
 /** A tree that has one volume, at its mount point. Relative paths start there. */
 public final class VolumeFileSystem extends FileSystem {
   private final MountedVolume volume;
+  private final SystemCalls calls;
+  private final Failures failures;
   private final VolumeProvider provider;
 
-  private VolumeFileSystem(MountedVolume volume, String opener, Failures failures) {
-    this.volume = volume;
-    this.provider = new VolumeProvider(this, new SystemCalls(volume, opener), failures);
+  private VolumeFileSystem(SystemCalls calls, Failures failures) {
+    this.volume = calls.volume();
+    this.calls = calls;
+    this.failures = failures;
+    this.provider = new VolumeProvider(this, calls, failures);
   }
 
   /**
@@ -34,7 +39,25 @@ public final class VolumeFileSystem extends FileSystem {
    */
   public static Path topOf(
       MountedVolume volume, String opener, Function<ErrnoException, IOException> withErrno) {
-    return new VolumeFileSystem(volume, opener, new Failures(withErrno)).top();
+    return new VolumeFileSystem(new SystemCalls(volume, opener), new Failures(withErrno)).top();
+  }
+
+  /** For a crash test: the same files, with paths and locks of its own. */
+  public VolumeFileSystem another() {
+    return new VolumeFileSystem(calls.another(), failures);
+  }
+
+  /** Has every later call on one of its paths fail. Channels end with the volume's next crash. */
+  public void revoke() {
+    calls.revoke();
+  }
+
+  public Volume files() {
+    return volume.anyFiles();
+  }
+
+  public Path topFolder() {
+    return top();
   }
 
   VolumePath top() {

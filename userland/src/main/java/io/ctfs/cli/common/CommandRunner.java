@@ -25,7 +25,8 @@ public final class CommandRunner {
     System.setErr(VisibleText.printingTo(System.err));
   }
 
-  static void explain(String name, Throwable e) {
+  /** Reports a failure, or a bug, in one line. */
+  public static void explain(String name, Throwable e) {
     complain(
         name,
         isBug(e)

@@ -5,10 +5,10 @@ import io.ctfs.kernel.host.Mounter;
 import java.util.ServiceLoader;
 
 /** Finds the daemon's code, on which the commands depend only when they run. */
-final class Mounters {
+public final class Mounters {
   private Mounters() {}
 
-  static Mounter installed() throws CommandFailure {
+  public static Mounter installed() throws CommandFailure {
     return ServiceLoader.load(Mounter.class)
         .findFirst()
         .orElseThrow(() -> new CommandFailure("this installation lacks the ctfs-fuse jar"));

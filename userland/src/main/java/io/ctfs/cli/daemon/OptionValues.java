@@ -11,11 +11,11 @@ import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
 /** Reads the values of {@code ctfs mount}'s options, as the kernel reads them in its files. */
-final class OptionValues {
+public final class OptionValues {
   private OptionValues() {}
 
   /** A time such as {@code 30s}. */
-  static final class Time implements ITypeConverter<Duration> {
+  public static final class Time implements ITypeConverter<Duration> {
     @Override
     public Duration convert(String word) {
       try {
