@@ -1,15 +1,13 @@
 package io.ctfs.system;
 
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** The example that cuts the power under SQLite, on ext4 on a loop device. */
 class CrashPointsIT {
@@ -21,12 +19,11 @@ class CrashPointsIT {
   void itFindsTheLossUnderSynchronousOffAndNoneUnderFull() throws IOException {
     Host.requireRoot("to mount a loop device");
     Host.require(Files.exists(Path.of("/dev/loop-control")), "loop devices");
-    
+
     Child.ok(
         "cp", "-r", Host.DIST.toString(), Host.PROJECT + "/examples/python", folder.toString());
     Child.ok("chmod", "-R", "a+rX", folder.toString());
 
-    
     try (Child full = start("FULL", "random");
         Child off = start("OFF", "none")) {
       Child.Result safe = full.finishWhileItPrints();
@@ -50,7 +47,7 @@ class CrashPointsIT {
   }
 
   /** All that it starts and mounts ends with its namespaces. */
-  private Child start( String synchronous, String keep) throws IOException {
+  private Child start(String synchronous, String keep) throws IOException {
     return Child.start(
         "unshare",
         "--mount",
@@ -60,7 +57,6 @@ class CrashPointsIT {
         "--mount-proc",
         Host.script("private-root.sh"),
         Files.createDirectory(folder.resolve(synchronous)).toString(),
-        
         "env",
         "PATH=" + folder + "/dist/bin:" + System.getenv("PATH"),
         Host.PYTHON,

@@ -73,22 +73,29 @@ public sealed interface Change {
   }
 
   /**
- * What can be left of a write whose last sector is lost: the file has become longer, with zeros. It sets no byte.
- *
- * @param offset the least size that the file has afterwards
- */
-record Growth(long number, long file, long offset) implements OfData {
-@Override
-public long end() { return offset; }
+   * What can be left of a write whose last sector is lost: the file has become longer, with zeros.
+   * It sets no byte.
+   *
+   * @param offset the least size that the file has afterwards
+   */
+  record Growth(long number, long file, long offset) implements OfData {
+    @Override
+    public long end() {
+      return offset;
+    }
 
-@Override
-public long sizeAfter(long size) { return Math.max(size, offset); }
+    @Override
+    public long sizeAfter(long size) {
+      return Math.max(size, offset);
+    }
 
-@Override
-public Growth numbered(long other) { return new Growth(other, file, offset); }
-}
+    @Override
+    public Growth numbered(long other) {
+      return new Growth(other, file, offset);
+    }
+  }
 
-/** A name in a folder. */
+  /** A name in a folder. */
   record Name(long folder, String text) {}
 
   /**

@@ -8,15 +8,19 @@ import java.util.function.Predicate;
  *
  * @param sector the unit in which a write is torn
  * @param spares is asked once about each change or sector of a write that could go either way
- * @param grows is asked about a write whose last sector is lost, first whether it has made its file any longer, and then about each size from its end down, until it agrees
+ * @param grows is asked about a write whose last sector is lost, first whether it has made its file
+ *     any longer, and then about each size from its end down, until it agrees
  */
-public record Crash(CrashModel model, long sector, Predicate<Change> spares, Predicate<Change.Growth> grows) {
+public record Crash(
+    CrashModel model, long sector, Predicate<Change> spares, Predicate<Change.Growth> grows) {
   private static final long NEVER_TORN = 1L << 62;
 
   /** One in which a size never gets to the disk before its data. */
-public Crash(CrashModel model, long sector, Predicate<Change> spares) { this(model, sector, spares, growth -> false); }
+  public Crash(CrashModel model, long sector, Predicate<Change> spares) {
+    this(model, sector, spares, growth -> false);
+  }
 
-public static Crash keepingNone(CrashModel model) {
+  public static Crash keepingNone(CrashModel model) {
     return new Crash(model, NEVER_TORN, change -> false);
   }
 

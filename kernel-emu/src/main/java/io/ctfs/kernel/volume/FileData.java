@@ -108,7 +108,9 @@ final class FileData {
       write(bytes, change.offset());
     } else if (change instanceof Change.Hole) {
       punch(change.offset(), change.end());
-    } else { resize(change.sizeAfter(size)); }
+    } else {
+      resize(change.sizeAfter(size));
+    }
   }
 
   void read(ByteBuffer into, long offset) throws IOException {

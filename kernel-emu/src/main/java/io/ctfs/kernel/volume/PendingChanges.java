@@ -1,6 +1,5 @@
 package io.ctfs.kernel.volume;
 
-import java.util.Optional;
 import io.ctfs.kernel.volume.Change.OfData;
 import io.ctfs.kernel.volume.Change.OfNames;
 import io.ctfs.kernel.volume.Change.Write;
@@ -15,6 +14,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +28,9 @@ import org.jspecify.annotations.Nullable;
  * that had been moved out. And a folder's move follows those of its new parents, or else two
  * folders could end up inside each other.
  *
- * <p>A size can get to the disk before the data that made it, as it does on ext4 and XFS. So a write whose last sector is lost can still leave its file longer, up to its own end or to any sector's before that.
+ * <p>A size can get to the disk before the data that made it, as it does on ext4 and XFS. So a
+ * write whose last sector is lost can still leave its file longer, up to its own end or to any
+ * sector's before that.
  */
 public final class PendingChanges {
   /**
@@ -177,16 +179,18 @@ public final class PendingChanges {
   }
 
   private static Optional<Change.Growth> growthOf(OfData write, Crash crash) {
-if (crash.grows().test(new Change.Growth(write.number(), write.file(), write.end()))) {
-for (long size = write.end(); size > 0; size = (size - 1) / crash.sector() * crash.sector()) {
-var growth = new Change.Growth(write.number(), write.file(), size);
-if (crash.grows().test(growth)) { return Optional.of(growth); }
-}
-}
-return Optional.empty();
-}
+    if (crash.grows().test(new Change.Growth(write.number(), write.file(), write.end()))) {
+      for (long size = write.end(); size > 0; size = (size - 1) / crash.sector() * crash.sector()) {
+        var growth = new Change.Growth(write.number(), write.file(), size);
+        if (crash.grows().test(growth)) {
+          return Optional.of(growth);
+        }
+      }
+    }
+    return Optional.empty();
+  }
 
-private static List<OfData> survivorsAmong(List<OfData> changes, Crash crash) {
+  private static List<OfData> survivorsAmong(List<OfData> changes, Crash crash) {
     List<OfData> kept = new ArrayList<>();
     for (OfData change : changes) {
       if (change instanceof Write) {
@@ -194,7 +198,11 @@ private static List<OfData> survivorsAmong(List<OfData> changes, Crash crash) {
           end = Math.min(change.end(), at - at % crash.sector() + crash.sector());
           var piece = new Write(change.number(), change.file(), at, end);
           if (crash.spares().test(piece)) {
-            kept.add(piece); } else if (end == change.end()) { growthOf(change, crash).ifPresent(kept::add); } }
+            kept.add(piece);
+          } else if (end == change.end()) {
+            growthOf(change, crash).ifPresent(kept::add);
+          }
+        }
       } else if (crash.spares().test(change)) {
         kept.add(change);
       }

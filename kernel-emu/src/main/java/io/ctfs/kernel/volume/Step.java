@@ -37,8 +37,12 @@ public sealed interface Step {
       implements Step {
     /** The same with only one of the pieces in which {@link PendingChanges} has left it. */
     public Data piece(Change.OfData piece) {
-      ByteBuffer part = piece instanceof Change.Write ? bytes.slice((int) (piece.offset() - change.offset()), (int) (piece.end() - piece.offset())) : bytes.slice(0, 0);
-return new Data(piece, synchronous, part, time, paths);
+      ByteBuffer part =
+          piece instanceof Change.Write
+              ? bytes.slice(
+                  (int) (piece.offset() - change.offset()), (int) (piece.end() - piece.offset()))
+              : bytes.slice(0, 0);
+      return new Data(piece, synchronous, part, time, paths);
     }
   }
 

@@ -1,8 +1,5 @@
 package io.ctfs.kernel.volume;
 
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.function.Predicate;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ctfs.kernel.base.Errno;
@@ -15,7 +12,9 @@ import io.ctfs.kernel.storage.MemoryFileSet;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -24,7 +23,7 @@ import java.util.NavigableMap;
 import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -216,11 +215,12 @@ class CrashSimulationTest {
 
   /** It does not depend on the order in which it is asked. */
   private static Crash choice(CrashModel model, int seed) {
-    Predicate<Change> toss = change -> {
-long start = change instanceof Change.OfData data ? data.offset() : 0;
-return new SplittableRandom(change.number() * 100_003 + start * 7 + seed).nextInt(3) > 0;
-};
-return new Crash(model, SECTOR, toss, toss::test);
+    Predicate<Change> toss =
+        change -> {
+          long start = change instanceof Change.OfData data ? data.offset() : 0;
+          return new SplittableRandom(change.number() * 100_003 + start * 7 + seed).nextInt(3) > 0;
+        };
+    return new Crash(model, SECTOR, toss, toss::test);
   }
 
   private static List<Step> survivors(List<Step> steps, Crash crash) {
@@ -286,26 +286,34 @@ return new Crash(model, SECTOR, toss, toss::test);
   /** Each set of paths, and each path with its data. It is empty if there are too many crashes. */
   private static Set<Object> reachedAfter(List<Object> story, CrashModel model) throws Exception {
     Set<Object> reached = new HashSet<>();
-    
-    // Each series of answers is played. Beyond its end all are "no", and each of those starts another.
-Deque<List<Boolean>> ahead = new ArrayDeque<>(List.of(List.of()));
-for (int crashes = 0; !ahead.isEmpty(); crashes++) {
-if (crashes > 500) { return Set.of(); }
-Volume volume = new Run(0, inMemory(), LIMITS).volume;
-for (Object act : story.subList(1, story.size())) { ((Act) act).on(volume); }
-List<Boolean> fixed = ahead.pop();
-List<Boolean> given = new ArrayList<>();
-Predicate<Change> answer = change -> {
-boolean isFixed = given.size() < fixed.size();
-if (!isFixed) { ahead.push(Stream.concat(given.stream(), Stream.of(true)).toList()); }
-given.add(isFixed && fixed.get(given.size()));
-return given.get(given.size() - 1);
-};
-volume.orderCrash(new Crash(model, SECTOR, answer, answer::test));
-NavigableMap<String, String> found = Act.snapshot(volume);
-reached.add(found.keySet());
-reached.addAll(found.entrySet());
-}
+
+    // Each series of answers is played. Beyond its end all are "no", and each of those starts
+    // another.
+    Deque<List<Boolean>> ahead = new ArrayDeque<>(List.of(List.of()));
+    for (int crashes = 0; !ahead.isEmpty(); crashes++) {
+      if (crashes > 500) {
+        return Set.of();
+      }
+      Volume volume = new Run(0, inMemory(), LIMITS).volume;
+      for (Object act : story.subList(1, story.size())) {
+        ((Act) act).on(volume);
+      }
+      List<Boolean> fixed = ahead.pop();
+      List<Boolean> given = new ArrayList<>();
+      Predicate<Change> answer =
+          change -> {
+            boolean isFixed = given.size() < fixed.size();
+            if (!isFixed) {
+              ahead.push(Stream.concat(given.stream(), Stream.of(true)).toList());
+            }
+            given.add(isFixed && fixed.get(given.size()));
+            return given.get(given.size() - 1);
+          };
+      volume.orderCrash(new Crash(model, SECTOR, answer, answer::test));
+      NavigableMap<String, String> found = Act.snapshot(volume);
+      reached.add(found.keySet());
+      reached.addAll(found.entrySet());
+    }
     return reached;
   }
 }

@@ -46,8 +46,8 @@ final class PlainModel {
     /** For data. */
     UnaryOperator<String> edit;
 
-/** For the last sector of a write, where that ends. Otherwise 0. */
-int end;
+    /** For the last sector of a write, where that ends. Otherwise 0. */
+    int end;
 
     int inode;
     Name from;
@@ -249,7 +249,10 @@ int end;
       step.kind = act.kind();
       step.inode = inode;
       step.edit = edit;
-step.end = act.kind() == Kind.WRITE && edit == edits.get(edits.size() - 1) ? offset + act.length() : 0;
+      step.end =
+          act.kind() == Kind.WRITE && edit == edits.get(edits.size() - 1)
+              ? offset + act.length()
+              : 0;
       step.fate = act.kind() == Kind.SYNC_WRITE ? Fate.SYNCED : Fate.PENDING;
       dataSteps.add(step);
     }
@@ -308,21 +311,23 @@ step.end = act.kind() == Kind.WRITE && edit == edits.get(edits.size() - 1) ? off
   /** All that a crash can leave in one inode. */
   Set<String> contents(int inode) {
     Set<String> all = Set.of(folders.contains(inode) ? FOLDER : oldData.getOrDefault(inode, ""));
-for (Step step : dataSteps) {
-if (step.inode != inode || step.fate == Fate.FAILED) { continue; }
-Set<String> next = new HashSet<>();
-for (String data : all) {
-next.add(step.edit.apply(data));
-if (step.fate == Fate.PENDING) {
-next.add(data);
-for (int size = sector; size < step.end + sector; size += sector) {
-next.add(sized(data, Math.max(data.length(), Math.min(size, step.end))));
-}
-}
-}
-all = next;
-}
-return all;
+    for (Step step : dataSteps) {
+      if (step.inode != inode || step.fate == Fate.FAILED) {
+        continue;
+      }
+      Set<String> next = new HashSet<>();
+      for (String data : all) {
+        next.add(step.edit.apply(data));
+        if (step.fate == Fate.PENDING) {
+          next.add(data);
+          for (int size = sector; size < step.end + sector; size += sector) {
+            next.add(sized(data, Math.max(data.length(), Math.min(size, step.end))));
+          }
+        }
+      }
+      all = next;
+    }
+    return all;
   }
 
   /**
