@@ -7,6 +7,7 @@ from pathlib import Path
 
 import table
 from command_rows import commands, ctrun, ctstat
+from crashtest_rows import crashtest
 from daemon_rows import heap, idle, start
 from embedded_rows import embedded
 from file_rows import status, wake
@@ -22,9 +23,9 @@ from waiting_rows import waiting
 ROWS = {
     row.__name__: row
     for row in (
-        status, wake, waiting, io, random, mirror, resync, volume, inside, traced, leftovers,
-        outside, detach, ctstat, commands, ctrun, crowd, negotiation, listing, nexus, embedded,
-        idle, heap, start,
+        status, wake, waiting, io, random, mirror, resync, volume, crashtest, inside, traced,
+        leftovers, outside, detach, ctstat, commands, ctrun, crowd, negotiation, listing, nexus,
+        embedded, idle, heap, start,
     )
 }
 ENDING_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP

@@ -103,12 +103,15 @@ class CrashTestTest {
         .containsExactlyInAnyOrder(
             "state=old ",
             "state=old tmp= ",
+            "state=old tmp=\0\0\0 ",
             "state=old tmp=new ",
+            "state=\0\0\0 ",
             "state= ",
             "state=new ",
             "state=old saved",
             "state=old tmp= saved",
             "state=old tmp=new saved",
+            "state=\0\0\0 saved",
             "state= saved",
             "state=new saved");
   }
@@ -244,7 +247,7 @@ class CrashTestTest {
         .isEqualTo(statesOf(test, EMPTY, MANY_FILES));
     assertThat(statesOf(test.withSeed(1), EMPTY, MANY_FILES)).isNotEqualTo(sample);
     assertThat(test.withLimit(4).run(OLD, replacing(false, false), (folder, printed) -> {}))
-        .contains("Tried 4 crash states", "Left out 6;");
+        .contains("Tried 4 crash states", "Left out 9;");
   }
 
   @Test

@@ -96,7 +96,7 @@ class MavenProjectIT {
                 Host.CTFS,
                 project.toString(),
                 repository.toString()))
-        .contains("Tests run: 2, Failures: 0, Errors: 0, Skipped: 0");
+        .contains("Tests run: 4, Failures: 0, Errors: 0, Skipped: 0");
   }
 
   private String pathOfTheTests(String property) {

@@ -92,8 +92,11 @@ final class LibfuseSession {
       arguments.putAddress(operations.address());
       arguments.putLong(size);
       arguments.putAddress(0);
-      fuse = Invoker.getInstance().invokeAddress(function, arguments);
-      Reference.reachabilityFence(operations);
+      try {
+        fuse = Invoker.getInstance().invokeAddress(function, arguments);
+      } finally {
+        Reference.reachabilityFence(operations);
+      }
     }
     if (fuse == 0) {
       throw new SetupException("this " + LibFuse2.SONAME + " cannot be used; install libfuse 2.9");

@@ -10,6 +10,7 @@ import io.ctfs.kernel.volume.Stat;
 import io.ctfs.kernel.volume.Volume;
 import io.ctfs.kernel.volume.VolumeLimits;
 import java.nio.ByteBuffer;
+import java.time.Instant;
 
 /** Reads and writes the structures of {@code linux/fuse.h} that tell of files. */
 final class Structs {
@@ -79,15 +80,18 @@ final class Structs {
   private static ByteBuffer putAttributes(ByteBuffer out, Stat stat) {
     int device = 0;
     int flags = 0;
+    Instant accessed = stat.accessed();
+    Instant modified = stat.modified();
+    Instant changed = stat.changed();
     return out.putLong(stat.inode().number())
         .putLong(stat.size())
         .putLong(stat.room() / SECTOR)
-        .putLong(stat.accessed().getEpochSecond())
-        .putLong(stat.modified().getEpochSecond())
-        .putLong(stat.changed().getEpochSecond())
-        .putInt(stat.accessed().getNano())
-        .putInt(stat.modified().getNano())
-        .putInt(stat.changed().getNano())
+        .putLong(accessed.getEpochSecond())
+        .putLong(modified.getEpochSecond())
+        .putLong(changed.getEpochSecond())
+        .putInt(accessed.getNano())
+        .putInt(modified.getNano())
+        .putInt(changed.getNano())
         .putInt(typeOf(stat.inode().kind()) | stat.ownership().mode())
         .putInt(stat.links())
         .putInt(stat.ownership().uid())

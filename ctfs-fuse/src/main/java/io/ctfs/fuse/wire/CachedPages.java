@@ -121,6 +121,7 @@ public final class CachedPages {
     files.remove(node);
   }
 
+  @SuppressWarnings("CollectionUndefinedEquality") // A future equals only itself.
   private void send(long node, Range range) {
     if (range.start() >= range.end()) {
       return;

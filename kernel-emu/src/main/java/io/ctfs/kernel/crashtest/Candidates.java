@@ -65,23 +65,21 @@ final class Candidates {
   private final Deque<Kind> kinds = new ArrayDeque<>();
   private final Deque<CrashState> first = new ArrayDeque<>();
 
-  /** By point, the last write before it if that is pending and can be torn, or else -1. */
-  private final int[] tearable;
+  /** By point, the last write before it if that is pending, or else -1. */
+  private final int[] lastWrite;
 
   Candidates(Timeline timeline, long seed) {
     this.timeline = timeline;
     random = new SplittableRandom(seed);
     int end = timeline.recording().size();
     int[] pending = new int[end + 2];
-    tearable = new int[end + 1];
-    tearable[0] = -1;
+    lastWrite = new int[end + 1];
+    lastWrite[0] = -1;
     for (int event = 0, write = -1; event < end; event++) {
       pending[event + 1] += pending[event] + 1;
       pending[timeline.endOf(event) + 1]--;
       write = timeline.sectorsOf(event) > 0 ? event : write;
-      boolean tears =
-          write >= 0 && timeline.isPending(write, event + 1) && timeline.sectorsOf(write) > 1;
-      tearable[event + 1] = tears ? write : -1;
+      lastWrite[event + 1] = write >= 0 && timeline.isPending(write, event + 1) ? write : -1;
     }
     // No sample should miss a crash after the end, when all has been promised.
     first.addAll(List.of(timeline.intact(end), allLost(end)));
@@ -91,7 +89,8 @@ final class Candidates {
                 point -> point < end && pending[point] > 1 ? 1 : 0,
                 (point, which) -> allLost(point)),
             new Kind(point -> pending[point], this::oneLost),
-            new Kind(point -> tearable[point] < 0 ? 0 : TEARS, this::torn),
+            new Kind(point -> sectorsOfLastWrite(point) > 1 ? TEARS : 0, this::torn),
+            new Kind(point -> lastWrite[point] < 0 ? 0 : 1, (point, which) -> onlyGrown(point)),
             new Kind(point -> pending[point] > 1 ? RANDOM_CHOICES : 0, this::randomChoice))
         .filter(kind -> kind.left > 0)
         .forEach(kinds::add);
@@ -123,15 +122,25 @@ final class Candidates {
     return timeline.losing(point, one, null);
   }
 
+  private int sectorsOfLastWrite(int point) {
+    return lastWrite[point] < 0 ? 0 : timeline.sectorsOf(lastWrite[point]);
+  }
+
+  /** The last write has made its file longer, and has left none of its bytes. */
+  private CrashState onlyGrown(int point) {
+    return timeline.losing(
+        point, new BitSet(), timeline.tear(lastWrite[point], sector -> false, true));
+  }
+
   private CrashState torn(int point, int which) {
-    int sectors = timeline.sectorsOf(tearable[point]);
+    int sectors = sectorsOfLastWrite(point);
     IntPredicate keeps =
         switch (which) {
           case 0 -> sector -> sector < sectors / 2;
           case 1 -> sector -> sector >= sectors / 2;
           default -> sector -> sector < sectors - 1;
         };
-    return timeline.losing(point, new BitSet(), timeline.tear(tearable[point], keeps));
+    return timeline.losing(point, new BitSet(), timeline.tear(lastWrite[point], keeps, false));
   }
 
   /** The first loses about two changes and the others about half. The last also tears a write. */
@@ -149,6 +158,9 @@ final class Candidates {
         lost,
         which < RANDOM_CHOICES - 1 || writes.length == 0
             ? null
-            : timeline.tear(writes[random.nextInt(writes.length)], sector -> random.nextBoolean()));
+            : timeline.tear(
+                writes[random.nextInt(writes.length)],
+                sector -> random.nextBoolean(),
+                random.nextBoolean()));
   }
 }

@@ -14,8 +14,12 @@ import org.jspecify.annotations.Nullable;
  *     their fsync has failed.
  */
 record CrashState(int point, BitSet lost, BitSet chosen, @Nullable Tear tear) {
-  /** A write of which some sectors are on the disk, but not all. */
-  record Tear(int event, List<Extent> kept) {}
+  /**
+   * A write of which something is on the disk, but not all.
+   *
+   * @param grown whether its last sector is lost, and its file has the new size nonetheless
+   */
+  record Tear(int event, List<Extent> kept, boolean grown) {}
 
   /** The chosen changes, and the torn one. */
   BitSet culprits() {

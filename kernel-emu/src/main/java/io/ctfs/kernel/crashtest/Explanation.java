@@ -63,13 +63,18 @@ final class Explanation {
             + " not synced before "
             + last;
       }
-      case TORN_WRITE -> last + " can be torn";
+      case TORN_WRITE -> last + (isGrown(one) ? " can leave zeros" : " can be torn");
       case FAILED_SYNC -> "a failed fsync has dropped data by the time of " + last;
       default ->
           last
               + (isOutput(one.last()) ? " comes before " : " must happen together with ")
               + calls.of(one.until() - 1);
     };
+  }
+
+  private static boolean isGrown(Finding one) {
+    CrashState.Tear tear = one.state().tear();
+    return tear != null && tear.grown();
   }
 
   private boolean isOutput(int event) {
@@ -128,8 +133,11 @@ final class Explanation {
     return switch (finding.kind()) {
       case MISSING_SYNC -> missingSync();
       case TORN_WRITE ->
-          "No sync prevents this: a disk writes only one sector at a time. Have recovery notice a"
-              + " torn write, as by a checksum, or write a copy and rename it.";
+          "No sync prevents this: "
+              + (isGrown(finding)
+                  ? "a file's new size can reach the disk before its data."
+                  : "a disk writes only one sector at a time.")
+              + " Have recovery notice a torn write, as by a checksum, or write a copy and rename it.";
       case FAILED_SYNC ->
           "No later sync prevents this: data whose fsync has failed never reaches the disk. Write it again, or give up.";
       case NOT_SHRUNK -> "Unknown. Mend any other cause, and test again.";
@@ -260,9 +268,11 @@ final class Explanation {
       return line;
     }
     List<Extent> kept = requireNonNull(state.tear()).kept();
+    List<String> bytes = kept.stream().map(part -> part.start() + "-" + (part.end() - 1)).toList();
     return line
-        + ", is torn: it keeps only bytes "
-        + listOf(kept.stream().map(part -> part.start() + "-" + (part.end() - 1)).toList());
+        + ", is torn: it keeps only "
+        + (isGrown(finding) ? "the file's new size" + (kept.isEmpty() ? "" : ", and ") : "")
+        + (kept.isEmpty() ? "" : "bytes " + listOf(bytes));
   }
 
   static List<String> lastLines(String text, int most) {

@@ -29,6 +29,8 @@ public final class Explorer {
   private static final long MOST_WORK_TO_COUNT = 2_000_000;
 
   /**
+   * What the user has chosen.
+   *
    * @param folder the user's name for the volume
    * @param limit the most states to try. Shrinking the bad ones may take twice as many again.
    */

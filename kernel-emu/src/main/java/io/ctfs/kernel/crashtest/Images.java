@@ -85,15 +85,20 @@ final class Images {
     }
 
     private List<Step.Data> piecesOf(int event, Step.Data step) {
+      if (!state.isTorn(event)) {
+        return List.of(step);
+      }
       Change.OfData whole = step.change();
-      return state.isTorn(event)
-          ? requireNonNull(state.tear()).kept().stream()
-              .map(
-                  part ->
-                      step.piece(
-                          new Change.Write(whole.number(), whole.file(), part.start(), part.end())))
-              .toList()
-          : List.of(step);
+      CrashState.Tear tear = requireNonNull(state.tear());
+      List<Step.Data> pieces = new ArrayList<>();
+      for (Extent part : tear.kept()) {
+        pieces.add(
+            step.piece(new Change.Write(whole.number(), whole.file(), part.start(), part.end())));
+      }
+      if (tear.grown()) {
+        pieces.add(step.piece(new Change.Growth(whole.number(), whole.file(), whole.end())));
+      }
+      return pieces;
     }
 
     Image image() {
@@ -166,6 +171,10 @@ final class Images {
       for (int i = pieces.size() - 1; i >= 0; i--) {
         Piece piece = pieces.get(i);
         Change.OfData change = piece.step().change();
+        if (change instanceof Change.Growth) {
+          needed.set(piece.event());
+          continue;
+        }
         var whole = new Extent(change.offset(), change.end());
         List<Extent> showing = covered.gapsIn(whole);
         covered.add(whole);

@@ -60,7 +60,9 @@ public final class JsonReport {
     if (tear != null) {
       List<List<Long>> kept =
           tear.kept().stream().map(part -> List.of(part.start(), part.end())).toList();
-      all.put("torn", new TreeMap<>(Map.of("step", tear.event() + 1, "kept", kept)));
+      all.put(
+          "torn",
+          new TreeMap<>(Map.of("step", tear.event() + 1, "kept", kept, "grown", tear.grown())));
     }
     all.put("minimal", example.minimal());
     all.put("on_disk", steps(report, calls, explanation.reached()));

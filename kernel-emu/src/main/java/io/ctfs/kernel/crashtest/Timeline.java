@@ -178,8 +178,12 @@ final class Timeline {
         : (int) ((write.end() - 1) / Extent.SECTOR - write.offset() / Extent.SECTOR + 1);
   }
 
-  /** Tears a write. Its sectors count from 0. If all or none are kept, that is no tear. */
-  CrashState.@Nullable Tear tear(int event, IntPredicate keeps) {
+  /**
+   * Tears a write. Its sectors count from 0. If all or nothing is left, that is no tear.
+   *
+   * @param grows whether the size gets to the disk even if the last sector does not
+   */
+  CrashState.@Nullable Tear tear(int event, IntPredicate keeps, boolean grows) {
     Change.Write write = requireNonNull(recording.get(event).write());
     var alone = new PendingChanges();
     alone.add(write);
@@ -188,13 +192,16 @@ final class Timeline {
         piece -> keeps.test((int) (((Change.OfData) piece).offset() / Extent.SECTOR - first));
     List<Change.OfData> pieces =
         alone
-            .survivorsOf(new Crash(model, Extent.SECTOR, spares))
+            .survivorsOf(new Crash(model, Extent.SECTOR, spares, growth -> grows))
             .data()
             .getOrDefault(write.file(), List.of());
     var kept = new Extents();
-    pieces.forEach(piece -> kept.add(new Extent(piece.offset(), piece.end())));
-    return pieces.isEmpty() || pieces.size() == sectorsOf(event)
+    pieces.stream()
+        .filter(Change.Write.class::isInstance)
+        .forEach(piece -> kept.add(new Extent(piece.offset(), piece.end())));
+    boolean grown = pieces.stream().anyMatch(Change.Growth.class::isInstance);
+    return !grown && (pieces.isEmpty() || pieces.size() == sectorsOf(event))
         ? null
-        : new CrashState.Tear(event, kept.all());
+        : new CrashState.Tear(event, kept.all(), grown);
   }
 }

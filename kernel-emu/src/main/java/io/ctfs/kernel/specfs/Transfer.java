@@ -94,6 +94,7 @@ public final class Transfer {
         }
         case FLUSH -> target.sync();
         case DISCARD -> target.discard(io.offset(), io.length());
+        case NAME -> throw new IllegalStateException("only a volume has names");
       }
     } catch (IOException e) {
       throw failed(e);

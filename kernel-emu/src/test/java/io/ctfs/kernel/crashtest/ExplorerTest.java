@@ -228,7 +228,10 @@ class ExplorerTest {
             model,
             print -> populate(),
             print -> actAtRandom(seed, calls),
-            printed -> seen.add(contents("")) || true);
+            printed -> {
+              seen.add(contents(""));
+              return true;
+            });
         assertThat(seen).as("seed %d", seed).containsAll(wanted);
         explored++;
       }
@@ -277,6 +280,22 @@ class ExplorerTest {
     assertThat(report.causes).hasSize(1);
     assertThat(report.causes.get(0).findings())
         .allSatisfy(finding -> assertThat(finding.state().lost().stream()).containsExactly(3, 16));
+  }
+
+  @Test
+  void anAppendCanLeaveZerosEvenWithinOneSector() throws Exception {
+    Report report =
+        explore(
+            CrashModel.POSIX,
+            print -> write("log", 0, "one"),
+            print -> {
+              write("log", 3, "two");
+              volume.sync(open("log"));
+            },
+            printed -> !contents("").equals("log=one\0\0\0 "));
+
+    assertThat(String.join(" ", TextReport.of(report)))
+        .contains("write(log, 3 bytes at 3) can leave zeros", "from 1 cause");
   }
 
   @Test

@@ -29,7 +29,6 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** A volume as part of the machine: its disk's rules, fence, power and replacement. */
 class VolumeRulesTest extends DiskScenario {
   private static final String DATA = "/store@0/sd@0";
-  private static final String MULTIPATH = "/vhci/disk@0";
   private static final Setup SETUP =
       Setup.RETRYING.withExtra(
           """

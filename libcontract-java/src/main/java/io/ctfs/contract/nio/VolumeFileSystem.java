@@ -115,9 +115,8 @@ public final class VolumeFileSystem extends FileSystem {
 
   @Override
   public PathMatcher getPathMatcher(String syntaxAndPattern) {
-    PathMatcher matcher = FileSystems.getDefault().getPathMatcher(syntaxAndPattern);
     // It looks at nothing but a path's text.
-    return matcher::matches;
+    return FileSystems.getDefault().getPathMatcher(syntaxAndPattern);
   }
 
   @Override

@@ -248,7 +248,7 @@ final class VolumeProvider extends FileSystemProvider {
     if (found.inode().isFolder()) {
       perform(target, null, () -> calls.mkdir(target, mode));
     } else if (found.inode().kind() == Inode.Kind.SYMLINK) {
-      createSymbolicLink(target, readSymbolicLink(source));
+      createSymbolicLink(/* link= */ target, /* target= */ readSymbolicLink(source));
     } else {
       FileAttribute<?> permissions =
           PosixFilePermissions.asFileAttribute(new Attributes(found).permissions());
