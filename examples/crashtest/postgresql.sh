@@ -36,7 +36,7 @@ work() {
 check() {
     start
     kept=$(sql 'SELECT count(*) FROM t')
-    promised=$(wc -l <"$CTFS_OUTPUT")
+    promised=$(grep -c ^committed "$CTFS_OUTPUT" || true)
     [ "$kept" -ge "$promised" ] || { echo "$promised committed, but $kept kept"; exit 1; }
 }
 

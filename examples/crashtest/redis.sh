@@ -7,7 +7,7 @@ redis() { redis-cli -s data/socket "$@"; }
 
 # The server is left running: ctfs ends it before the next command starts.
 start() {
-    (cd data && exec redis-server --port 0 --unixsocket socket --save '' \
+    (cd data && exec redis-server --port 0 --unixsocket socket --save '' --loglevel warning \
         --appendonly yes --appendfsync "$APPENDFSYNC" >&2) &
     until [ "$(redis ping 2>&1)" = PONG ]; do
         kill -0 $! 2>/dev/null || { echo "Redis does not start"; exit 1; }
@@ -23,10 +23,12 @@ work() {
     done
 }
 
+# An append that was cut short can end in zeros. Redis then refuses to start until this tool has run.
 check() {
+    echo y | redis-check-aof --fix data/appendonlydir/appendonly.aof.manifest >/dev/null
     start
     kept=$(redis incrby counter 0)
-    promised=$(wc -l <"$CTFS_OUTPUT")
+    promised=$(grep -c ^stored "$CTFS_OUTPUT" || true)
     [ "$kept" -ge "$promised" ] || { echo "$promised stored, but $kept kept"; exit 1; }
 }
 

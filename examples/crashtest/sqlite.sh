@@ -22,7 +22,7 @@ check() {
     found=$(sqlite3 data/db 'PRAGMA integrity_check')
     [ "$found" = ok ] || { echo "corrupt: $found"; exit 1; }
     kept=$(sqlite3 data/db "SELECT count(*) FROM t WHERE filler = printf('%.3000c', n)")
-    promised=$(wc -l <"$CTFS_OUTPUT")
+    promised=$(grep -c ^committed "$CTFS_OUTPUT" || true)
     [ "$kept" -ge "$promised" ] || { echo "$promised committed, but $kept kept"; exit 1; }
 }
 

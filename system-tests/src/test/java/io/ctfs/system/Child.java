@@ -133,7 +133,7 @@ final class Child implements AutoCloseable {
     return finish(PATIENCE);
   }
 
-  private Result finish(Duration limit) {
+  Result finish(Duration limit) {
     until(limit, () -> !process.isAlive() && !gatherer.isAlive());
     return new Result(process.exitValue(), output());
   }
