@@ -22,6 +22,11 @@ def use(daemon: Daemon) -> None:
 
 
 def ctstat(bench: Bench) -> Iterator[Result]:
+    """
+    A round: One command, from its launcher to its exit.
+    Baseline: An empty `main`, with the JVM's defaults.
+    Check: Its output.
+    """
     with ctfs(bench.dist) as daemon:
         use(daemon)
         ids = daemon.hold(10)
@@ -36,6 +41,11 @@ def ctstat(bench: Bench) -> Iterator[Result]:
 
 
 def commands(bench: Bench) -> Iterator[Result]:
+    """
+    A round: One command, from its launcher to its exit.
+    Baseline: An empty `main`, with the JVM's defaults.
+    Check: Its output.
+    """
     def command(words: list[str], expected: str) -> None:
         output = run(bench.dist / "bin" / words[0], *words[1:])
         require(expected in output, f"{words[0]} did not print {expected}")
@@ -51,6 +61,11 @@ def commands(bench: Bench) -> Iterator[Result]:
 
 
 def ctrun(bench: Bench) -> Iterator[Result]:
+    """
+    A round: 100 commands in a row, each from its fork to its exit.
+    Baseline: `tini -s true`, with the daemon still running.
+    Check: An `empty` event for each.
+    """
     with ctfs(bench.dist) as daemon:
         use(daemon)
         with open(daemon.point / "contract/process/bundle", "r+b", buffering=0) as events:

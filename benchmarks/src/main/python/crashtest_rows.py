@@ -38,6 +38,11 @@ def one_state(bench: Bench, scale: int) -> float:
 
 
 def crashtest(bench: Bench) -> Iterator[Result]:
+    """
+    A round: The time that 2,000 more states add to a run of `ctfs crashtest`.
+    Baseline: Starting the check alone; a thousandth of the setup.
+    Check: The count of states.
+    """
     small = partial(one_state, bench, 1)
     alone = partial(client, "launches", MANY, "/bin/sh", "-c", "true")
     title = "A crash state with `--check true`, and `sh -c true` alone"

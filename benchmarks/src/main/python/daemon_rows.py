@@ -34,6 +34,11 @@ def sleeps_by_thread(pid: int) -> dict[str, int]:
 
 
 def idle(bench: Bench) -> Iterator[Result]:
+    """
+    A round: 10 s of the sample machine, with no contracts. Polling is any wake-up of a thread that
+    is not HotSpot's own.
+    Check: It answers afterwards.
+    """
     with ctfs(bench.dist, machine=None) as daemon:
         time.sleep(SETTLING_SECONDS)
         before, cpu = sleeps_by_thread(daemon.pid), cpu_seconds(daemon.pid)
@@ -48,6 +53,10 @@ def idle(bench: Bench) -> Iterator[Result]:
 
 
 def heap(bench: Bench) -> Iterator[Result]:
+    """
+    A round: The growth of the live heap, by `jcmd`, over 10,000 more device contracts.
+    Check: The count.
+    """
     contracts = 10_000
     with ctfs(bench.dist) as daemon:
 
@@ -61,6 +70,11 @@ def heap(bench: Bench) -> Iterator[Result]:
 
 
 def start(bench: Bench) -> Iterator[Result]:
+    """
+    A round: From starting `ctfs mount`, in the foreground with a new state folder, to reading
+    `ctfs/status`. `ctfs run` is timed to its exit.
+    Check: The daemon's pid.
+    """
     def sample() -> float:
         began = time.perf_counter()
         with ctfs(bench.dist, machine=None) as daemon:

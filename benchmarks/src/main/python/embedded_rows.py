@@ -29,6 +29,12 @@ def rates(bench: Bench, benchmark: str) -> list[float]:
 
 
 def embedded(bench: Bench) -> Iterator[Result]:
+    """
+    A round: JMH: create, retire, proposal, ack, `negend`, ack, abandon, unretire. First on the
+    kernel's file tree with one thread; then through `EmbeddedMachine`, with an administrator's
+    thread and the kernel's workers.
+    Check: `negend` says that the disk went offline.
+    """
     work = "A whole retire negotiation in the kernel"
     bare = rates(bench, "KernelRetire")
     yield Result(work, "a second", Target("at least", 50_000), bare)

@@ -11,6 +11,12 @@ from processes import BUILT, client, run
 
 
 def status(bench: Bench) -> Iterator[Result]:
+    """
+    A round: 3,000 times: open a device contract's `status`, read once, close.
+    Baseline: The empty file system, with a text as long. It declines flush, and so saves a round
+    trip.
+    Check: Each text.
+    """
     with ctfs(bench.dist) as daemon, emptyfs("noflush") as empty:
         file = f"contract/device/{daemon.hold(1)[0]}/status"
         ours, theirs = (partial(client, "status", 3000, at / file) for at in (daemon.point, empty))
@@ -21,6 +27,12 @@ def status(bench: Bench) -> Iterator[Result]:
 
 
 def wake(bench: Bench) -> Iterator[Result]:
+    """
+    A round: 800 writes of `degrade` or `undegrade`, 0.5 ms apart, each timed until another thread's
+    read of `events` returns. It gives a median and a p99.
+    Baseline: The empty file system hands the write to the blocked read.
+    Check: An event for each.
+    """
     tails: dict[Path, list[float]] = {}
 
     def sample(point: Path) -> float:

@@ -44,6 +44,12 @@ def beside_bindfs(
 
 
 def io(bench: Bench) -> Iterator[Result]:
+    """
+    A round: One pass over 256 MiB.
+    Baseline: bindfs on the same file: multi-threaded, `direct_io`, `big_writes`, no extended
+    attributes.
+    Check: Each block's stamp, against the backing file.
+    """
     speeds: dict[str, Speed] = {
         f"Sequential 128 KiB {direction}s": partial(sequential, direction)
         for direction in ("read", "write")
@@ -52,6 +58,11 @@ def io(bench: Bench) -> Iterator[Result]:
 
 
 def random(bench: Bench) -> Iterator[Result]:
+    """
+    A round: 8,000 blocks of 4 KiB at random places, shared among 1 or 8 threads.
+    Baseline: As for `io`.
+    Check: Each block's stamp, against the backing file.
+    """
     speeds: dict[str, Speed] = {
         f"Random 4 KiB {direction}s, {jobs} at a time": partial(scattered, direction, jobs)
         for direction in ("read", "write")
@@ -62,6 +73,11 @@ def random(bench: Bench) -> Iterator[Result]:
 
 
 def mirror(bench: Bench) -> Iterator[Result]:
+    """
+    A round: One pass of writes over a mirror of 256 MiB.
+    Baseline: A lone disk of the same daemon.
+    Check: Each block's stamp, against one side.
+    """
     images = [new_image() for _ in range(3)]
     disks = [f"{NEXUS}/sd@{target},0" for target in range(3)]
     machine = "".join(

@@ -25,15 +25,29 @@ def beside_tini(bench: Bench, source: str | None, work: str, most: float) -> Res
 
 
 def inside(bench: Bench) -> Iterator[Result]:
+    """
+    A round: A member runs `/bin/true` 200 times. The holder subscribes to `fork` and `exit`, and
+    reads them afterwards.
+    Baseline: `tini -s`, while the daemon has no contract and so does not listen for forks.
+    Check: 200 events of each type.
+    """
     yield beside_tini(bench, None, f"{FORKS} fork+exec+exit in a contract, no event lost", 1.1)
 
 
 def traced(bench: Bench) -> Iterator[Result]:
+    """
+    A round: As `inside`, with `--process-source ptrace`.
+    """
     yield beside_tini(bench, "ptrace", "The same, by ptrace", 1.4)
 
 
 def leftovers(bench: Bench) -> Iterator[Result]:
-    """Each side is started once, so that the daemon's start is not timed."""
+    """
+    A round: The loop of `inside` under one `ctfs run --kill-leftovers`, whose start is not timed.
+    Baseline: One `tini -s`.
+    Check: A leftover is ended.
+    Each side is started once, so that the daemon's start is not timed.
+    """
     loop = 'while read -r count; do "$0" "$count" || exit; done'
     leave_one = "; sleep 5 >&- 2>&- & echo $!"
 
@@ -59,6 +73,12 @@ def leftovers(bench: Bench) -> Iterator[Result]:
 
 
 def outside(bench: Bench) -> Iterator[Result]:
+    """
+    A round: The loop of `inside` in no contract. A `ctrun cat` holds one, so that the daemon
+    listens for forks.
+    Baseline: The same daemon with no contract.
+    Check: Each exit status.
+    """
     loop = partial(client, "forks", FORKS)
     with ctfs(bench.dist) as daemon:
         none = daemon.contracts("process")
@@ -79,6 +99,12 @@ def outside(bench: Bench) -> Iterator[Result]:
 
 
 def detach(bench: Bench) -> Iterator[Result]:
+    """
+    A round: 300 times: open a template, set two terms, activate, fork, clear, read `latest`,
+    abandon. The child's exit is not timed.
+    Baseline: The same calls and fork on the empty file system.
+    Check: A new id each time, and no contract left.
+    """
     with ctfs(bench.dist) as daemon, emptyfs() as empty:
         before = daemon.contracts("process")
         ours, theirs = (partial(client, "detach", at, 300) for at in (daemon.point, empty))

@@ -15,6 +15,11 @@ LINEAR = Target("at most", 12)
 
 
 def crowd(bench: Bench) -> Iterator[Result]:
+    """
+    A round: As `status`, over 100 contracts that are spread among 100,000.
+    Baseline: A daemon with 100.
+    Check: Each text.
+    """
     def reader(daemon: Daemon, contracts: int) -> Sample:
         ids = daemon.hold(contracts)[:: contracts // 100]
         files = (daemon.point / f"contract/device/{each}/status" for each in ids)
@@ -29,6 +34,11 @@ def crowd(bench: Bench) -> Iterator[Result]:
 
 
 def negotiation(bench: Bench) -> Iterator[Result]:
+    """
+    A round: From `retire` until one holder has acknowledged each proposal and read each `negend`.
+    Baseline: 1,000 contracts.
+    Check: Each event; the disk is retired.
+    """
     with ctfs(bench.dist) as daemon:
 
         def sample(contracts: int) -> float:
@@ -44,6 +54,11 @@ def negotiation(bench: Bench) -> Iterator[Result]:
 
 
 def listing(bench: Bench) -> Iterator[Result]:
+    """
+    A round: `readdir` of `contract/all`.
+    Baseline: A daemon with 10,000.
+    Check: The count.
+    """
     def lister(daemon: Daemon, contracts: int) -> Sample:
         daemon.hold(contracts)
 
@@ -63,6 +78,11 @@ def listing(bench: Bench) -> Iterator[Result]:
 
 
 def nexus(bench: Bench) -> Iterator[Result]:
+    """
+    A round: One write of `retire`, with no disk open.
+    Baseline: A daemon with 1,000 disks.
+    Check: Each disk is retired and offline.
+    """
     def sample(daemon: Daemon, disks: int) -> float:
         seconds = timed(lambda: daemon.tell(f"devices{NEXUS}/ctl", "retire"))
         require(daemon.retired_disks() == disks, "not every disk is retired")
@@ -79,7 +99,13 @@ def nexus(bench: Bench) -> Iterator[Result]:
 
 
 def resync(bench: Bench) -> Iterator[Result]:
-    """The mirror is full of data, so that skipping holes cannot help."""
+    """
+    A round: From `online` until a full mirror of 320 MiB is optimal, when a side has missed 32
+    small writes.
+    Baseline: A mirror of 32 MiB.
+    Check: The side has each write.
+    The mirror is full of data, so that skipping holes cannot help.
+    """
     mib, places = 1 << 20, 32
     side = f"devices{NEXUS}/sd@1,0"
 

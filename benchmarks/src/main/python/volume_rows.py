@@ -34,6 +34,12 @@ def power_cut(daemon: Daemon, disk: str, volume: Path) -> float:
 
 
 def volume(bench: Bench) -> Iterator[Result]:
+    """
+    A round: One pass over a file of 128 MiB; 2,000 writes over synced data, each with its fsync;
+    creating, statting and then unlinking 2,000 files; a power cut with 100 files pending.
+    Baseline: bindfs on an empty folder, as for `io`; a tenth of the files; a thousandth stored.
+    Check: Each block's stamp; the pending files are gone.
+    """
     volumes = {f"{NEXUS}/sd@{target},0": new_folder() for target in range(2)}
     machine = "".join(
         f'[[device]]\npath = "{disk}"\nsize = "1GiB"\nvolume = "{folder}"\n'

@@ -43,6 +43,12 @@ def blocked(daemon: Daemon, kind: str, count: int) -> Iterator[Sample]:
 
 
 def waiting(bench: Bench) -> Iterator[Result]:
+    """
+    A round: As `status`, while 10,000 threads are blocked in a read of `events`, or in a write to a
+    disk with `io hang`. The daemon's threads are counted once.
+    Baseline: A daemon with 10 such calls.
+    Check: All are blocked, and all succeed afterwards.
+    """
     for kind, calls in ("read", "blocked readers"), ("write", "hung writes"):
         with ctfs(bench.dist) as large, ctfs(bench.dist) as small:
             with blocked(large, kind, MANY) as among_many, blocked(small, kind, FEW) as among_few:

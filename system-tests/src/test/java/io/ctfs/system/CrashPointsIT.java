@@ -67,7 +67,7 @@ class CrashPointsIT {
 
   /** What the guide shows for this run. */
   private static Pattern shownFor(String synchronous) {
-    return Page.read("docs/rehearsal.md").blocks().stream()
+    return Page.read("docs/guides/loop-devices.md").blocks().stream()
         .filter(block -> block.code().startsWith(EXAMPLE + synchronous))
         .flatMap(block -> block.outputPattern().stream())
         .findFirst()

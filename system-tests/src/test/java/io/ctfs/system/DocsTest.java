@@ -31,13 +31,13 @@ class DocsTest {
   }
 
   @Test
-  void theConceptsListEveryDeviceOfTheSampleAndEveryKnownFaultClass() {
-    Path concepts = PROJECT.resolve("docs/concepts.md");
+  void itListsEveryDeviceOfTheSampleAndEveryKnownFaultClass() {
+    Path concepts = PROJECT.resolve("docs/guides/concepts.md");
     Path sample =
         PROJECT.resolve("kernel-emu/src/main/resources/io/ctfs/kernel/machine/sample-machine.toml");
     assertThat(find("^\\| `[^`]+` \\| `(/[^`]+)`", concepts))
         .containsExactlyInAnyOrderElementsOf(find("^path = \"(.*)\"", sample));
-    assertThat(find("^\\| `(fault[^`]+)`", concepts))
+    assertThat(find("^\\| `(fault[^`]+)`", PROJECT.resolve("docs/reference/faults.md")))
         .containsExactlyInAnyOrderElementsOf(
             KnownClasses.all().stream().filter(name -> name.startsWith("fault.")).toList());
   }

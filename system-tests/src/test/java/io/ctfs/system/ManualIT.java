@@ -30,21 +30,20 @@ class ManualIT {
       List.of(
           new Exempt("README.md", "scripts/build", "It builds what is being tested."),
           new Exempt("README.md", "scripts/test", "It runs this test."),
-          new Exempt("docs/performance.md", "scripts/bench", "It needs a quiet machine."),
-          new Exempt("docs/trust.md", "# As root\nmvn ", "It runs other tests for a long time."),
-          new Exempt("docs/install.md", "sudo apt ", "It changes the host. See PackagesIT."),
-          new Exempt("docs/install.md", "sudo mkdir ", "It changes the host. See PackagesIT."),
-          new Exempt("docs/install.md", "pkg-config ", "It needs the package. See PackagesIT."),
-          new Exempt("docs/install.md", "sudo systemctl ", "It needs systemd. See ServiceIT."),
-          new Exempt("docs/install.md", "CTFS_OPTIONS=", "It is a file for systemd."),
-          new Exempt("docs/java.md", "mvn install ", "It changes the host. See MavenProjectIT."),
-          new Exempt("docs/java.md", "java -cp '/usr/lib/", "It needs the package."),
-          new Exempt("docs/java.md", "jars=$(ls /usr/lib/", "It needs the package."),
-          new Exempt("docs/install.md", "docker run ", "It needs Docker. See HostsIT."),
-          new Exempt("docs/install.md", "FROM debian", "It needs Docker. See HostsIT."),
-          new Exempt("docs/install.md", "- run: ", "It needs GitHub. See HostsIT."),
-          new Exempt("docs/zones.md", "docker run ", "It needs Docker and an image."),
-          new Exempt("docs/rehearsal.md", CrashPointsIT.EXAMPLE, "CrashPointsIT runs it."));
+          new Exempt("docs/internals/performance.md", "scripts/bench", "It needs a quiet machine."),
+          new Exempt("CONTRIBUTING.md", "# As root\nmvn ", "It runs other tests for a long time."),
+          new Exempt("docs/guides/install.md", "sudo apt ", "It changes the host. See PackagesIT."),
+          new Exempt("docs/guides/install.md", "sudo mkdir ", "It changes the host. See PackagesIT."),
+          new Exempt("docs/guides/install.md", "sudo systemctl ", "It needs systemd. See ServiceIT."),
+          new Exempt("docs/guides/install.md", "CTFS_OPTIONS=", "It is a file for systemd."),
+          new Exempt("docs/guides/java.md", "mvn install ", "It changes the host. See MavenProjectIT."),
+          new Exempt("docs/reference/java.md", "java -cp '/usr/lib/", "It needs the package."),
+          new Exempt("docs/reference/java.md", "jars=$(ls /usr/lib/", "It needs the package."),
+          new Exempt("docs/guides/install.md", "docker run ", "It needs Docker. See HostsIT."),
+          new Exempt("docs/guides/install.md", "FROM debian", "It needs Docker. See HostsIT."),
+          new Exempt("docs/guides/install.md", "- run: ", "It needs GitHub. See HostsIT."),
+          new Exempt("docs/reference/zones.md", "docker run ", "It needs Docker and an image."),
+          new Exempt("docs/guides/loop-devices.md", CrashPointsIT.EXAMPLE, "CrashPointsIT runs it."));
 
   @TempDir static Path checkout;
 
@@ -81,7 +80,7 @@ class ManualIT {
   @MethodSource("pagesWithCommands")
   void itsCommandsWorkForRootAndForAnOrdinaryUser(Page page) throws IOException {
     Host.requireProcessContracts();
-    if (page.name().equals("docs/rehearsal.md")) {
+    if (page.name().matches("docs/guides/(rehearsal|loop-devices).md")) {
       String tools = "PATH=$PATH:/usr/sbin; for t; do command -v $t || exit; done; losetup --find";
       Host.require(
           Child.run("sh", "-c", tools, "sh", "sqlite3", "fio", "mkfs.xfs").status() == 0,

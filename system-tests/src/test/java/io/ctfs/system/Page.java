@@ -48,10 +48,9 @@ record Page(String name, String text) {
     return new Manual(Host.PROJECT).pages().stream().map(Page::read).toList();
   }
 
-  /** Whether the README lists it as reference. Such a page takes a mounted ctfs for granted. */
+  /** A page of the reference takes a mounted ctfs for granted. */
   boolean isReference() {
-    String readme = read("README.md").text;
-    return readme.substring(readme.indexOf("| Reference |")).contains("(" + name + ")");
+    return name.startsWith("docs/reference/");
   }
 
   List<Block> blocks() {

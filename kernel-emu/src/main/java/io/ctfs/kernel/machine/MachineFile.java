@@ -20,7 +20,7 @@ import org.tomlj.Toml;
 import org.tomlj.TomlParseError;
 import org.tomlj.TomlParseResult;
 
-/** Reads a machine file. The format is described in {@code docs/machine-file.md}. */
+/** Reads a machine file. The format is described in {@code docs/reference/machine-file.md}. */
 public final class MachineFile {
   private static final int VERSION = 1;
 

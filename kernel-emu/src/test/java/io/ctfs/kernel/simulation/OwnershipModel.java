@@ -13,7 +13,7 @@ import java.util.TreeSet;
 import java.util.function.Predicate;
 
 /**
- * The rules of docs/processes.md on who has each process contract, without the kernel's events,
+ * The rules of docs/guides/processes.md on who has each process contract, without the kernel's events,
  * ledger or delays. It knows nothing of restarts, since they must change none of this.
  */
 final class OwnershipModel {

@@ -29,7 +29,7 @@ import org.junit.jupiter.api.io.TempDir;
 /**
  * Checks {@link PlainModel} against Linux's ext4 on a loop device: whatever a power cut leaves
  * there must be a state that {@code posix} allows. Its name keeps it out of the ordinary test runs,
- * as it needs root and {@code ctfs run}. {@code docs/trust.md} has the command.
+ * as it needs root and {@code ctfs run}. {@code CONTRIBUTING.md} has the command.
  */
 class Ext4Check {
   private static final Path NODE = Path.of("/system/devices/pci@0/scsi@1/sd@1,0");
