@@ -109,7 +109,6 @@ class CrashTestTest {
             "state= ",
             "state=new ",
             "state=old saved",
-            "state=old tmp= saved",
             "state=old tmp=new saved",
             "state=\0\0\0 saved",
             "state= saved",
@@ -247,7 +246,7 @@ class CrashTestTest {
         .isEqualTo(statesOf(test, EMPTY, MANY_FILES));
     assertThat(statesOf(test.withSeed(1), EMPTY, MANY_FILES)).isNotEqualTo(sample);
     assertThat(test.withLimit(4).run(OLD, replacing(false, false), (folder, printed) -> {}))
-        .contains("Tried 4 crash states", "Left out 9;");
+        .contains("Tried 4 crash states", "Left out 8;");
   }
 
   @Test

@@ -25,6 +25,7 @@ import io.ctfs.kernel.host.MountTable;
 import io.ctfs.kernel.host.Mounter;
 import io.ctfs.kernel.machine.Machine;
 import io.ctfs.kernel.machine.MachineFile;
+import io.ctfs.kernel.machine.MinorSpec;
 import io.ctfs.kernel.machine.RetirePolicy;
 import io.ctfs.kernel.machine.VolumePlacement;
 import io.ctfs.kernel.text.Names;
@@ -86,6 +87,7 @@ class ArchitectureTest {
     Mounter.class,
     // What goes into its plan, and how a user writes that.
     Machine.class,
+    MinorSpec.class,
     MachineFile.class,
     VolumePlacement.class,
     RetirePolicy.class,
@@ -233,6 +235,10 @@ class ArchitectureTest {
         .that()
         .areDeclaredInClassesThat()
         .resideInAPackage("io.ctfs.fuse..")
+        // These are the tables of one state machine, which runs on one thread.
+        .and()
+        .areDeclaredInClassesThat()
+        .haveNameNotMatching(".*\\.ptrace\\.(Newborn|TracedProcess|Tracee)")
         .and()
         .areNotStatic()
         .and()

@@ -33,17 +33,21 @@ class ManualIT {
           new Exempt("docs/internals/performance.md", "scripts/bench", "It needs a quiet machine."),
           new Exempt("CONTRIBUTING.md", "# As root\nmvn ", "It runs other tests for a long time."),
           new Exempt("docs/guides/install.md", "sudo apt ", "It changes the host. See PackagesIT."),
-          new Exempt("docs/guides/install.md", "sudo mkdir ", "It changes the host. See PackagesIT."),
-          new Exempt("docs/guides/install.md", "sudo systemctl ", "It needs systemd. See ServiceIT."),
+          new Exempt(
+              "docs/guides/install.md", "sudo mkdir ", "It changes the host. See PackagesIT."),
+          new Exempt(
+              "docs/guides/install.md", "sudo systemctl ", "It needs systemd. See ServiceIT."),
           new Exempt("docs/guides/install.md", "CTFS_OPTIONS=", "It is a file for systemd."),
-          new Exempt("docs/guides/java.md", "mvn install ", "It changes the host. See MavenProjectIT."),
+          new Exempt(
+              "docs/guides/java.md", "mvn install ", "It changes the host. See MavenProjectIT."),
           new Exempt("docs/reference/java.md", "java -cp '/usr/lib/", "It needs the package."),
           new Exempt("docs/reference/java.md", "jars=$(ls /usr/lib/", "It needs the package."),
           new Exempt("docs/guides/install.md", "docker run ", "It needs Docker. See HostsIT."),
           new Exempt("docs/guides/install.md", "FROM debian", "It needs Docker. See HostsIT."),
           new Exempt("docs/guides/install.md", "- run: ", "It needs GitHub. See HostsIT."),
           new Exempt("docs/reference/zones.md", "docker run ", "It needs Docker and an image."),
-          new Exempt("docs/guides/loop-devices.md", CrashPointsIT.EXAMPLE, "CrashPointsIT runs it."));
+          new Exempt(
+              "docs/guides/loop-devices.md", CrashPointsIT.EXAMPLE, "CrashPointsIT runs it."));
 
   @TempDir static Path checkout;
 

@@ -68,7 +68,8 @@ class MavenProjectIT {
     runItsTests();
     assertThat(pathOfTheTests("jdk.module.path")).contains("libcontract-java", "kernel-emu");
 
-    // Maven has left some jars on the class path. This run, from docs/reference/java.md, has no class path.
+    // Maven has left some jars on the class path. This run, from docs/reference/java.md, has no
+    // class path.
     String script =
         """
         cd "$1"

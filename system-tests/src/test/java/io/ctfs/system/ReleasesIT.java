@@ -12,18 +12,29 @@ import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** This build keeps all that each release has offered, and opens all that it has written.
+/**
+ * This build keeps all that each release has offered, and opens all that it has written.
  *
  * <p>For each file in a release's folder, the build must still do this:
- * 
+ *
  * <ul>
- * <li>{@code java-api.jar}: Be binary and source compatible, as japicmp judges it, with these classes of {@code io.ctfs.contract}, {@code io.ctfs.driver} and {@code io.ctfs.junit}. So a new method of a public interface needs a default.
- * <li>{@code java-constants.txt}: Give these values to those packages' constants, such as the number of each {@code Errno}.
- * <li>{@code c-api.txt}: Export these symbols from a library with this soname, and give these prototypes, typedefs and values to a program that includes one header.
- * <li>{@code commands.txt}: List these flags in the {@code --help} of each command and subcommand, and accept them. The test only runs the commands, so they can be in any language.
- * <li>{@code json-keys.txt}: Write these keys, with these types, under {@code --json}.
- * <li>{@code sample-machine.toml}, {@code files.txt}: Make the same devices from this machine file, and serve these files with these keys.
- * <li>{@code used-machine/}, {@code used-machine.txt}: Open a copy of this machine file and state folder, and show what the release showed: retired devices, cases, logs, device identities, process contracts and the data of every disk. In that machine, one disk of a mirror is out of date, and one driver is a jar that the release compiled.
+ *   <li>{@code java-api.jar}: Be binary and source compatible, as japicmp judges it, with these
+ *       classes of {@code io.ctfs.contract}, {@code io.ctfs.driver} and {@code io.ctfs.junit}. So a
+ *       new method of a public interface needs a default.
+ *   <li>{@code java-constants.txt}: Give these values to those packages' constants, such as the
+ *       number of each {@code Errno}.
+ *   <li>{@code c-api.txt}: Export these symbols from a library with this soname, and give these
+ *       prototypes, typedefs and values to a program that includes one header.
+ *   <li>{@code commands.txt}: List these flags in the {@code --help} of each command and
+ *       subcommand, and accept them. The test only runs the commands, so they can be in any
+ *       language.
+ *   <li>{@code json-keys.txt}: Write these keys, with these types, under {@code --json}.
+ *   <li>{@code sample-machine.toml}, {@code files.txt}: Make the same devices from this machine
+ *       file, and serve these files with these keys.
+ *   <li>{@code used-machine/}, {@code used-machine.txt}: Open a copy of this machine file and state
+ *       folder, and show what the release showed: retired devices, cases, logs, device identities,
+ *       process contracts and the data of every disk. In that machine, one disk of a mirror is out
+ *       of date, and one driver is a jar that the release compiled.
  * </ul>
  */
 @ParameterizedClass(name = "release {0}")

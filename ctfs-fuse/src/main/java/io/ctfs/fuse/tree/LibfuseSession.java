@@ -40,8 +40,8 @@ final class LibfuseSession {
 
   /** The request that a thread is serving. */
   private static final class Turn {
-    final TreeRequest request;
-    LongConsumer amendment = body -> {};
+    private final TreeRequest request;
+    private LongConsumer amendment = body -> {};
 
     Turn(TreeRequest request) {
       this.request = request;

@@ -6,7 +6,9 @@
  * answers come back through {@code LibfuseSession}, so libfuse never touches /dev/fuse. They cannot
  * put off an answer, so {@code OpenFiles} serves the requests on an open file itself.
  *
- * <p>Linux caches each name that has been looked up, and the daemon keeps about 400 bytes outside its heap for each contract so cached. The daemon gets that memory back when it has Linux drop the names that have gone, or when Linux runs short.
+ * <p>Linux caches each name that has been looked up, and the daemon keeps about 400 bytes outside
+ * its heap for each contract so cached. The daemon gets that memory back when it has Linux drop the
+ * names that have gone, or when Linux runs short.
  */
 @NullMarked
 package io.ctfs.fuse.tree;

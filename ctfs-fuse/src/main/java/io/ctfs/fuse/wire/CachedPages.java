@@ -39,8 +39,8 @@ public final class CachedPages {
   }
 
   private static final class Read {
-    final Range range;
-    boolean stale;
+    private final Range range;
+    private boolean stale;
 
     Read(Range range) {
       this.range = range;
@@ -49,8 +49,8 @@ public final class CachedPages {
 
   /** What Linux may have of one file lies before {@code end}. */
   private static final class File {
-    final Set<Read> unanswered = new HashSet<>();
-    long end;
+    private final Set<Read> unanswered = new HashSet<>();
+    private long end;
   }
 
   private final Linux linux;

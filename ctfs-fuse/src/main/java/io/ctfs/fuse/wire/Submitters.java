@@ -25,11 +25,11 @@ final class Submitters {
   private static final int PAUSE_PER_LOOK = 50;
 
   private static final class Wait {
-    final int thread;
-    final Runnable end;
+    private final int thread;
+    private final Runnable end;
 
     /** Its process, once that is known. The I/O can outlive the thread. */
-    int process;
+    private int process;
 
     Wait(int thread, Runnable end) {
       this.thread = thread;

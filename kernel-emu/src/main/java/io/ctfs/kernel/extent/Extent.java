@@ -19,6 +19,11 @@ public record Extent(long start, long end) {
     return start < other.end && other.start < end;
   }
 
+  /** Its part inside another, which it must overlap. */
+  public Extent within(Extent other) {
+    return new Extent(Math.max(start, other.start), Math.min(end, other.end));
+  }
+
   /** The whole sectors that it touches, on a device of this size. */
   public Extent inSectors(long size) {
     return new Extent(start - start % SECTOR, Math.min(size, sectorEnd(end - 1)));

@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 
-/** A set of a device's bytes. */
+/** A set of the bytes of a device or a file, or of a file's blocks. */
 public final class Extents {
   private static final int MOST_SHOWN = 16;
 
@@ -21,17 +21,21 @@ public final class Extents {
   /** The ends of runs that do not touch, by their starts. */
   private final NavigableMap<Long, Long> runs = new TreeMap<>();
 
+  private long count;
+
   public boolean isEmpty() {
     return runs.isEmpty();
   }
 
   public void clear() {
     runs.clear();
+    count = 0;
   }
 
   public void add(Extent extent) {
     if (extent.length() > 0) {
       remove(extent);
+      count += extent.length();
       Map.Entry<Long, Long> before = runs.lowerEntry(extent.start());
       Long after = runs.remove(extent.end());
       runs.put(
@@ -68,6 +72,7 @@ public final class Extents {
   public void remove(Extent extent) {
     for (Extent run : touching(extent)) {
       runs.remove(run.start());
+      count -= run.within(extent).length();
       if (run.start() < extent.start()) {
         runs.put(run.start(), extent.start());
       }
@@ -79,7 +84,7 @@ public final class Extents {
 
   /** Its whole runs that overlap an extent, in order. */
   public List<Extent> touching(Extent extent) {
-    if (runs.isEmpty()) {
+    if (runs.isEmpty() || extent.length() <= 0) {
       return List.of();
     }
     List<Extent> found = new ArrayList<>();
@@ -92,23 +97,36 @@ public final class Extents {
 
   /** Its parts inside an extent, in order. */
   public List<Extent> within(Extent extent) {
-    List<Extent> parts = touching(extent);
-    return parts.isEmpty()
-        ? parts
-        : parts.stream()
-            .map(
-                r ->
-                    new Extent(
-                        Math.max(r.start(), extent.start()), Math.min(r.end(), extent.end())))
-            .toList();
+    List<Extent> found = touching(extent);
+    return found.isEmpty() ? found : found.stream().map(run -> run.within(extent)).toList();
   }
 
   /** The parts of an extent that it does not have, in order. */
   public List<Extent> gapsIn(Extent extent) {
-    var gaps = new Extents();
-    gaps.add(extent);
-    touching(extent).forEach(gaps::remove);
-    return gaps.all();
+    List<Extent> gaps = new ArrayList<>(2);
+    long at = extent.start();
+    for (Extent run : touching(extent)) {
+      if (at < run.start()) {
+        gaps.add(new Extent(at, run.start()));
+      }
+      at = run.end();
+    }
+    if (at < extent.end()) {
+      gaps.add(new Extent(at, extent.end()));
+    }
+    return gaps;
+  }
+
+  /** The first number from here on that is in the set, or else the largest there is. */
+  public long nextIn(long from) {
+    Long next = nextOut(from) > from ? Long.valueOf(from) : runs.higherKey(from);
+    return next == null ? Long.MAX_VALUE : next;
+  }
+
+  /** The first number from here on that is not in the set. */
+  public long nextOut(long from) {
+    Map.Entry<Long, Long> run = runs.floorEntry(from);
+    return run == null ? from : Math.max(from, run.getValue());
   }
 
   public List<Extent> all() {
@@ -121,8 +139,8 @@ public final class Extents {
     return new Extent(start, start + Math.min(runs.firstEntry().getValue() - start, longest));
   }
 
-  public long bytes() {
-    return all().stream().mapToLong(Extent::length).sum();
+  public long count() {
+    return count;
   }
 
   /** For a person: its first runs by sector number, as in {@code 16,40-47}. */

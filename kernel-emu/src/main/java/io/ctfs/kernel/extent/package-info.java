@@ -1,4 +1,4 @@
-/** Ranges of bytes, and sets of them. It uses nothing else of the kernel. Internal. */
+/** Ranges of bytes or blocks, and sets of them. It uses nothing else of the kernel. Internal. */
 @NullMarked
 package io.ctfs.kernel.extent;
 

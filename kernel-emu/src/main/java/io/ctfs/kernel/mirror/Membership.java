@@ -366,7 +366,7 @@ final class Membership {
         if (all) {
           sides.openAndCurrent().stream()
               .map(OpenSide::side)
-              .min(Comparator.comparingLong(side -> side.lacks.bytes()))
+              .min(Comparator.comparingLong(side -> side.lacks.count()))
               .ifPresent(this::believeOnly);
         }
         settle();

@@ -110,7 +110,7 @@ final class Side {
   /** How much a resync has done of what it has missed. */
   int percentCopied(long size) {
     long all = missed.within(new Extent(0, size)).stream().mapToLong(Extent::length).sum();
-    return (int) (100.0 * Math.max(0, all - uncopied.bytes()) / Math.max(1, all));
+    return (int) (100.0 * Math.max(0, all - uncopied.count()) / Math.max(1, all));
   }
 
   void makeCurrent() {

@@ -30,10 +30,15 @@
  * </ol>
  *
  * <h2>Which side is believed</h2>
- * 
+ *
  * <ul>
- * <li>After a crash the sides may differ, so the mirror copies one to the others. A side may have been replaced since, so the mirror chooses with care. It prefers a side whose first 128 KiB are not blank, then one that lacks no sector, and then the one whose file has been unchanged for longest.
- * <li>The mirror chooses and copies in the same way if it finds at start-up that only some sides begin blank. With a state folder of release 0.1.0, it first compares up to 1 GiB of the sides, once.
+ *   <li>After a crash the sides may differ, so the mirror copies one to the others. A side may have
+ *       been replaced since, so the mirror chooses with care. It prefers a side whose first 128 KiB
+ *       are not blank, then one that lacks no sector, and then the one whose file has been
+ *       unchanged for longest.
+ *   <li>The mirror chooses and copies in the same way if it finds at start-up that only some sides
+ *       begin blank. With a state folder of release 0.1.0, it first compares up to 1 GiB of the
+ *       sides, once.
  * </ul>
  */
 @NullMarked

@@ -1,7 +1,8 @@
 package io.ctfs.kernel.volume;
 
+import io.ctfs.kernel.extent.Extent;
+import io.ctfs.kernel.extent.Extents;
 import io.ctfs.kernel.storage.FileSet;
-import io.ctfs.kernel.volume.Ranges.Range;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -17,7 +18,7 @@ final class FileData {
    * blocks is recorded.
    */
   interface BlockRecorder {
-    void record(Range blocks, boolean taken);
+    void record(Extent blocks, boolean taken);
   }
 
   private static final int BLOCK = Volume.BLOCK;
@@ -25,20 +26,20 @@ final class FileData {
 
   private final FileSet.Member host;
   private final BlockRecorder recorder;
-  private final Ranges blocks = new Ranges();
+  private final Extents blocks = new Extents();
   private long size;
   private boolean sparse;
 
   /** The recorded blocks are given for a file that has any record of them. */
-  FileData(FileSet.Member host, long size, @Nullable Ranges recorded, BlockRecorder recorder) {
+  FileData(FileSet.Member host, long size, @Nullable Extents recorded, BlockRecorder recorder) {
     this.host = host;
     this.size = size;
     this.recorder = recorder;
     sparse = recorded != null;
     if (recorded == null) {
-      blocks.add(0, blocksFor(size));
+      blocks.add(new Extent(0, blocksFor(size)));
     } else {
-      recorded.within(0, blocksFor(size)).forEach(run -> blocks.add(run.start(), run.end()));
+      recorded.within(new Extent(0, blocksFor(size))).forEach(blocks::add);
     }
   }
 
@@ -61,28 +62,29 @@ final class FileData {
   /** Tells of all its blocks, if it is a file whose blocks are recorded. */
   void describeBlocks(BlockRecorder to) {
     if (sparse) {
-      to.record(new Range(0, Long.MAX_VALUE), false);
-      blocks.within(0, Long.MAX_VALUE).forEach(run -> to.record(run, true));
+      to.record(new Extent(0, Long.MAX_VALUE), false);
+      blocks.within(new Extent(0, Long.MAX_VALUE)).forEach(run -> to.record(run, true));
     }
   }
 
   /** A crash of the host can leave unsynced bytes where the records, which count, have a hole. */
   void clearHoles() throws IOException {
-    for (Range gap : blocks.gaps(0, blocksFor(size))) {
+    for (Extent gap : blocks.gapsIn(new Extent(0, blocksFor(size)))) {
       host.punch(gap.start() * BLOCK, gap.length() * BLOCK);
     }
   }
 
   /** The parts of a range of bytes that lie within the size and are no holes. */
-  List<Range> dataWithin(long start, long end) {
+  List<Extent> dataWithin(long start, long end) {
     long last = Math.min(end, size);
     if (start >= last) {
       return List.of();
     }
-    List<Range> parts = blocks.within(start / BLOCK, blocksFor(last));
-    parts.replaceAll(
-        run -> new Range(Math.max(start, run.start() * BLOCK), Math.min(last, run.end() * BLOCK)));
-    return parts;
+    return blocks.within(new Extent(start / BLOCK, blocksFor(last))).stream()
+        .map(
+            run ->
+                new Extent(run.start() * BLOCK, run.end() * BLOCK).within(new Extent(start, last)))
+        .toList();
   }
 
   /** Where the next data or hole starts, at most at the size. */
@@ -94,7 +96,7 @@ final class FileData {
   /** How far a range can be filled with this many more blocks. */
   long reach(long start, long end, long free) {
     long left = free;
-    for (Range gap : blocks.gaps(start / BLOCK, blocksFor(end))) {
+    for (Extent gap : blocks.gapsIn(new Extent(start / BLOCK, blocksFor(end)))) {
       if (gap.length() > left) {
         return Math.max(start, (gap.start() + left) * BLOCK);
       }
@@ -136,8 +138,8 @@ final class FileData {
     if (start / BLOCK > blocks.nextOut(0)) {
       becomeSparse();
     }
-    for (Range gap : blocks.gaps(start / BLOCK, blocksFor(end))) {
-      blocks.add(gap.start(), gap.end());
+    for (Extent gap : blocks.gapsIn(new Extent(start / BLOCK, blocksFor(end)))) {
+      blocks.add(gap);
       if (sparse) {
         recorder.record(gap, true);
       }
@@ -159,7 +161,7 @@ final class FileData {
 
   /** Makes a range read as zeros, and frees the blocks that lie wholly in it. */
   void punch(long start, long end) throws IOException {
-    for (Range part : dataWithin(start, end)) {
+    for (Extent part : dataWithin(start, end)) {
       if (part.length() < BLOCK || !host.punch(part.start(), part.length())) {
         ByteBuffer zeros = ByteBuffer.allocate((int) Math.min(CHUNK, part.length()));
         for (long at = part.start(); at < part.end(); at += CHUNK) {
@@ -167,7 +169,9 @@ final class FileData {
         }
       }
     }
-    if (!blocks.within(blocksFor(start), Math.min(end / BLOCK, blocksFor(size))).isEmpty()) {
+    if (!blocks
+        .within(new Extent(blocksFor(start), Math.min(end / BLOCK, blocksFor(size))))
+        .isEmpty()) {
       becomeSparse();
     }
     free(blocksFor(start), end / BLOCK);
@@ -175,9 +179,9 @@ final class FileData {
 
   private void free(long first, long end) {
     long before = blocks.count();
-    blocks.remove(first, end);
+    blocks.remove(new Extent(first, end));
     if (sparse && blocks.count() < before) {
-      recorder.record(new Range(first, end), false);
+      recorder.record(new Extent(first, end), false);
     }
   }
 

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.IoErrors;
 import io.ctfs.kernel.base.Ownership;
+import io.ctfs.kernel.extent.Extents;
 import io.ctfs.kernel.storage.FileSet;
 import io.ctfs.kernel.text.TextRecord;
 import java.io.IOException;
@@ -125,7 +126,7 @@ final class Inodes {
     }
   }
 
-  private void attachData(Inode file, FileSet.State state, long size, @Nullable Ranges blocks) {
+  private void attachData(Inode file, FileSet.State state, long size, @Nullable Extents blocks) {
     file.data =
         new FileData(
             files.member(Long.toString(file.number), state),

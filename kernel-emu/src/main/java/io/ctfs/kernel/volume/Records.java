@@ -5,9 +5,10 @@ import static io.ctfs.kernel.volume.RecordLog.number;
 
 import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.Ownership;
+import io.ctfs.kernel.extent.Extent;
+import io.ctfs.kernel.extent.Extents;
 import io.ctfs.kernel.text.Names;
 import io.ctfs.kernel.text.TextRecord;
-import io.ctfs.kernel.volume.Ranges.Range;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.util.HashMap;
@@ -18,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** The kinds of record in a {@link RecordLog}, and what a series of them adds up to. */
 final class Records {
   private final Map<Long, Inode> inodes = new LinkedHashMap<>();
-  private final Map<Long, Ranges> blocks = new HashMap<>();
+  private final Map<Long, Extents> blocks = new HashMap<>();
 
   private Volume.@Nullable Mounter mounter;
   private boolean cleanStop;
@@ -61,7 +62,7 @@ final class Records {
   }
 
   /** A sparse file takes or frees a run of blocks. */
-  static TextRecord of(Inode file, Range run, boolean taken) {
+  static TextRecord of(Inode file, Extent run, boolean taken) {
     return new TextRecord()
         .put("blocks", file.number)
         .put("start", run.start())
@@ -125,13 +126,13 @@ final class Records {
   }
 
   private void applyBlocks(TextRecord record) throws ErrnoException {
-    Ranges taken = blocks.computeIfAbsent(number(record, "blocks"), file -> new Ranges());
+    Extents taken = blocks.computeIfAbsent(number(record, "blocks"), file -> new Extents());
     long start = Long.parseLong(record.get("start"));
     long end = Long.parseLong(record.get("end"));
     if (Names.parseOnOff(record.get("taken"))) {
-      taken.add(start, end);
+      taken.add(new Extent(start, end));
     } else {
-      taken.remove(start, end);
+      taken.remove(new Extent(start, end));
     }
   }
 
@@ -166,7 +167,7 @@ final class Records {
   }
 
   /** Null for a file that has no holes. */
-  @Nullable Ranges blocksOf(Inode file) {
+  @Nullable Extents blocksOf(Inode file) {
     return blocks.get(file.number);
   }
 }

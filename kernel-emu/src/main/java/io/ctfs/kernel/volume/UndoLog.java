@@ -1,8 +1,9 @@
 package io.ctfs.kernel.volume;
 
+import io.ctfs.kernel.extent.Extent;
+import io.ctfs.kernel.extent.Extents;
 import io.ctfs.kernel.storage.FileSet;
 import io.ctfs.kernel.volume.Change.OfData;
-import io.ctfs.kernel.volume.Ranges.Range;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -38,7 +39,7 @@ final class UndoLog {
    */
   @SuppressWarnings("ArrayRecordComponent") // It is private, and never compared.
   private record Old(long start, long end, byte @Nullable [] heap, long at) {
-    Old part(Range range) {
+    Old part(Extent range) {
       return new Old(
           range.start(), range.end(), heap, at == HOLE ? HOLE : at + range.start() - start);
     }
@@ -79,7 +80,7 @@ final class UndoLog {
     }
     List<Old> old = new ArrayList<>(1);
     long at = change.offset();
-    for (Range part : data.dataWithin(change.offset(), change.end())) {
+    for (Extent part : data.dataWithin(change.offset(), change.end())) {
       if (at < part.start()) {
         old.add(new Old(at, part.start(), null, HOLE));
       }
@@ -92,7 +93,7 @@ final class UndoLog {
     return new Entry(change, false, old);
   }
 
-  private Old save(Range part) throws IOException {
+  private Old save(Extent part) throws IOException {
     if (totals.bytesOnHeap + part.length() <= MOST_ON_HEAP) {
       byte[] heap = new byte[(int) part.length()];
       data.read(ByteBuffer.wrap(heap), part.start());
@@ -139,31 +140,31 @@ final class UndoLog {
       }
     }
     // From the newest back: what a survivor has set stays, and otherwise the oldest bytes win.
-    var safe = new Ranges();
+    var safe = new Extents();
     List<Old> newestFirst = new ArrayList<>();
     for (int i = entries.size() - 1; i >= 0; i--) {
-      keptOf.apply(entries.get(i)).forEach(kept -> safe.add(kept.offset(), kept.end()));
+      keptOf.apply(entries.get(i)).forEach(kept -> safe.add(new Extent(kept.offset(), kept.end())));
       addOutside(safe, entries.get(i).old(), newestFirst);
     }
     addOutside(safe, onDisk, newestFirst);
     Collections.reverse(newestFirst);
-    var taken = new Ranges();
+    var taken = new Extents();
     // A failed write beyond the synced size must read as zeros if a later one makes the file
     // longer.
-    taken.add(Math.max(syncedSize, data.size()), Long.MAX_VALUE);
+    taken.add(new Extent(Math.max(syncedSize, data.size()), Long.MAX_VALUE));
     onDisk = new ArrayList<>();
     for (Old old : newestFirst) {
       addOutside(taken, List.of(old), onDisk);
-      taken.add(old.start(), old.end());
+      taken.add(new Extent(old.start(), old.end()));
     }
     totals.changes -= entries.size();
     entries.clear();
     recount();
   }
 
-  private static void addOutside(Ranges ranges, List<Old> all, List<Old> to) {
+  private static void addOutside(Extents ranges, List<Old> all, List<Old> to) {
     for (Old old : all) {
-      ranges.gaps(old.start(), old.end()).forEach(gap -> to.add(old.part(gap)));
+      ranges.gapsIn(new Extent(old.start(), old.end())).forEach(gap -> to.add(old.part(gap)));
     }
   }
 
@@ -187,8 +188,8 @@ final class UndoLog {
     if (data.size() != syncedSize) {
       data.resize(syncedSize);
     }
-    var beyond = new Ranges();
-    beyond.add(syncedSize, Long.MAX_VALUE);
+    var beyond = new Extents();
+    beyond.add(new Extent(syncedSize, Long.MAX_VALUE));
     List<Old> within = new ArrayList<>();
     addOutside(beyond, onDisk, within);
     for (Old old : within) {

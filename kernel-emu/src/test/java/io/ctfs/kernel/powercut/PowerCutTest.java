@@ -34,7 +34,12 @@ import org.junit.jupiter.api.io.TempDirFactory;
  * The real state folder on a disk that loses what was not synced. The power is cut before every
  * step, and a new kernel on the remains must open and keep all that was promised.
  *
- * <p>{@code CrashIT} kills the daemon, but Linux then still keeps what the daemon has written. So this test runs the state folder's code on a simulated disk that can lose, tear or reorder each write and rename until it is synced. It cuts the power before every step of four runs of a kernel, with several choices of what survives, and boots on the remains. It then leaves out each sync in turn, and must fail every time. No real power is cut, so a disk that lies about its cache is not tested.
+ * <p>{@code CrashIT} kills the daemon, but Linux then still keeps what the daemon has written. So
+ * this test runs the state folder's code on a simulated disk that can lose, tear or reorder each
+ * write and rename until it is synced. It cuts the power before every step of four runs of a
+ * kernel, with several choices of what survives, and boots on the remains. It then leaves out each
+ * sync in turn, and must fail every time. No real power is cut, so a disk that lies about its cache
+ * is not tested.
  */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class PowerCutTest {

@@ -183,6 +183,8 @@ class BorrowedRightsRulesTest extends ProcessScenario {
     flap();
     assertThat(bundle.event()).containsEntry("ctid", alices);
     assertThat(bundle.drain()).isEmpty();
+    // Her contract is made, and sees the change.
+    assertThat(log.event()).containsEntry("ctid", alices);
     assertThat(log.event()).containsEntry("ctid", alices);
     assertThat(log.event()).containsEntry("message", disk + " is degraded");
   }

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import io.ctfs.kernel.base.ErrnoException;
 import io.ctfs.kernel.base.SetupException;
 import io.ctfs.kernel.host.Threads;
 import io.ctfs.kernel.rcm.ScriptHost;
@@ -18,7 +17,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -35,7 +36,9 @@ class CutStateFilesTest extends DiskScenario {
   private static final String APPENDED = "process_contracts";
 
   @TempDir Path folder;
+  private final Queue<Thread> workers = new ConcurrentLinkedQueue<>();
   private StateFolder storage;
+  private boolean started;
 
   /**
    * The disk is a replacement and has a case, the other disk is retired without one, and the
@@ -58,8 +61,10 @@ class CutStateFilesTest extends DiskScenario {
   }
 
   @AfterEach
-  void unlock() {
-    storage.close();
+  void stopWhatRuns() throws Exception {
+    if (started) {
+      stop();
+    }
   }
 
   private void start() throws SetupException {
@@ -69,19 +74,26 @@ class CutStateFilesTest extends DiskScenario {
           new KernelRig(
               MirrorScenario.MIRRORED,
               storage,
-              task -> Threads.start("worker", task),
+              task -> workers.add(Threads.start("worker", task)),
               ScriptHost.NONE,
               /* survivors= */ true));
+      started = true;
     } catch (IllegalStateException refused) {
       storage.close();
       throw refused;
     }
   }
 
-  private void stop() throws ErrnoException {
+  /** No worker writes to the folder afterwards. */
+  private void stop() throws Exception {
+    started = false;
     KernelRig running = (KernelRig) rig;
     running.kernel().detachDrivers();
     running.close();
+    for (Thread worker; (worker = workers.poll()) != null; ) {
+      worker.join(30_000);
+      assertThat(worker.isAlive()).isFalse();
+    }
     running.kernel().saveState();
     storage.close();
   }

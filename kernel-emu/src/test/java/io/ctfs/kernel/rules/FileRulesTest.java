@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** The names, modes and open rules of the contract file system, and its text format. */
 public class FileRulesTest extends Scenario {
   @Test
-  void everyFileIsRootsHasSizeZeroAndShowsItsMode() {
+  void everyFileIsRootsAndShowsItsModeAndAFixedSize() {
     Holding holder = hold(rig.spawn(ALICE), disk);
     Map<String, Integer> modes =
         Map.of(
@@ -50,7 +50,7 @@ public class FileRulesTest extends Scenario {
             assertThat(root.stat(path))
                 .as(path)
                 .extracting(Task.Stat::mode, Task.Stat::uid, Task.Stat::gid, Task.Stat::size)
-                .containsExactly(mode, 0, 0, 0L));
+                .containsExactly(mode, 0, 0, mode >= 0100000 ? 4096L : 0L));
     assertThat(root.stat("contract/all/" + holder.id()).mode()).isEqualTo(0120444);
   }
 

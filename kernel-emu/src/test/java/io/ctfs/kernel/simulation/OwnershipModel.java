@@ -13,8 +13,8 @@ import java.util.TreeSet;
 import java.util.function.Predicate;
 
 /**
- * The rules of docs/guides/processes.md on who has each process contract, without the kernel's events,
- * ledger or delays. It knows nothing of restarts, since they must change none of this.
+ * The rules of docs/guides/processes.md on who has each process contract, without the kernel's
+ * events, ledger or delays. It knows nothing of restarts, since they must change none of this.
  */
 final class OwnershipModel {
   /** A process contract that has not ended. */

@@ -14,9 +14,16 @@ import org.junit.jupiter.api.Test;
  * Random runs on random machines. {@code -Dctfs.steps=N} sets how many steps there are in all, and
  * {@code -Dctfs.seed=N} the seed of the first run.
  *
- * <p>It makes random machines, with drivers, file systems, and RCM scripts that agree, refuse, hang or fail. On a virtual clock it plays random opens, answers, forks, exits, adoptions, disk faults, power cuts, repairs, removals and restarts. Processes outlive most restarts, and some restarts bypass the retire store. After every step it checks the promises of ctfs, and compares the kernel with plain models: of who holds and belongs to each process contract, of what each zone may see, and of what each read must return.
- * 
- * <p>A failure prints its seed, and a shortened run that fails too. Only one thread runs at a time, so the simulation finds no data race. It leaves out fatal events, and a host's disk that is too full to record process contracts.
+ * <p>It makes random machines, with drivers, file systems, and RCM scripts that agree, refuse, hang
+ * or fail. On a virtual clock it plays random opens, answers, forks, exits, adoptions, disk faults,
+ * power cuts, repairs, removals and restarts. Processes outlive most restarts, and some restarts
+ * bypass the retire store. After every step it checks the promises of ctfs, and compares the kernel
+ * with plain models: of who holds and belongs to each process contract, of what each zone may see,
+ * and of what each read must return.
+ *
+ * <p>A failure prints its seed, and a shortened run that fails too. Only one thread runs at a time,
+ * so the simulation finds no data race. It leaves out fatal events, and a host's disk that is too
+ * full to record process contracts.
  */
 class SimulationTest {
   private static final long USUAL_STEPS = 50_000;
