@@ -33,9 +33,13 @@ record TraceRecord(int thread, boolean inInterrupt, long micros, String event, S
    */
   private static final String INTERRUPT_FLAGS = "hHsZz";
 
+  private static final int WIDTH_OF_NAME = 16;
+
   /** Whether a reading of trace_pipe starts as a record must. */
   static boolean isKnownFormat(String text) {
-    return START.matcher(text).lookingAt();
+    Matcher start = START.matcher(text);
+    // The line of its first record starts later if the command's name has a newline.
+    return start.find() && start.start() <= WIDTH_OF_NAME;
   }
 
   /** Reads whole records, as trace_pipe gives them. */

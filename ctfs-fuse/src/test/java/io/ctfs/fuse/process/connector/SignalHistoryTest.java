@@ -59,6 +59,11 @@ class SignalHistoryTest {
   }
 
   @Test
+  void aNewlineInACommandsNameIsNoUnknownFormat() {
+    assertThat(TraceRecord.isKnownFormat(line("a\nb\n", 30, "d..2", 11, signal(15, 0)))).isTrue();
+  }
+
+  @Test
   void anUnknownFormatIsNoticed() {
     assertThat(TraceRecord.isKnownFormat("  sh-30  0d..2. 11000000us : " + signal(15, 0)))
         .isFalse();
