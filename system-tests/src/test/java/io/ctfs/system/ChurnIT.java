@@ -19,7 +19,7 @@ class ChurnIT {
   /** What the daemon remembers up to a fixed count. Only a long run has time to fill it first. */
   private static final Pattern HISTORY =
       Pattern.compile(
-          ".*\\.(TextRecord|FollowedProcess|ThreadExits|PidfdProcesses\\$By.*"
+          ".*\\.(TextRecord|FollowedProcess|ThreadExits|ThreadOwners\\$Exit|PidfdProcesses\\$By.*"
               + "|(Journal|SignalFloods|SignalHistory|SignalOrigin|TaskTrace)\\$.*)");
 
   private static final int HISTORY_KIB = 2 << 10;
