@@ -164,11 +164,13 @@ class CrashtestIT {
     // group.
     String script =
         """
-        setsid sh -c 'export GROUP=$$; exec ctfs crashtest --volume data --check "$0" -- touch data/a data/b' '
+        setsid env --default-signal=INT sh -c 'export GROUP=$$; exec ctfs crashtest --volume data --check "$0" -- touch data/a data/b' '
             [ ! -e found ] || { kill -INT -$GROUP; sleep 50; }
             [ -e data/a ] || ! touch found'
         """;
-    assertThat(runOn(host, script)).contains("Cause 1:", "Interrupted after").endsWith("status 1");
+    assertThat(runOn(host, script))
+        .contains("Cause 1:", "Interrupted after")
+        .endsWith("status 130");
   }
 
   @ParameterizedTest
@@ -178,7 +180,7 @@ class CrashtestIT {
       value = {
         "--check true -- touch elsewhere; the work has changed nothing in data",
         "--setup 'exit 3' --check true -- touch data/a; the setup exited with 3",
-        "--check true -- no-such-command; the work exited with 127",
+        "--check true -- ./no-such-command; the work exited with 127",
         "--check false -- touch data/a; the check fails with no crash at all",
         "--check true --save data/bad -- touch data/a; must lie apart from the volume",
         "--check true touch data/a; put the work after --"
