@@ -37,7 +37,7 @@ class DocsTest {
         PROJECT.resolve("kernel-emu/src/main/resources/io/ctfs/kernel/machine/sample-machine.toml");
     assertThat(find("^\\| `[^`]+` \\| `(/[^`]+)`", concepts))
         .containsExactlyInAnyOrderElementsOf(find("^path = \"(.*)\"", sample));
-    assertThat(find("^\\| `(fault[^`]+)`", PROJECT.resolve("docs/reference/faults.md")))
+    assertThat(find("^\\| `(fault\\.[^`]+)`", PROJECT.resolve("docs/reference/faults.md")))
         .containsExactlyInAnyOrderElementsOf(
             KnownClasses.all().stream().filter(name -> name.startsWith("fault.")).toList());
   }

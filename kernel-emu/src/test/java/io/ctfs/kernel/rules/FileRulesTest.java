@@ -50,7 +50,7 @@ public class FileRulesTest extends Scenario {
             assertThat(root.stat(path))
                 .as(path)
                 .extracting(Task.Stat::mode, Task.Stat::uid, Task.Stat::gid, Task.Stat::size)
-                .containsExactly(mode, 0, 0, mode >= 0100000 ? 4096L : 0L));
+                .containsExactly(mode, 0, 0, mode == 0100444 || mode == 0100666 ? 4096L : 0L));
     assertThat(root.stat("contract/all/" + holder.id()).mode()).isEqualTo(0120444);
   }
 
