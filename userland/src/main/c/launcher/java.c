@@ -129,6 +129,9 @@ void exec_java(const char *home, const char *name, char **words)
     if (is_ctfs && *words && (strcmp(*words, "mount") == 0 || strcmp(*words, "crashtest") == 0)) {
         /* With a smaller young generation, a collection would delay one event in a hundred. */
         add_split(&command, "-Xms24m -Xmn16m");
+        /* Only start-up generates classes. To optimize that code takes up to 25 MB, which malloc keeps. */
+        add_split(&command, "-XX:CompileCommand=quiet -XX:CompileCommand=MaxNodeLimit,*asm.*::*,3000 "
+                            "-XX:CompileCommand=MaxNodeLimit,java.lang.invoke.MethodType::*,3000");
     } else {
         /* A command is over before the optimizing compiler, or jnr-ffi's generated code, would pay. */
         add_split(&command, "-Xms16m -XX:TieredStopAtLevel=1 -Djnr.ffi.asm.enabled=false");

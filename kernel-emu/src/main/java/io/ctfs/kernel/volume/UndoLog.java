@@ -27,6 +27,15 @@ final class UndoLog {
     long changes;
     long bytes;
     long bytesOnHeap;
+    private @Nullable ByteBuffer chunk;
+
+    /** For bytes on their way to or from a scratch file. The JDK would copy a heap buffer again. */
+    private ByteBuffer chunk() {
+      if (chunk == null) {
+        chunk = ByteBuffer.allocateDirect(FileData.CHUNK);
+      }
+      return chunk;
+    }
   }
 
   private static final long MOST_ON_HEAP = 8 << 20;
@@ -100,7 +109,7 @@ final class UndoLog {
       count(part.length(), part.length());
       return new Old(part.start(), part.end(), heap, 0);
     }
-    ByteBuffer chunk = ByteBuffer.allocate((int) Math.min(FileData.CHUNK, part.length()));
+    ByteBuffer chunk = totals.chunk();
     for (long done = 0; done < part.length(); done += chunk.capacity()) {
       chunk.clear().limit((int) Math.min(chunk.capacity(), part.length() - done));
       data.read(chunk, part.start() + done);
@@ -214,7 +223,7 @@ final class UndoLog {
     } else if (old.heap() != null) {
       data.write(ByteBuffer.wrap(old.heap(), (int) old.at(), (int) length), old.start());
     } else {
-      ByteBuffer chunk = ByteBuffer.allocate((int) Math.min(FileData.CHUNK, length));
+      ByteBuffer chunk = totals.chunk();
       for (long done = 0; done < length; done += chunk.capacity()) {
         scratch.read(
             chunk.clear().limit((int) Math.min(chunk.capacity(), length - done)), old.at() + done);
