@@ -20,6 +20,9 @@
  * afterwards, without that lock, and mends bad sectors as it does: see {@link
  * io.ctfs.kernel.disk.Mending}. A {@link io.ctfs.kernel.disk.WriteCache} has a monitor of its own,
  * which is never taken under the kernel's lock.
+ *
+ * <p>A rule remembers 1024 written ranges that start in the middle of a bad sector, for each minor.
+ * Beyond that, the oldest no longer counts towards mending that sector.
  */
 @NullMarked
 package io.ctfs.kernel.disk;
