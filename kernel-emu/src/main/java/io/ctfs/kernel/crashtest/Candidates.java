@@ -1,5 +1,10 @@
 package io.ctfs.kernel.crashtest;
 
+import static java.util.Objects.requireNonNull;
+
+import io.ctfs.kernel.crashtest.Timeline.Size;
+import io.ctfs.kernel.extent.Extent;
+import io.ctfs.kernel.volume.Change;
 import java.util.ArrayDeque;
 import java.util.BitSet;
 import java.util.Deque;
@@ -91,6 +96,9 @@ final class Candidates {
             new Kind(point -> pending[point], this::oneLost),
             new Kind(point -> sectorsOfLastWrite(point) > 1 ? TEARS : 0, this::torn),
             new Kind(point -> lastWrite[point] < 0 ? 0 : 1, (point, which) -> onlyGrown(point)),
+            new Kind(
+                point -> crossesTheEnd(lastWrite[point]) ? 1 : 0,
+                (point, which) -> notGrown(point)),
             new Kind(point -> pending[point] > 1 ? RANDOM_CHOICES : 0, this::randomChoice))
         .filter(kind -> kind.left > 0)
         .forEach(kinds::add);
@@ -129,7 +137,23 @@ final class Candidates {
   /** The last write has made its file longer, and has left none of its bytes. */
   private CrashState onlyGrown(int point) {
     return timeline.losing(
-        point, new BitSet(), timeline.tear(lastWrite[point], sector -> false, true));
+        point, new BitSet(), timeline.tear(lastWrite[point], sector -> false, Size.AHEAD));
+  }
+
+  private boolean crossesTheEnd(int event) {
+    Change.Write write = event < 0 ? null : timeline.recording().get(event).write();
+    return write != null
+        && write.offset() < timeline.sizeBefore(event)
+        && timeline.sizeBefore(event) < write.end();
+  }
+
+  /** The last write has replaced the old bytes, and has not made its file longer. */
+  private CrashState notGrown(int point) {
+    int write = lastWrite[point];
+    long start = requireNonNull(timeline.recording().get(write).write()).offset();
+    long last = (timeline.sizeBefore(write) - 1) / Extent.SECTOR - start / Extent.SECTOR;
+    return timeline.losing(
+        point, new BitSet(), timeline.tear(write, sector -> sector <= last, Size.BEHIND));
   }
 
   private CrashState torn(int point, int which) {
@@ -140,7 +164,8 @@ final class Candidates {
           case 1 -> sector -> sector >= sectors / 2;
           default -> sector -> sector < sectors - 1;
         };
-    return timeline.losing(point, new BitSet(), timeline.tear(lastWrite[point], keeps, false));
+    return timeline.losing(
+        point, new BitSet(), timeline.tear(lastWrite[point], keeps, Size.WITH_ITS_DATA));
   }
 
   /** The first loses about two changes and the others about half. The last also tears a write. */
@@ -161,6 +186,6 @@ final class Candidates {
             : timeline.tear(
                 writes[random.nextInt(writes.length)],
                 sector -> random.nextBoolean(),
-                random.nextBoolean()));
+                Size.values()[random.nextInt(Size.values().length)]));
   }
 }

@@ -136,7 +136,7 @@ final class Explanation {
           "No sync prevents this: "
               + (isGrown(finding)
                   ? "a file's new size can reach the disk before its data."
-                  : "a disk writes only one sector at a time.")
+                  : "a disk writes only one sector at a time, and a file's size apart from its data.")
               + " Have recovery notice a torn write, as by a checksum, or write a copy and rename it.";
       case FAILED_SYNC ->
           "No later sync prevents this: data whose fsync has failed never reaches the disk. Write it again, or give up.";

@@ -55,7 +55,7 @@ final class Timeline {
       } else if (step instanceof Step.Data data) {
         sinceFlush.add(begin(data.change(), event));
         if (!data.synchronous()) {
-          pending.add(data.change());
+          pending.add(data.change(), data.sizeBefore());
         }
       } else if (step instanceof Step.Sync sync) {
         follow(sync, event, pending);
@@ -170,6 +170,11 @@ final class Timeline {
     return new CrashState(point, lost, chosen, torn ? tear : null);
   }
 
+  /** The size of its file before a change of data. */
+  long sizeBefore(int event) {
+    return ((Step.Data) requireNonNull(recording.get(event).step())).sizeBefore();
+  }
+
   /** How many sectors an event writes to. */
   int sectorsOf(int event) {
     Change.Write write = recording.get(event).write();
@@ -178,21 +183,30 @@ final class Timeline {
         : (int) ((write.end() - 1) / Extent.SECTOR - write.offset() / Extent.SECTOR + 1);
   }
 
-  /**
-   * Tears a write. Its sectors count from 0. If all or nothing is left, that is no tear.
-   *
-   * @param grows whether the size gets to the disk even if the last sector does not
-   */
-  CrashState.@Nullable Tear tear(int event, IntPredicate keeps, boolean grows) {
+  /** What becomes of the size that a torn write gives its file. */
+  enum Size {
+    WITH_ITS_DATA,
+    AHEAD,
+    BEHIND
+  }
+
+  /** Tears a write. Its sectors count from 0. If all or nothing is left, that is no tear. */
+  CrashState.@Nullable Tear tear(int event, IntPredicate keeps, Size size) {
     Change.Write write = requireNonNull(recording.get(event).write());
     var alone = new PendingChanges();
-    alone.add(write);
+    alone.add(write, sizeBefore(event));
     long first = write.offset() / Extent.SECTOR;
     Predicate<Change> spares =
         piece -> keeps.test((int) (((Change.OfData) piece).offset() / Extent.SECTOR - first));
     List<Change.OfData> pieces =
         alone
-            .survivorsOf(new Crash(model, Extent.SECTOR, spares, growth -> grows))
+            .survivorsOf(
+                new Crash(
+                    model,
+                    Extent.SECTOR,
+                    spares,
+                    remnant ->
+                        size == (remnant instanceof Change.Growth ? Size.AHEAD : Size.BEHIND)))
             .data()
             .getOrDefault(write.file(), List.of());
     var kept = new Extents();
@@ -200,7 +214,7 @@ final class Timeline {
         .filter(Change.Write.class::isInstance)
         .forEach(piece -> kept.add(new Extent(piece.offset(), piece.end())));
     boolean grown = pieces.stream().anyMatch(Change.Growth.class::isInstance);
-    return !grown && (pieces.isEmpty() || pieces.size() == sectorsOf(event))
+    return !grown && (pieces.isEmpty() || kept.count() == write.end() - write.offset())
         ? null
         : new CrashState.Tear(event, kept.all(), grown);
   }

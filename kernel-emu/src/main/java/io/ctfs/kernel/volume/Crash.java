@@ -8,16 +8,16 @@ import java.util.function.Predicate;
  *
  * @param sector the unit in which a write is torn
  * @param spares is asked once about each change or sector of a write that could go either way
- * @param grows is asked about a write whose last sector is lost, first whether it has made its file
- *     any longer, and then about each size from its end down, until it agrees
+ * @param leaves is asked about what a change can leave if its data and its size part: a growth with
+ *     no data, a part of a sector that ends at an older size, or a hole in place of a truncation
  */
 public record Crash(
-    CrashModel model, long sector, Predicate<Change> spares, Predicate<Change.Growth> grows) {
+    CrashModel model, long sector, Predicate<Change> spares, Predicate<Change> leaves) {
   private static final long NEVER_TORN = 1L << 62;
 
-  /** One in which a size never gets to the disk before its data. */
+  /** One in which a size gets to the disk together with its data. */
   public Crash(CrashModel model, long sector, Predicate<Change> spares) {
-    this(model, sector, spares, growth -> false);
+    this(model, sector, spares, remnant -> false);
   }
 
   public static Crash keepingNone(CrashModel model) {
@@ -31,6 +31,6 @@ public record Crash(
   /** Tosses a coin for each. It is good for one use. */
   public static Crash keepingRandom(CrashModel model, long sector, long seed) {
     var coin = new SplittableRandom(seed);
-    return new Crash(model, sector, change -> coin.nextBoolean(), growth -> coin.nextBoolean());
+    return new Crash(model, sector, change -> coin.nextBoolean(), remnant -> coin.nextBoolean());
   }
 }

@@ -156,6 +156,7 @@ final class Durability {
     UndoLog undo = inodes.undoLogOf(file);
     boolean alone = synced && undo.isEmpty();
     unsettled.add(file);
+    long sizeBefore = file.data().size();
     UndoLog.Entry entry = undo.prepare(change, synced);
     try {
       file.data().apply(change, bytes.duplicate());
@@ -170,12 +171,12 @@ final class Durability {
     record(
         () -> {
           ByteBuffer copy = ByteBuffer.allocate(bytes.remaining()).put(bytes.duplicate()).flip();
-          return new Step.Data(change, synchronous, copy, now, file.paths());
+          return new Step.Data(change, sizeBefore, synchronous, copy, now, file.paths());
         });
     if (synced) {
       pending.syncWrite();
     } else {
-      pending.add(change);
+      pending.add(change, sizeBefore);
     }
     if (alone) {
       settle(file, List.of());

@@ -13,9 +13,10 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,7 +31,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A size can get to the disk before the data that made it, as it does on ext4 and XFS. So a
  * write whose last sector is lost can still leave its file longer, up to its own end or to any
- * sector's before that.
+ * sector's before that. And the data can get there first, so a write over the end of its file can
+ * stop short at a size that the file has had since it was synced. In the same way, a truncation can
+ * zero the rest of its sector and leave the size.
  */
 public final class PendingChanges {
   /**
@@ -50,7 +53,9 @@ public final class PendingChanges {
     }
   }
 
-  private final Map<Long, List<OfData>> data = new LinkedHashMap<>();
+  private record Edit(OfData change, long sizeBefore) {}
+
+  private final Map<Long, List<Edit>> data = new LinkedHashMap<>();
   private final Set<Step> steps = new LinkedHashSet<>();
 
   /** By name, and by the number of an inode. */
@@ -61,8 +66,9 @@ public final class PendingChanges {
   private long newestName;
   private long newestNameAtLastSync;
 
-  public void add(OfData change) {
-    data.computeIfAbsent(change.file(), file -> new ArrayList<>()).add(change);
+  public void add(OfData change, long sizeBefore) {
+    data.computeIfAbsent(change.file(), file -> new ArrayList<>())
+        .add(new Edit(change, sizeBefore));
   }
 
   public void add(OfNames change) {
@@ -103,15 +109,16 @@ public final class PendingChanges {
    * returns them.
    */
   public List<OfData> failSync(long file) {
-    List<OfData> changes = data.getOrDefault(file, new ArrayList<>());
-    List<OfData> writes = changes.stream().filter(Write.class::isInstance).toList();
-    changes.removeIf(Write.class::isInstance);
+    List<Edit> edits = data.getOrDefault(file, new ArrayList<>());
+    List<OfData> writes = edits.stream().map(Edit::change).filter(Write.class::isInstance).toList();
+    edits.removeIf(edit -> edit.change() instanceof Write);
     return writes;
   }
 
   /** Forgets a file that no crash can bring back. Returns what was pending. */
   public List<OfData> drop(long file) {
-    return Objects.requireNonNullElse(data.remove(file), List.of());
+    List<Edit> edits = data.remove(file);
+    return edits == null ? List.of() : edits.stream().map(Edit::change).toList();
   }
 
   /** An fsync of a folder. Returns what it has synced under both models, in order. */
@@ -179,10 +186,10 @@ public final class PendingChanges {
   }
 
   private static Optional<Change.Growth> growthOf(OfData write, Crash crash) {
-    if (crash.grows().test(new Change.Growth(write.number(), write.file(), write.end()))) {
+    if (crash.leaves().test(new Change.Growth(write.number(), write.file(), write.end()))) {
       for (long size = write.end(); size > 0; size = (size - 1) / crash.sector() * crash.sector()) {
         var growth = new Change.Growth(write.number(), write.file(), size);
-        if (crash.grows().test(growth)) {
+        if (crash.leaves().test(growth)) {
           return Optional.of(growth);
         }
       }
@@ -190,23 +197,44 @@ public final class PendingChanges {
     return Optional.empty();
   }
 
-  private static List<OfData> survivorsAmong(List<OfData> changes, Crash crash) {
+  private static List<OfData> survivorsAmong(List<Edit> edits, Crash crash) {
     List<OfData> kept = new ArrayList<>();
-    for (OfData change : changes) {
-      if (change instanceof Write) {
-        for (long at = change.offset(), end; at < change.end(); at = end) {
-          end = Math.min(change.end(), at - at % crash.sector() + crash.sector());
-          var piece = new Write(change.number(), change.file(), at, end);
-          if (crash.spares().test(piece)) {
-            kept.add(piece);
-          } else if (end == change.end()) {
-            growthOf(change, crash).ifPresent(kept::add);
-          }
+    NavigableSet<Long> sizes = new TreeSet<>();
+    for (Edit edit : edits) {
+      sizes.add(edit.sizeBefore());
+      if (edit.change() instanceof Write write) {
+        tear(write, sizes, crash, kept);
+      } else if (crash.spares().test(edit.change())) {
+        kept.add(edit.change());
+      } else if (edit.change() instanceof Change.Truncation cut
+          && cut.offset() < edit.sizeBefore()
+          && cut.offset() % crash.sector() != 0) {
+        long end = cut.offset() - cut.offset() % crash.sector() + crash.sector();
+        var zeros = new Change.Hole(cut.number(), cut.file(), cut.offset(), end);
+        if (crash.leaves().test(zeros)) {
+          kept.add(zeros);
         }
-      } else if (crash.spares().test(change)) {
-        kept.add(change);
       }
     }
     return kept;
+  }
+
+  private static void tear(Write write, NavigableSet<Long> sizes, Crash crash, List<OfData> kept) {
+    for (long at = write.offset(), end; at < write.end(); at = end) {
+      end = Math.min(write.end(), at - at % crash.sector() + crash.sector());
+      var piece = new Write(write.number(), write.file(), at, end);
+      if (crash.spares().test(piece)) {
+        for (long size : sizes.subSet(at, false, end, false)) {
+          var part = new Write(write.number(), write.file(), at, size);
+          if (crash.leaves().test(part)) {
+            kept.add(part);
+            return;
+          }
+        }
+        kept.add(piece);
+      } else if (end == write.end()) {
+        growthOf(write, crash).ifPresent(kept::add);
+      }
+    }
   }
 }

@@ -33,7 +33,12 @@ public sealed interface Step {
    * @param paths the file's, which are none if it has been unlinked
    */
   record Data(
-      Change.OfData change, boolean synchronous, ByteBuffer bytes, Instant time, List<String> paths)
+      Change.OfData change,
+      long sizeBefore,
+      boolean synchronous,
+      ByteBuffer bytes,
+      Instant time,
+      List<String> paths)
       implements Step {
     /** The same with only one of the pieces in which {@link PendingChanges} has left it. */
     public Data piece(Change.OfData piece) {
@@ -42,7 +47,7 @@ public sealed interface Step {
               ? bytes.slice(
                   (int) (piece.offset() - change.offset()), (int) (piece.end() - piece.offset()))
               : bytes.slice(0, 0);
-      return new Data(piece, synchronous, part, time, paths);
+      return new Data(piece, sizeBefore, synchronous, part, time, paths);
     }
   }
 

@@ -299,6 +299,19 @@ class ExplorerTest {
   }
 
   @Test
+  void aWriteOverTheEndCanLeaveTheOldSize() throws Exception {
+    Report report =
+        explore(
+            CrashModel.POSIX,
+            print -> write("a", 0, "99"),
+            print -> write("a", 0, "100"),
+            printed -> !contents("").equals("a=10 "));
+
+    assertThat(String.join(" ", TextReport.of(report)))
+        .contains("write(a, 3 bytes) can be torn", "keeps only bytes 0-1", "from 1 cause");
+  }
+
+  @Test
   void whatAFailedSyncHasDroppedIsLostInEveryLaterCrash() throws Exception {
     Report report =
         explore(

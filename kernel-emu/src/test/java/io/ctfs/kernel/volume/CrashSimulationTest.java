@@ -220,7 +220,14 @@ class CrashSimulationTest {
           long start = change instanceof Change.OfData data ? data.offset() : 0;
           return new SplittableRandom(change.number() * 100_003 + start * 7 + seed).nextInt(3) > 0;
         };
-    return new Crash(model, SECTOR, toss, toss::test);
+    return new Crash(
+        model,
+        SECTOR,
+        toss,
+        remnant ->
+            toss.test(
+                ((Change.OfData) remnant)
+                    .numbered(remnant.number() + ((Change.OfData) remnant).end())));
   }
 
   private static List<Step> survivors(List<Step> steps, Crash crash) {
@@ -233,7 +240,7 @@ class CrashSimulationTest {
         pending.syncWrite();
         kept.add(data.change());
       } else if (step instanceof Step.Data data) {
-        pending.add(data.change());
+        pending.add(data.change(), data.sizeBefore());
       } else if (step instanceof Step.Sync sync && sync.failed()) {
         pending.failSync(sync.inode());
       } else if (step instanceof Step.Sync sync) {
@@ -309,7 +316,7 @@ class CrashSimulationTest {
             given.add(isFixed && fixed.get(given.size()));
             return given.get(given.size() - 1);
           };
-      volume.orderCrash(new Crash(model, SECTOR, answer, answer::test));
+      volume.orderCrash(new Crash(model, SECTOR, answer, answer));
       NavigableMap<String, String> found = Act.snapshot(volume);
       reached.add(found.keySet());
       reached.addAll(found.entrySet());

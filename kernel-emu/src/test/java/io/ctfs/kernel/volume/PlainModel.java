@@ -49,6 +49,11 @@ final class PlainModel {
     /** For the last sector of a write, where that ends. Otherwise 0. */
     int end;
 
+    /** For a sector of a write, where it starts and what it holds. */
+    int start;
+
+    String bytes = "";
+    int sizeBefore;
     int inode;
     Name from;
     Name to;
@@ -227,7 +232,9 @@ final class PlainModel {
   private void edited(Act act) {
     int inode = visible().get(act.path());
     int offset = act.offset();
+    int sizeBefore = data(inode, step -> true).length();
     List<UnaryOperator<String>> edits = new ArrayList<>();
+    Map<UnaryOperator<String>, Map.Entry<Integer, String>> pieces = new HashMap<>();
     if (act.kind() == Kind.TRUNCATE) {
       if (offset != data(inode, step -> true).length()) {
         edits.add(data -> sized(data, offset));
@@ -242,6 +249,7 @@ final class PlainModel {
             bytes.substring(
                 at - offset, Math.min(bytes.length(), at - offset + sector - at % sector));
         edits.add(data -> overwritten(data, start, piece));
+        pieces.put(edits.get(edits.size() - 1), Map.entry(start, piece));
       }
     }
     for (UnaryOperator<String> edit : edits) {
@@ -249,6 +257,12 @@ final class PlainModel {
       step.kind = act.kind();
       step.inode = inode;
       step.edit = edit;
+      step.sizeBefore = sizeBefore;
+      step.start = offset;
+      if (pieces.containsKey(edit)) {
+        step.start = pieces.get(edit).getKey();
+        step.bytes = pieces.get(edit).getValue();
+      }
       step.end =
           act.kind() == Kind.WRITE && edit == edits.get(edits.size() - 1)
               ? offset + act.length()
@@ -311,19 +325,39 @@ final class PlainModel {
   /** All that a crash can leave in one inode. */
   Set<String> contents(int inode) {
     Set<String> all = Set.of(folders.contains(inode) ? FOLDER : oldData.getOrDefault(inode, ""));
+    Set<Integer> sizes = new HashSet<>();
+    // These skip the rest of their write.
+    Set<String> stoppedShort = new HashSet<>();
     for (Step step : dataSteps) {
       if (step.inode != inode || step.fate == Fate.FAILED) {
         continue;
+      }
+      if (step.fate == Fate.PENDING) {
+        sizes.add(step.sizeBefore);
       }
       Set<String> next = new HashSet<>();
       for (String data : all) {
         next.add(step.edit.apply(data));
         if (step.fate == Fate.PENDING) {
           next.add(data);
+          if (step.kind == Kind.TRUNCATE && step.start < step.sizeBefore) {
+            String zeros = "\0".repeat(Math.floorMod(-step.start, sector));
+            next.add(sized(overwritten(data, step.start, zeros), data.length()));
+          }
+          for (int size : sizes) {
+            if (step.start < size && size < step.start + step.bytes.length()) {
+              stoppedShort.add(
+                  overwritten(data, step.start, step.bytes.substring(0, size - step.start)));
+            }
+          }
           for (int size = sector; size < step.end + sector; size += sector) {
             next.add(sized(data, Math.max(data.length(), Math.min(size, step.end))));
           }
         }
+      }
+      if (step.end > 0) {
+        next.addAll(stoppedShort);
+        stoppedShort.clear();
       }
       all = next;
     }
