@@ -17,6 +17,8 @@ import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -204,6 +206,8 @@ public final class PendingChanges {
       sizes.add(edit.sizeBefore());
       if (edit.change() instanceof Write write) {
         tear(write, sizes, crash, kept);
+      } else if (edit.change() instanceof Change.Hole hole) {
+        partsOf(hole, crash.sector()).filter(crash.spares()).forEach(kept::add);
       } else if (crash.spares().test(edit.change())) {
         kept.add(edit.change());
       } else if (edit.change() instanceof Change.Truncation cut
@@ -217,6 +221,18 @@ public final class PendingChanges {
       }
     }
     return kept;
+  }
+
+  /** Its whole sectors are freed in one step, but a part of a sector is written with zeros. */
+  private static Stream<Change.Hole> partsOf(Change.Hole hole, long sector) {
+    long first =
+        hole.offset() + Math.min(Math.floorMod(-hole.offset(), sector), hole.end() - hole.offset());
+    long[] bounds = {
+      hole.offset(), first, Math.max(first, hole.end() - hole.end() % sector), hole.end()
+    };
+    return IntStream.range(1, bounds.length)
+        .filter(i -> bounds[i - 1] < bounds[i])
+        .mapToObj(i -> new Change.Hole(hole.number(), hole.file(), bounds[i - 1], bounds[i]));
   }
 
   private static void tear(Write write, NavigableSet<Long> sizes, Crash crash, List<OfData> kept) {

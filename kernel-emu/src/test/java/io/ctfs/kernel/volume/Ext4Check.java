@@ -30,6 +30,10 @@ import org.junit.jupiter.api.io.TempDir;
  * Checks {@link PlainModel} against Linux's ext4 on a loop device: whatever a power cut leaves
  * there must be a state that {@code posix} allows. Its name keeps it out of the ordinary test runs,
  * as it needs root and {@code ctfs run}. {@code CONTRIBUTING.md} has the command.
+ *
+ * <p>About one cut in 2,500 fails through a fault of ext4 in Linux 7.3, which the model does not
+ * copy. A write with {@code O_DSYNC} loses what lies beyond the synced size of its file, if an
+ * unsynced write has already made the file longer still.
  */
 class Ext4Check {
   private static final Path NODE = Path.of("/system/devices/pci@0/scsi@1/sd@1,0");

@@ -240,7 +240,16 @@ final class PlainModel {
         edits.add(data -> sized(data, offset));
       }
     } else if (act.kind() == Kind.PUNCH) {
-      edits.add(data -> sized(overwritten(data, offset, "\0".repeat(act.length())), data.length()));
+      // The part of a sector at either end, and all between.
+      for (int at = offset, end = offset + act.length(); at < end; ) {
+        int start = at;
+        at =
+            at % sector == 0 && end - at >= sector
+                ? end - end % sector
+                : Math.min(end, at - at % sector + sector);
+        String zeros = "\0".repeat(at - start);
+        edits.add(data -> sized(overwritten(data, start, zeros), data.length()));
+      }
     } else {
       String bytes = new String(act.bytes(), ISO_8859_1);
       for (int at = offset; at < offset + bytes.length(); at += sector - at % sector) {
