@@ -144,7 +144,7 @@ def main() -> int:
                         help="what a cut leaves of the disk's write cache (default: none)")
     given = parser.parse_args()
     if os.geteuid() != 0:
-        raise OSError("a loop device needs root; without it, use a volume: see docs/guides/volumes.md")
+        raise OSError("a loop device needs root; without it, use 'ctfs crashtest'")
     os.environ["PATH"] += ":/usr/sbin:/sbin"
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 

@@ -1,4 +1,4 @@
-"""Measures ctfs beside its baselines, and prints a Markdown table. See docs/internals/performance.md."""
+"""Measures ctfs beside its baselines, as a Markdown table. See docs/internals/performance.md."""
 
 import argparse
 import signal

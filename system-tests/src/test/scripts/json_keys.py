@@ -6,6 +6,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 
 mount = os.environ["CTFS_MOUNT"] = sys.argv[1]
 DISK = "/pci@0/scsi@1/sd@1,0"
@@ -76,6 +77,11 @@ with open(f"{mount}/contract/device/{device_contract}/events"):
     watch(device_contract, "negend", answer)
 tell(f"devices{DISK}/ctl", "wait")
 for lister in ("prtconf -v", "cfgadm -alv", "fmadm faulty -v", "fmadm config", "fmdump",
-               "fmdump -e", "ctfs log"):
+               "fmdump -e", "ctfs log", "ctfs status"):
     listing(lister)
+
+with tempfile.TemporaryDirectory() as folder:
+    test = ["ctfs", "crashtest", "--json", "--volume", "data", "--check", "test -e data/a"]
+    report = subprocess.run([*test, "--", "touch", "data/a"], cwd=folder, stdout=subprocess.PIPE)
+    note("ctfs_crashtest:", json.loads(report.stdout))
 print("\n".join(sorted(facts)))
