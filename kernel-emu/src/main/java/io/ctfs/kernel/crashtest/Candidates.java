@@ -26,6 +26,7 @@ final class Candidates {
   private static final int TEARS = 3;
 
   private static final int RANDOM_CHOICES = 3;
+  private static final List<Size> SIZES = List.of(Size.values());
 
   /** Makes one of the states of a kind at a point. */
   private interface Maker {
@@ -186,6 +187,6 @@ final class Candidates {
             : timeline.tear(
                 writes[random.nextInt(writes.length)],
                 sector -> random.nextBoolean(),
-                Size.values()[random.nextInt(Size.values().length)]));
+                SIZES.get(random.nextInt(SIZES.size()))));
   }
 }
