@@ -23,8 +23,11 @@ import java.util.regex.Pattern;
  * @param findings one for each bad state that comes down to it
  */
 record Cause(Finding example, List<Finding> findings) {
-  /** Numbers and hashes, by which the files of one kind differ. */
-  private static final Pattern SERIAL = Pattern.compile("[0-9a-fA-F]{8,}|[0-9]+");
+  /**
+   * Numbers and hashes, by which the files of one kind differ. A hash's first byte may name a
+   * folder, as in git.
+   */
+  private static final Pattern SERIAL = Pattern.compile("(?:[0-9a-f]{2}/)?[0-9a-fA-F]{8,}|[0-9]+");
 
   private static final Comparator<Finding> SIMPLEST =
       Comparator.comparing((Finding finding) -> !finding.underOrdered())

@@ -312,6 +312,33 @@ class ExplorerTest {
   }
 
   @Test
+  void filesThatAreNamedByTheirHashesShareACause() throws Exception {
+    List<String> files = List.of("a1/dffc7a64c0", "58/7be6b4c3f9");
+    Report report =
+        explore(
+            CrashModel.POSIX,
+            print -> {
+              for (String file : files) {
+                make(file.substring(0, 2), Inode.Kind.FOLDER);
+                write(file, 0, "old");
+              }
+            },
+            print -> {
+              for (String file : files) {
+                write(file, 0, "new");
+                print.accept(file + "\n");
+              }
+            },
+            printed -> {
+              String all = contents("");
+              return printed.lines().allMatch(file -> all.contains(file + "=new"));
+            });
+
+    assertThat(report.causes).hasSize(1);
+    assertThat(report.causes.get(0).places()).hasSize(2);
+  }
+
+  @Test
   void whatAFailedSyncHasDroppedIsLostInEveryLaterCrash() throws Exception {
     Report report =
         explore(

@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Which disk a volume gets, and which it cannot have. */
 class VolumePlacementTest {
   private static List<String> place(Machine machine, String... options) throws SetupException {
-    return VolumePlacement.place(machine, List.of(options), Path.of("/work")::resolve)
+    return VolumePlacement.place(machine, List.of(options), Path.of("/project")::resolve)
         .minors()
         .stream()
         .filter(minor -> minor.volume().isPresent())
@@ -27,13 +27,13 @@ class VolumePlacementTest {
 
   @Test
   void theDefaultIsTheLargestDiskThatNothingElseUses() throws Exception {
-    assertThat(place(MachineFile.sample(), "data")).containsExactly("dsk/c4t0d0s0 /work/data");
+    assertThat(place(MachineFile.sample(), "data")).containsExactly("dsk/c4t0d0s0 /project/data");
     assertThat(place(MachineFile.sample(), "a", "b", "c4t0d0=c=d", "=e=f"))
         .containsExactly(
-            "dsk/c1t1d0s0 /work/a",
-            "dsk/c3t0d0s0 /work/b",
-            "dsk/c3t1d0s0 /work/e=f",
-            "dsk/c4t0d0s0 /work/c=d");
+            "dsk/c1t1d0s0 /project/a",
+            "dsk/c3t0d0s0 /project/b",
+            "dsk/c3t1d0s0 /project/e=f",
+            "dsk/c4t0d0s0 /project/c=d");
     assertThatThrownBy(() -> place(MachineFile.sample(), "a", "b", "c", "d", "e", "f"))
         .hasMessageContaining("--volume f: the machine has no disk that is free");
   }
@@ -45,7 +45,7 @@ class VolumePlacementTest {
         "c1t0d0=x | it has the file system /",
         "md/d0=x | a driver serves it",
         "c2t1d0=x | /pseudo/mirror@0 uses it",
-        "c1t1d0=x | it has the volume /work/first",
+        "c1t1d0=x | it has the volume /project/first",
         "c9t9d9=x | there is no device 'c9t9d9'",
         "/pci@0/scsi@3/sd@0,0:z=x | has no minor",
         "c3t0d0= | the folder is missing",
@@ -68,7 +68,7 @@ class VolumePlacementTest {
             minor = [{ name = "a", volume = "x/../data" }, { name = "b" }]
             """);
     assertThat(place(machine, "/sd@0:b=logs"))
-        .containsExactly("/sd@0:a /lab/data", "/sd@0:b /work/logs");
+        .containsExactly("/sd@0:a /lab/data", "/sd@0:b /project/logs");
     assertThatThrownBy(() -> place(machine, "/sd@0=logs"))
         .hasMessageContaining("give /sd@0:a or /sd@0:b");
     assertThatThrownBy(() -> parse("[[device]]\npath = \"/sd@0\"\nbacking = \"f\"\nvolume = \"v\""))
