@@ -26,8 +26,6 @@ import org.jspecify.annotations.Nullable;
  * For how long each change of a recording is pending under one model, and what a crash can lose.
  */
 final class Timeline {
-  private static final long NEVER_TORN = 1L << 62;
-
   private final Recording recording;
   private final CrashModel model;
 
@@ -162,7 +160,7 @@ final class Timeline {
           return !wanted.get(eventOf(change));
         };
     names
-        .survivorsOf(new Crash(model, NEVER_TORN, spares))
+        .survivorsOf(Crash.keeping(model, spares))
         .names()
         .forEach(change -> lost.clear(eventOf(change)));
     lost.or(chosen);

@@ -20,12 +20,17 @@ public record Crash(
     this(model, sector, spares, remnant -> false);
   }
 
+  /** One that keeps or loses each change whole. */
+  public static Crash keeping(CrashModel model, Predicate<Change> spares) {
+    return new Crash(model, NEVER_TORN, spares);
+  }
+
   public static Crash keepingNone(CrashModel model) {
-    return new Crash(model, NEVER_TORN, change -> false);
+    return keeping(model, change -> false);
   }
 
   public static Crash keepingAll() {
-    return new Crash(CrashModel.POSIX, NEVER_TORN, change -> true);
+    return keeping(CrashModel.POSIX, change -> true);
   }
 
   /** Tosses a coin for each. It is good for one use. */

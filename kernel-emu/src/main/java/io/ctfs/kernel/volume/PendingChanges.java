@@ -2,7 +2,6 @@ package io.ctfs.kernel.volume;
 
 import io.ctfs.kernel.volume.Change.OfData;
 import io.ctfs.kernel.volume.Change.OfNames;
-import io.ctfs.kernel.volume.Change.Write;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -13,12 +12,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableSet;
-import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,11 +25,7 @@ import org.jspecify.annotations.Nullable;
  * that had been moved out. And a folder's move follows those of its new parents, or else two
  * folders could end up inside each other.
  *
- * <p>A size can get to the disk before the data that made it, as it does on ext4 and XFS. So a
- * write whose last sector is lost can still leave its file longer, up to its own end or to any
- * sector's before that. And the data can get there first, so a write over the end of its file can
- * stop short at a size that the file has had since it was synced. In the same way, a truncation can
- * zero the rest of its sector and leave the size.
+ * <p>{@link PendingData} has the part of the rule that is about the data of one file.
  */
 public final class PendingChanges {
   /**
@@ -55,9 +45,7 @@ public final class PendingChanges {
     }
   }
 
-  private record Edit(OfData change, long sizeBefore) {}
-
-  private final Map<Long, List<Edit>> data = new LinkedHashMap<>();
+  private final Map<Long, PendingData> data = new LinkedHashMap<>();
   private final Set<Step> steps = new LinkedHashSet<>();
 
   /** By name, and by the number of an inode. */
@@ -69,8 +57,7 @@ public final class PendingChanges {
   private long newestNameAtLastSync;
 
   public void add(OfData change, long sizeBefore) {
-    data.computeIfAbsent(change.file(), file -> new ArrayList<>())
-        .add(new Edit(change, sizeBefore));
+    data.computeIfAbsent(change.file(), file -> new PendingData()).add(change, sizeBefore);
   }
 
   public void add(OfNames change) {
@@ -111,16 +98,14 @@ public final class PendingChanges {
    * returns them.
    */
   public List<OfData> failSync(long file) {
-    List<Edit> edits = data.getOrDefault(file, new ArrayList<>());
-    List<OfData> writes = edits.stream().map(Edit::change).filter(Write.class::isInstance).toList();
-    edits.removeIf(edit -> edit.change() instanceof Write);
-    return writes;
+    PendingData edits = data.get(file);
+    return edits == null ? List.of() : edits.dropWrites();
   }
 
   /** Forgets a file that no crash can bring back. Returns what was pending. */
   public List<OfData> drop(long file) {
-    List<Edit> edits = data.remove(file);
-    return edits == null ? List.of() : edits.stream().map(Edit::change).toList();
+    PendingData edits = data.remove(file);
+    return edits == null ? List.of() : edits.changes();
   }
 
   /** An fsync of a folder. Returns what it has synced under both models, in order. */
@@ -183,74 +168,7 @@ public final class PendingChanges {
       }
     }
     Map<Long, List<OfData>> pieces = new LinkedHashMap<>();
-    data.forEach((file, changes) -> pieces.put(file, survivorsAmong(changes, crash)));
+    data.forEach((file, changes) -> pieces.put(file, changes.survivorsOf(crash)));
     return new Survivors(kept.stream().map(step -> step.change).toList(), pieces);
-  }
-
-  private static Optional<Change.Growth> growthOf(OfData write, Crash crash) {
-    if (crash.leaves().test(new Change.Growth(write.number(), write.file(), write.end()))) {
-      for (long size = write.end(); size > 0; size = (size - 1) / crash.sector() * crash.sector()) {
-        var growth = new Change.Growth(write.number(), write.file(), size);
-        if (crash.leaves().test(growth)) {
-          return Optional.of(growth);
-        }
-      }
-    }
-    return Optional.empty();
-  }
-
-  private static List<OfData> survivorsAmong(List<Edit> edits, Crash crash) {
-    List<OfData> kept = new ArrayList<>();
-    NavigableSet<Long> sizes = new TreeSet<>();
-    for (Edit edit : edits) {
-      sizes.add(edit.sizeBefore());
-      if (edit.change() instanceof Write write) {
-        tear(write, sizes, crash, kept);
-      } else if (edit.change() instanceof Change.Hole hole) {
-        partsOf(hole, crash.sector()).filter(crash.spares()).forEach(kept::add);
-      } else if (crash.spares().test(edit.change())) {
-        kept.add(edit.change());
-      } else if (edit.change() instanceof Change.Truncation cut
-          && cut.offset() < edit.sizeBefore()
-          && cut.offset() % crash.sector() != 0) {
-        long end = cut.offset() - cut.offset() % crash.sector() + crash.sector();
-        var zeros = new Change.Hole(cut.number(), cut.file(), cut.offset(), end);
-        if (crash.leaves().test(zeros)) {
-          kept.add(zeros);
-        }
-      }
-    }
-    return kept;
-  }
-
-  /** Its whole sectors are freed in one step, but a part of a sector is written with zeros. */
-  private static Stream<Change.Hole> partsOf(Change.Hole hole, long sector) {
-    long first =
-        hole.offset() + Math.min(Math.floorMod(-hole.offset(), sector), hole.end() - hole.offset());
-    long[] bounds = {
-      hole.offset(), first, Math.max(first, hole.end() - hole.end() % sector), hole.end()
-    };
-    return IntStream.range(1, bounds.length)
-        .filter(i -> bounds[i - 1] < bounds[i])
-        .mapToObj(i -> new Change.Hole(hole.number(), hole.file(), bounds[i - 1], bounds[i]));
-  }
-
-  private static void tear(Write write, NavigableSet<Long> sizes, Crash crash, List<OfData> kept) {
-    for (long at = write.offset(), end; at < write.end(); at = end) {
-      end = Math.min(write.end(), at - at % crash.sector() + crash.sector());
-      var piece = new Write(write.number(), write.file(), at, end);
-      if (crash.spares().test(piece)) {
-        for (long size : sizes.subSet(at, false, end, false)) {
-          var part = new Write(write.number(), write.file(), at, size);
-          if (crash.leaves().test(part)) {
-            kept.add(part);
-            return;
-          }
-        }
-        kept.add(piece);
-      } else if (end == write.end()) {
-        growthOf(write, crash).ifPresent(kept::add);
-      }
-    }
   }
 }
