@@ -85,6 +85,18 @@ class HostsIT {
   }
 
   @Test
+  void aUsersRunDoesNotTakeTheLoopDeviceOfAnotherSystemForItsOwn() throws IOException {
+    String script =
+        """
+        cd; ctfs run -- sh -ec '
+            loop=$(losetup --find --show /system/dev/dsk/c1t1d0s0); trap "losetup -d $loop" EXIT
+            setpriv --reuid 65534 --regid 65534 --clear-groups ctfs run -- echo inside >said 2>&1'
+        sed 's/^/user: /' said
+        """;
+    assertThat(said("user", PrivateRoot.run(folder, script))).isEqualTo("inside");
+  }
+
+  @Test
   void theBuildFetchesLibfuseWithoutRoot() throws IOException {
     String script =
         """

@@ -39,13 +39,20 @@ public final class LoopDevices {
    * Each comes before those that it lies on.
    */
   public static List<Device> on(MountTable.Mount mount) {
-    List<Loop> loops = loops();
+    Map<String, String> backings = backings();
+    Optional<Map<String, String>> numbers =
+        backings.isEmpty() ? Optional.empty() : backingDevices();
+    List<Loop> loops = loops(backings, numbers.orElse(Map.of()));
+    // Every 'ctfs run' has a /system. So there a path counts only for want of losetup, and not for
+    // a
+    // device that we may not ask, which is somebody else's.
+    boolean pathCounts = numbers.isEmpty() || !mount.point().equals(Path.of("/system"));
     List<Device> found = new ArrayList<>();
     for (Loop loop : loops) {
       // Two mounts can have one path in different namespaces, so the number is better.
       if (loop.backingDevice()
           .map(mount.device()::equals)
-          .orElse(loop.backing().startsWith(mount.point() + "/"))) {
+          .orElse(pathCounts && loop.backing().startsWith(mount.point() + "/"))) {
         addWithAllAbove(loop.name(), loop, loops, found);
       }
     }
@@ -81,9 +88,7 @@ public final class LoopDevices {
     return backings;
   }
 
-  private static List<Loop> loops() {
-    Map<String, String> backings = backings();
-    Map<String, String> devices = backings.isEmpty() ? Map.of() : backingDevices();
+  private static List<Loop> loops(Map<String, String> backings, Map<String, String> devices) {
     return backings.entrySet().stream()
         .map(
             loop ->
@@ -94,15 +99,17 @@ public final class LoopDevices {
         .toList();
   }
 
-  /** Only those whom the loop device's node lets in can learn this. */
-  private static Map<String, String> backingDevices() {
+  /** Only those whom the loop device's node lets in can learn this. Empty without losetup. */
+  private static Optional<Map<String, String>> backingDevices() {
     try {
-      return Pattern.compile("(?m)^/dev/(loop\\d+) +(\\d+:\\d+)")
-          .matcher(SystemTool.run(LISTING, "losetup", "-n", "-l", "-O", "NAME,BACK-MAJ:MIN"))
-          .results()
-          .collect(Collectors.toMap(row -> row.group(1), row -> row.group(2), (one, same) -> one));
+      return Optional.of(
+          Pattern.compile("(?m)^/dev/(loop\\d+) +(\\d+:\\d+)")
+              .matcher(SystemTool.run(LISTING, "losetup", "-n", "-l", "-O", "NAME,BACK-MAJ:MIN"))
+              .results()
+              .collect(
+                  Collectors.toMap(row -> row.group(1), row -> row.group(2), (one, same) -> one)));
     } catch (IOException unavailable) {
-      return Map.of();
+      return Optional.empty();
     }
   }
 
